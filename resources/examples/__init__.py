@@ -1,0 +1,1 @@
+"""Example instances, made for this project."""

@@ -1,0 +1,77 @@
+"""Least-emission vehicle routing under time-dependent traffic.
+
+The names in `__all__` are the public API and keep working in later releases. Every submodule is internal.
+"""
+
+from tdgvrp_core.engine.solve import solve
+from tdgvrp_core.interfaces.branching import BranchingRule
+from tdgvrp_core.interfaces.control import Control
+from tdgvrp_core.interfaces.cuts import CutSeparator
+from tdgvrp_core.interfaces.emissions import EmissionModel
+from tdgvrp_core.interfaces.formats import Reader, Writer
+from tdgvrp_core.interfaces.heuristic import Heuristic, SearchRequest, SearchStep
+from tdgvrp_core.interfaces.lp import LpBackend, LpSolution
+from tdgvrp_core.interfaces.plugin import Plugin, PluginOptions, hookimpl
+from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest, PricingResult, Reduction
+from tdgvrp_core.interfaces.relaxation import Relaxation
+from tdgvrp_core.interfaces.rows import Branch, FlowRow, SubsetRow
+from tdgvrp_core.interfaces.travel import Network, TravelModel
+from tdgvrp_core.model.errors import InputError, PluginError
+from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
+from tdgvrp_core.model.result import EmissionBasis, Leg, PlannedRoute, Progress, Result, Totals
+from tdgvrp_core.model.settings import Objective, PluginChoice, Settings
+from tdgvrp_core.problem.costing import route_cost
+from tdgvrp_core.problem.jit import kernel
+from tdgvrp_core.problem.problem import Problem
+from tdgvrp_core.problem.tables import ArcTables, Route
+from tdgvrp_core.registry import Registry
+
+__all__ = [
+    "ArcTables",
+    "Branch",
+    "BranchingRule",
+    "Control",
+    "CutSeparator",
+    "Depot",
+    "EmissionBasis",
+    "EmissionModel",
+    "FlowRow",
+    "Heuristic",
+    "InputError",
+    "Instance",
+    "Leg",
+    "LpBackend",
+    "LpSolution",
+    "Network",
+    "Objective",
+    "PlannedRoute",
+    "Plugin",
+    "PluginChoice",
+    "PluginError",
+    "PluginOptions",
+    "Pricer",
+    "PricingRequest",
+    "PricingResult",
+    "Problem",
+    "Progress",
+    "Reader",
+    "Reduction",
+    "Registry",
+    "Relaxation",
+    "Result",
+    "Route",
+    "SearchRequest",
+    "SearchStep",
+    "Settings",
+    "SpeedProfile",
+    "Stop",
+    "SubsetRow",
+    "Totals",
+    "TravelModel",
+    "VehicleType",
+    "Writer",
+    "hookimpl",
+    "kernel",
+    "route_cost",
+    "solve",
+]

@@ -1,0 +1,1 @@
+"""Internal: branch-cut-and-price, ignorant of which plugins are in use."""

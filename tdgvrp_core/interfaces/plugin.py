@@ -1,0 +1,37 @@
+"""What all plugins share."""
+
+from abc import ABC
+from typing import Any, ClassVar
+
+import pluggy
+
+from tdgvrp_core.model.record import Record
+from tdgvrp_core.problem.problem import Problem
+
+API_VERSION = 1
+
+hookimpl = pluggy.HookimplMarker("tdgvrp")
+
+
+class PluginOptions(Record):
+    """The base of a plugin's `Options`: pydantic fields with defaults and descriptions."""
+
+
+class Plugin(ABC):  # noqa: B024 - each kind adds its own abstract methods
+    """A named, configurable part. Each solve makes its own objects, so they may keep state.
+
+    To take options, nest a subclass of `PluginOptions` named `Options`, and read `self.options`.
+    """
+
+    kind: ClassVar[str]
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    api_version: ClassVar[int] = API_VERSION
+    Options: ClassVar[type[PluginOptions]] = PluginOptions
+
+    def __init__(self, **options: Any) -> None:
+        self.options: Any = self.Options(**options)
+
+    @classmethod  # noqa: B027
+    def warm_up(cls, problem: Problem) -> None:
+        """Compile kernels by running them on this tiny problem. Called once per process, before the clock starts."""

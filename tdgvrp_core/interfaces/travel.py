@@ -1,0 +1,58 @@
+"""Travel-time models."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tdgvrp_core.interfaces.plugin import Plugin
+from tdgvrp_core.model.instance import Instance, SpeedProfile
+from tdgvrp_core.problem.tables import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Network:
+    """Every arc between `Instance.places`, as sections of road that each follow one speed profile.
+
+    Driving through stepwise speeds is first-in-first-out by construction. A section of infinite length closes its arc.
+    """
+
+    period_starts: Floats  # increasing, and shared by all profiles; the first and last period extend outward
+    speeds: Floats  # by profile and period
+    first_section: Ints  # arc (i, j) has the sections from first_section[i * places + j] up to the next entry
+    lengths: Floats  # by section
+    profiles: Ints  # by section: its row of `speeds`
+    geometry: Callable[[int, int], Floats] | None = None  # the (x, y) points of an arc; None draws straight lines
+    notes: tuple[str, ...] = ()  # assumptions and warnings, passed on to the result
+
+    @classmethod
+    def direct(
+        cls, distances: ArrayLike, profiles: Sequence[SpeedProfile], arc_profiles: ArrayLike | None = None
+    ) -> "Network":
+        """One section per arc, from a distance matrix. Arcs follow the first profile unless a matrix says which."""
+        lengths = np.asarray(distances, np.float64).ravel()
+        starts = np.unique(np.concatenate([profile.starts for profile in profiles]))
+        speeds = [
+            np.asarray(profile.speeds)[np.maximum(np.searchsorted(profile.starts, starts, "right") - 1, 0)]
+            for profile in profiles
+        ]
+        rows = np.zeros(len(lengths), np.int64) if arc_profiles is None else np.asarray(arc_profiles, np.int64).ravel()
+        return cls(
+            period_starts=starts,
+            speeds=np.array(speeds),
+            first_section=np.arange(len(lengths) + 1),
+            lengths=lengths,
+            profiles=rows,
+        )
+
+
+class TravelModel(Plugin):
+    """Says how far apart places are and how fast traffic moves."""
+
+    kind = "travel-model"
+
+    @abstractmethod
+    def network(self, instance: Instance) -> Network:
+        """Describe every arc. Raise `InputError` if the instance lacks what the model needs."""

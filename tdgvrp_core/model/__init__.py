@@ -1,0 +1,1 @@
+"""Internal: plain data. The public names are those of `tdgvrp_core`."""

@@ -1,0 +1,187 @@
+"""What is to be planned: depots, stops, vehicles and traffic.
+
+Times count from `Instance.day_start`. With `units="metric"` they are hours, lengths are km and loads are kg.
+"""
+
+from collections import Counter
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+
+from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.record import Record
+from tdgvrp_core.model.settings import Objective, PluginChoice
+
+MAX_STOPS = 1000
+Id = Annotated[str, Field(min_length=1)]
+
+
+class SpeedProfile(Record):
+    """Speed as a step function of time. The first and the last speed extend outward."""
+
+    starts: tuple[float, ...]
+    speeds: tuple[float, ...]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.speeds or len(self.starts) != len(self.speeds):
+            raise ValueError("a speed profile needs at least one period, and one start time for each speed")
+        if any(later <= earlier for earlier, later in pairwise(self.starts)):
+            raise ValueError("the periods of a speed profile must start in increasing order")
+        if min(self.speeds) <= 0:
+            raise ValueError(f"a speed of {min(self.speeds):g} is not allowed: every speed must be above zero")
+        return self
+
+    @classmethod
+    def rush_hours(cls, day_start: float = 7.0) -> "SpeedProfile":
+        """The default profile in km/h, fitted to the paper's results, for a day that starts at this clock hour."""
+        return cls(starts=tuple(hour - day_start for hour in (7, 9, 12, 14, 17)), speeds=(40, 60, 55, 60, 40))
+
+
+class _Place(Record):
+    id: Id
+    name: str = ""
+    x: float | None = None  # the longitude, when coordinates are geographic
+    y: float | None = None
+
+
+def _check_window(owner: str, earliest: float | None, latest: float | None) -> None:
+    if earliest is not None and latest is not None and latest < earliest:
+        raise ValueError(f"the window of {owner} ends ({latest:g}) before it starts ({earliest:g})")
+
+
+class Depot(_Place):
+    """Where vehicles start, no sooner than `earliest`, and return, no later than `latest`."""
+
+    earliest: float = 0.0
+    latest: float
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_window(f"depot {self.id}", self.earliest, self.latest)
+        return self
+
+
+class Stop(_Place):
+    """A customer. Service starts within the window; an end left as None is open."""
+
+    demand: NonNegativeFloat = 0.0
+    earliest: float | None = None
+    latest: float | None = None
+    service: NonNegativeFloat = 0.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_window(f"stop {self.id}", self.earliest, self.latest)
+        return self
+
+
+class VehicleType(Record):
+    """Identical vehicles. None means the first depot, no limit on the count, the depot's hours, a free start."""
+
+    name: Id = "vehicle"
+    capacity: PositiveFloat
+    depot: str | None = None
+    count: NonNegativeInt | None = None
+    earliest: float | None = None
+    latest: float | None = None
+    fixed_start: float | None = None
+    emission_model: PluginChoice | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_window(f"vehicle type {self.name}", self.earliest, self.latest)
+        return self
+
+
+class Instance(Record):
+    """One day's deliveries. Matrices list the depots first, then the stops."""
+
+    name: str = ""
+    units: Literal["metric", "none"] = "metric"
+    coordinates: Literal["planar", "geographic", "none"] = "planar"
+    day_start: float = 7.0  # the clock hour of time zero
+    depots: Annotated[tuple[Depot, ...], Field(min_length=1)]
+    stops: tuple[Stop, ...]
+    vehicle_types: Annotated[tuple[VehicleType, ...], Field(min_length=1)]
+    max_vehicles: NonNegativeInt | None = None  # over all types
+    # Every arc follows the first profile, unless `arc_profiles` gives it another's index.
+    speed_profiles: Annotated[tuple[SpeedProfile, ...], Field(min_length=1)]
+    arc_profiles: tuple[tuple[NonNegativeInt, ...], ...] | None = None
+    distances: tuple[tuple[NonNegativeFloat, ...], ...] | None = None  # None: from the coordinates
+    rounding: Literal["none", "down-to-tenth", "nearest-whole"] = "none"  # of distances from coordinates
+    objective: Objective | None = None  # what the file asks for; settings override it
+    notes: tuple[str, ...] = ()  # what the reader converted or assumed
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        ids = [place.id for place in self.places]
+        for what, names in (("id", ids), ("vehicle type", [kind.name for kind in self.vehicle_types])):
+            if repeated := [name for name, uses in Counter(names).items() if uses > 1]:
+                raise ValueError(f"the {what} {repeated[0]} is used more than once")
+        for kind in self.vehicle_types:
+            if kind.depot is not None and kind.depot not in ids[: len(self.depots)]:
+                raise ValueError(f"vehicle type {kind.name} starts from {kind.depot}, which is not a depot")
+            opens, closes = self.hours(kind)
+            if closes < opens:
+                raise ValueError(f"vehicle type {kind.name} works only while its depot is closed")
+            if kind.fixed_start is not None and not opens <= kind.fixed_start <= closes:
+                raise ValueError(
+                    f"the fixed start of vehicle type {kind.name}, {self.format_time(kind.fixed_start)}, is outside "
+                    f"its hours, {self.format_time(opens)} to {self.format_time(closes)}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_geometry(self) -> Self:
+        size = len(self.places)
+        for what, matrix in (("distances", self.distances), ("arc_profiles", self.arc_profiles)):
+            if matrix is not None and (len(matrix) != size or any(len(row) != size for row in matrix)):
+                raise ValueError(f"{what} must have {size} rows of {size} values: one per depot and stop")
+        if self.arc_profiles is not None and max(map(max, self.arc_profiles)) >= len(self.speed_profiles):
+            raise ValueError(f"an arc names a speed profile beyond the {len(self.speed_profiles)} given")
+        if self.coordinates == "none":
+            if self.distances is None:
+                raise ValueError("an instance without coordinates needs distances")
+            return self
+        for place in self.places:
+            if place.x is None or place.y is None:
+                raise ValueError(f"{place.id} has no coordinates")
+            if self.coordinates == "geographic" and (abs(place.x) > 180 or abs(place.y) > 90):
+                raise ValueError(f"{place.id} is not on Earth: latitude {place.y:g}, longitude {place.x:g}")
+        return self
+
+    @property
+    def places(self) -> tuple[Depot | Stop, ...]:
+        """Depots, then stops: the order of every matrix."""
+        return (*self.depots, *self.stops)
+
+    def depot_index(self, vehicle_type: VehicleType) -> int:
+        """The position in `depots` of this type's depot."""
+        return 0 if vehicle_type.depot is None else [depot.id for depot in self.depots].index(vehicle_type.depot)
+
+    def hours(self, vehicle_type: VehicleType) -> tuple[float, float]:
+        """When both this type and its depot are at work."""
+        depot = self.depots[self.depot_index(vehicle_type)]
+        opens = depot.earliest if vehicle_type.earliest is None else max(depot.earliest, vehicle_type.earliest)
+        closes = depot.latest if vehicle_type.latest is None else min(depot.latest, vehicle_type.latest)
+        return opens, closes
+
+    def first(self, stops: int) -> Self:
+        """The same instance with only its first stops."""
+        if not 0 <= stops <= len(self.stops):
+            raise InputError(f"cannot take the first {stops} customers: there are {len(self.stops)}")
+        size = len(self.depots) + stops
+        matrices = {"distances": self.distances, "arc_profiles": self.arc_profiles}
+        cut = {name: [row[:size] for row in matrix[:size]] for name, matrix in matrices.items() if matrix is not None}
+        return self.replace(stops=self.stops[:stops], **cut)
+
+    def format_time(self, time: float, *, seconds: bool = False) -> str:
+        """A clock time such as 07:41, or the bare number when the instance has no units."""
+        if self.units == "none":
+            return f"{time:.6f}".rstrip("0").rstrip(".") if seconds else f"{time:.1f}"
+        step = 1 if seconds else 60
+        days, rest = divmod(round((self.day_start + time) * 3600 / step) * step, 86400)
+        clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds else "")
+        return f"{clock}{days:+}d" if days else clock

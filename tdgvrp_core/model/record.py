@@ -1,0 +1,15 @@
+"""The base of all plain data."""
+
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Record(BaseModel):
+    """Immutable, validated data that refuses unknown fields, NaN and infinity."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed, validated afresh."""
+        return type(self)(**{**dict(self), **changes})

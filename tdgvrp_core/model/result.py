@@ -1,0 +1,89 @@
+"""What a solve returns. `Result.model_dump_json()` is the JSON of the command line."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from tdgvrp_core.model.record import Record
+from tdgvrp_core.model.settings import Settings
+
+StopCause = Literal["time-limit", "memory-limit", "gap", "cancelled"]
+
+
+class Leg(Record):
+    """A drive to a stop, or back to the depot. Service runs from `start` to `end`, after any wait for the window."""
+
+    to: str
+    departure: float
+    arrival: float
+    start: float
+    end: float
+    load: float  # carried on this leg
+    distance: float
+    emissions_kg: float | None
+
+
+class Totals(Record):
+    """The four terms of the objective, unweighted. Emissions are None for an instance without units."""
+
+    emissions_kg: float | None
+    distance: float
+    duration: float
+    vehicles: int
+
+
+class PlannedRoute(Record):
+    """One vehicle's day. `stops` leaves out the depot; `departures` and `legs` have one entry per leg."""
+
+    vehicle_type: str
+    stops: tuple[str, ...]
+    departures: tuple[float, ...]
+    legs: tuple[Leg, ...]
+    totals: Totals
+
+
+class EmissionBasis(Record):
+    """How the emissions of one vehicle type were estimated."""
+
+    vehicle_type: str
+    model: str
+    fuel_factor: str | None
+    scope: Literal["TTW", "WTW"] | None  # tank-to-wheel or well-to-wheel
+
+
+class Result(Record):
+    """The best plan found and what is proved about it. "optimal" means a gap of at most 1e-6."""
+
+    format_version: Literal[1] = 1
+    instance: str = ""
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    objective: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    root_bound: float | None = None
+    nodes: int = 0
+    seconds: float = 0.0
+    root_seconds: float | None = None
+    stopped_by: StopCause | None = None  # None when the search ran to its end
+    reasons: tuple[str, ...] = ()  # why the instance is infeasible; each is proved
+    blamed_stops: tuple[str, ...] = ()  # the ids that the reasons name
+    totals: Totals | None = None
+    routes: tuple[PlannedRoute, ...] = ()
+    emission_bases: tuple[EmissionBasis, ...] = ()
+    notes: tuple[str, ...] = ()  # conversions, assumptions and warnings
+    settings: Settings = Field(default_factory=Settings)  # as used, with the objective and the plugins filled in
+    statistics: dict[str, float] = Field(default_factory=dict)  # for the curious; the keys may change
+
+    def __str__(self) -> str:
+        if self.objective is None:
+            return " ".join([f"{self.status}: no plan after {self.seconds:.2f} s.", *self.reasons])
+        proof = "" if self.gap is None or self.status == "optimal" else f", at most {self.gap:.2%} above the best"
+        head = f"{self.status}: {self.objective:.4f}{proof} ({self.nodes} nodes, {self.seconds:.2f} s)"
+        return "\n".join([head, *(f"  {route.vehicle_type}: {' '.join(route.stops)}" for route in self.routes)])
+
+
+class Progress(Record):
+    """A report from a running solve. `result` is what stopping now would return."""
+
+    phase: Literal["compiling", "searching"]
+    result: Result

@@ -1,0 +1,61 @@
+"""How to solve: the objective, the limits and the plugins."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, JsonValue, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+
+from tdgvrp_core.model.record import Record
+
+
+class Objective(Record):
+    """Weights of the sum to minimise. Wherever one is expected, a name such as "distance" sets that weight to 1."""
+
+    emissions: NonNegativeFloat = 0.0
+    distance: NonNegativeFloat = 0.0
+    duration: NonNegativeFloat = 0.0
+    vehicles: NonNegativeFloat = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, given: Any) -> Any:
+        if isinstance(given, str) and given not in cls.model_fields:
+            raise ValueError(f"unknown objective '{given}': choose from {', '.join(cls.model_fields)}")
+        return {given: 1.0} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not any(weight for _, weight in self):
+            raise ValueError("at least one weight of the objective must be above zero")
+        return self
+
+
+class PluginChoice(Record):
+    """A plugin's name and its options. Wherever one is expected, the name alone will do."""
+
+    name: str
+    options: dict[str, JsonValue] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, given: Any) -> Any:
+        return {"name": given} if isinstance(given, str) else given
+
+
+class Settings(Record):
+    """A plugin left as None comes from `method`; an objective left as None, from the instance."""
+
+    objective: Objective | None = None
+    waiting: Literal["forced", "free"] = "forced"
+    method: Literal["fast", "paper", "heuristic"] = "fast"
+    time_limit: PositiveFloat | None = None  # seconds
+    gap: NonNegativeFloat = 0.0  # stop once the plan is proved this close, as a fraction of the bound
+    memory_limit_mb: PositiveFloat = 4096.0
+    threads: PositiveInt = 1
+    seed: NonNegativeInt = 0
+    travel_model: PluginChoice | None = None
+    emission_model: PluginChoice | None = None  # overrides that of every vehicle type
+    pricer: PluginChoice | None = None
+    branching: PluginChoice | None = None
+    lp: PluginChoice | None = None
+    cuts: tuple[PluginChoice, ...] | None = None
+    heuristics: tuple[PluginChoice, ...] | None = None

@@ -1,0 +1,1 @@
+"""Internal: an instance as arrays. The public names are those of `tdgvrp_core`."""

@@ -1,0 +1,61 @@
+"""The one decorator that holds Numba's options and its cache."""
+
+import hashlib
+import inspect
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast, overload
+
+import numba
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(*, inline: bool) -> Callable[[Function], Function]: ...
+def kernel(function: Function | None = None, /, *, inline: bool = False) -> Any:
+    """Compile a function on first use, cache it on disk, and let it run without the GIL.
+
+    `inline=True` is for helpers of hot loops, which can then be called from other kernels only.
+    """
+
+    def decorate(plain: Function) -> Function:
+        # Passing a tuple of arrays to a helper is free only with both forceinline and NumPy's error model.
+        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        if inline:
+            return cast(Function, numba.njit(plain, forceinline=True, no_cpython_wrapper=True, **options))
+        folder = _cache_folder(Path(inspect.getfile(plain)).parent)
+        if folder is None:
+            return cast(Function, numba.njit(plain, **options))
+        shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            return cast(Function, numba.njit(plain, cache=True, **options))
+        except RuntimeError:  # the function has no source file to key a cache on
+            return cast(Function, numba.njit(plain, **options))
+        finally:
+            numba.config.CACHE_DIR = shared
+
+    return decorate if function is None else decorate(function)
+
+
+@cache
+def _cache_folder(sources: Path) -> Path | None:
+    """A writable folder named after every source that a kernel here may inline: Numba tracks only its own file."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for file in sorted({*sources.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+        text = file.read_bytes()
+        if b"@kernel" in text or b"(NamedTuple)" in text:
+            digest.update(text)
+    folder = Path(os.environ.get("TDGVRP_CACHE") or user_cache_path("tdgvrp")) / "kernels" / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder

@@ -1,0 +1,104 @@
+"""Internal: finding plugins. The public names are those of `tdgvrp_core`."""
+
+import inspect
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from typing import TypeVar, cast
+
+import pluggy
+from pydantic import ValidationError
+
+from tdgvrp_core.interfaces.branching import BranchingRule
+from tdgvrp_core.interfaces.cuts import CutSeparator
+from tdgvrp_core.interfaces.emissions import EmissionModel
+from tdgvrp_core.interfaces.formats import Reader, Writer
+from tdgvrp_core.interfaces.heuristic import Heuristic
+from tdgvrp_core.interfaces.lp import LpBackend
+from tdgvrp_core.interfaces.plugin import API_VERSION, Plugin
+from tdgvrp_core.interfaces.pricer import Pricer
+from tdgvrp_core.interfaces.travel import TravelModel
+from tdgvrp_core.model.errors import InputError, PluginError
+from tdgvrp_core.model.settings import PluginChoice
+
+KINDS = (TravelModel, EmissionModel, Pricer, BranchingRule, LpBackend, CutSeparator, Heuristic, Reader, Writer)
+Kind = TypeVar("Kind", bound=Plugin)
+
+
+class _Hooks:
+    @pluggy.HookspecMarker("tdgvrp")
+    def tdgvrp_plugins(self) -> Iterable[type[Plugin]]:
+        """Return the plugin classes that a package offers."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class PluginEntry:
+    """An installed plugin and the distribution it came from."""
+
+    plugin: type[Plugin]
+    origin: str
+
+
+class Registry:
+    """The plugins of the `tdgvrp` entry-point group, and any others that are registered by hand."""
+
+    def __init__(self) -> None:
+        self._manager = pluggy.PluginManager("tdgvrp")
+        self._manager.add_hookspecs(_Hooks)
+        self._entries: dict[tuple[str, str], PluginEntry] = {}
+        self.failures: list[tuple[str, str]] = []  # (origin, cause) of each plugin that was skipped
+        points = [(point.dist.name if point.dist else point.module, point) for point in entry_points(group="tdgvrp")]
+        # Ours come first, so that a repeated name cannot displace a built-in plugin.
+        for origin, point in sorted(points, key=lambda pair: (pair[0] != "tdgvrp", pair[0], pair[1].name)):
+            try:
+                self.register(point.load(), origin)
+            except Exception as error:
+                self.failures.append((origin, f"failed to load: {type(error).__name__}: {error}"))
+
+    def register(self, hooks: object, origin: str = "local") -> None:
+        """Add the plugins of a module or object that has a `tdgvrp_plugins` function marked with `@hookimpl`."""
+        others = self._manager.get_plugins()
+        self._manager.register(hooks)
+        offers = self._manager.subset_hook_caller("tdgvrp_plugins", others)()
+        if not offers:
+            self.failures.append((origin, "offers nothing: it needs a tdgvrp_plugins function marked with @hookimpl"))
+        for plugin in (plugin for offer in offers for plugin in offer):
+            if fault := self._fault(plugin):
+                self.failures.append((origin, f"{getattr(plugin, '__name__', plugin)} {fault}"))
+            else:
+                self._entries[plugin.kind, plugin.name] = PluginEntry(plugin, origin)
+
+    def entries(self, kind: str | None = None) -> list[PluginEntry]:
+        """The plugins of one kind, such as "pricer", or of all kinds in turn."""
+        kinds = [base.kind for base in KINDS] if kind is None else [kind]
+        return [entry for wanted in kinds for entry in self._entries.values() if entry.plugin.kind == wanted]
+
+    def create(self, base: type[Kind], choice: PluginChoice | str) -> Kind:
+        """A new object of the named plugin, of the kind that `base` defines."""
+        choice = PluginChoice.model_validate(choice)
+        entry = self._entries.get((base.kind, choice.name))
+        if entry is None:
+            known = ", ".join(other.plugin.name for other in self.entries(base.kind)) or "none"
+            raise InputError(f"unknown {base.kind} plugin '{choice.name}'; installed: {known}")
+        try:
+            return cast(Kind, entry.plugin(**choice.options))
+        except ValidationError as error:
+            cause = InputError.from_validation(error)
+            known = ", ".join(entry.plugin.Options.model_fields) or "none"
+            raise InputError(f"options of {base.kind} '{choice.name}': {cause} (its options: {known})") from None
+        except Exception as error:
+            raise PluginError(choice.name, f"could not be created: {type(error).__name__}: {error}") from error
+
+    def _fault(self, plugin: object) -> str | None:
+        if not (isinstance(plugin, type) and issubclass(plugin, KINDS)):
+            return "is not a subclass of any plugin interface"
+        if not all(isinstance(getattr(plugin, field, None), str) for field in ("name", "summary")):
+            return "needs a name and a summary"
+        if plugin.api_version != API_VERSION:
+            return f"needs plugin API {plugin.api_version}; this is {API_VERSION}"
+        if inspect.isabstract(plugin):
+            return f"does not implement {', '.join(sorted(plugin.__abstractmethods__))}"
+        if taken := self._entries.get((plugin.kind, plugin.name)):
+            return f"repeats the {plugin.kind} name '{plugin.name}', which belongs to {taken.origin}"
+        return None

@@ -1,0 +1,1 @@
+"""The compiled pricer: backward labelling over linear segments of cost."""
