@@ -4,6 +4,7 @@ The names in `__all__` are the public API and keep working in later releases. Ev
 """
 
 from tdgvrp_core.engine.solve import solve
+from tdgvrp_core.files import read, write
 from tdgvrp_core.interfaces.branching import BranchingRule
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.cuts import CutSeparator
@@ -72,6 +73,8 @@ __all__ = [
     "Writer",
     "hookimpl",
     "kernel",
+    "read",
     "route_cost",
     "solve",
+    "write",
 ]

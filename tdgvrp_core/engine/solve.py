@@ -1,11 +1,28 @@
 """From an instance to a result."""
 
+import math
 from collections.abc import Callable
+from typing import Any
 
-from tdgvrp_core.model.instance import Instance
-from tdgvrp_core.model.result import Progress, Result
+from tdgvrp_core.engine import diagnosis
+from tdgvrp_core.engine.extremes import cost_floor
+from tdgvrp_core.engine.limits import Limits, Stopped
+from tdgvrp_core.engine.primal import Primal
+from tdgvrp_core.engine.rates import Rates
+from tdgvrp_core.engine.replay import Simulator
+from tdgvrp_core.engine.report import PlanReporter
+from tdgvrp_core.engine.search import Search
+from tdgvrp_core.engine.tabulation import Reach, build_problem, checked_network
+from tdgvrp_core.engine.toolkit import Toolkit
+from tdgvrp_core.engine.warmup import warm_up
+from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.instance import MAX_STOPS, Instance
+from tdgvrp_core.model.result import Progress, Result, StopCause
 from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.registry import Registry
+
+REPORT_SECONDS = 0.2
 
 
 def solve(
@@ -16,4 +33,131 @@ def solve(
     cancelled: Callable[[], bool] | None = None,
     registry: Registry | None = None,
 ) -> Result:
-    raise NotImplementedError
+    """Find the best plan and prove how good it is.
+
+    `progress` is called a few times a second, in this thread. Once `cancelled` returns true (pass an Event's
+    `is_set`), the best plan so far is returned. Raises `InputError` for settings that cannot be honoured, and
+    `PluginError` when a plugin fails.
+    """
+    if len(instance.stops) > MAX_STOPS:
+        raise InputError(
+            f"{len(instance.stops):,} customers are more than the {MAX_STOPS:,} that tdgvrp accepts, because its "
+            "tables hold every pair of stops; split the day by area"
+        )
+    toolkit = Toolkit(instance, settings or Settings(), registry or Registry())
+    announce = [progress] if progress else []
+
+    def on_compile() -> None:
+        if announce:
+            announce.pop()(Progress(phase="compiling", result=Result(status="unknown", instance=instance.name)))
+
+    warm_up(toolkit.plugins(), on_compile)
+    return _Run(instance, toolkit, Limits(toolkit.settings, cancelled), progress).to_end()
+
+
+class _Run:
+    """One solve, which can give its result so far at any checkpoint."""
+
+    def __init__(
+        self, instance: Instance, toolkit: Toolkit, limits: Limits, progress: Callable[[Progress], None] | None
+    ) -> None:
+        self._instance, self._toolkit, self._limits, self._progress = instance, toolkit, limits, progress
+        self._settings = toolkit.settings
+        self._notes = [*instance.notes, *toolkit.notes]
+        self._rates = [Rates(*pair) for pair in zip(toolkit.emission_models, instance.vehicle_types, strict=False)]
+        self._reasons: list[diagnosis.Reason] = []
+        self._floor = 0.0
+        self._primal: Primal | None = None
+        self._search: Search | None = None
+        self._next_report = 0.0
+        limits.on_checkpoint = self._on_checkpoint
+
+    def to_end(self) -> Result:
+        cause: StopCause | None = None
+        try:
+            problem, reaches = self._tabulate()
+            with Primal(problem, self._toolkit, self._limits) as self._primal:
+                self._find_plan(problem, reaches, self._primal)
+        except Stopped as stop:
+            cause = stop.cause
+        except MemoryError:
+            cause = "memory-limit"
+        return self._result(cause)
+
+    def _tabulate(self) -> tuple[Problem, list[Reach]]:
+        instance, settings = self._instance, self._settings
+        assert settings.objective is not None
+        if len({rates.basis.scope for rates in self._rates} - {None}) > 1:
+            scopes = ", ".join(f"{rates.basis.vehicle_type} is {rates.basis.scope}" for rates in self._rates)
+            raise InputError(f"the vehicle types count emissions in different scopes ({scopes}), so they have no total")
+        network = checked_network(self._toolkit.travel_model, instance)
+        warnings = (rates.warning(network.speeds) for rates in self._rates)
+        self._notes += [*network.notes, *dict.fromkeys(filter(None, warnings))]
+        problem, reaches = build_problem(instance, settings, network, self._rates, self._limits)
+        if any(tables.load_dependent for tables in problem.tables):
+            self._toolkit.require("load-dependence", "emissions that depend on the load")
+        simulator = Simulator(instance, network, self._rates, settings.waiting == "free")
+        self._reporter = PlanReporter(problem, simulator, settings.objective)
+        self._floor = cost_floor(problem)
+        return problem, reaches
+
+    def _find_plan(self, problem: Problem, reaches: list[Reach], primal: Primal) -> None:
+        if problem.stop_count == 0:
+            primal.incumbent.offer([])
+            return
+        self._reasons = diagnosis.evident_reasons(problem, reaches)
+        if not self._reasons:
+            primal.lead()
+            if primal.incumbent.plan is None:
+                self._reasons = diagnosis.clashing_stops(problem)
+        if self._reasons:
+            return
+        if not self._toolkit.pricers:
+            primal.finish()
+            return
+        self._search = Search(problem, self._toolkit, primal, self._limits, self._floor)
+        self._search.run()
+        if primal.incumbent.plan is None and self._search.proved_infeasible:
+            self._reasons = diagnosis.searched_reasons(problem)
+
+    def _on_checkpoint(self, work: float) -> None:
+        if self._primal is not None:
+            self._primal.keep_pace(work)
+            if self._settings.gap and self._bound() >= self._primal.incumbent.cutoff:
+                raise Stopped("gap")
+        started = self._limits.seconds()
+        if self._progress and started >= self._next_report:
+            self._progress(Progress(phase="searching", result=self._result(None)))
+            now = self._limits.seconds()
+            has_plan = self._primal is not None and self._primal.incumbent.plan is not None
+            self._next_report = now + max(REPORT_SECONDS if has_plan else REPORT_SECONDS / 10, 10 * (now - started))
+
+    def _bound(self) -> float:
+        return self._floor if self._search is None else self._search.tree.bound
+
+    def _result(self, cause: StopCause | None) -> Result:
+        fields: dict[str, Any] = {"status": "unknown", "lower_bound": self._bound()}
+        if self._reasons:
+            fields = {
+                "status": "infeasible",
+                "reasons": [reason.sentence for reason in self._reasons],
+                "blamed_stops": list(dict.fromkeys(stop for reason in self._reasons for stop in reason.stops)),
+            }
+        elif self._primal is not None and (plan := self._primal.incumbent.plan) is not None:
+            fields = self._reporter.fields(plan, self._bound())
+        if search := self._search:
+            fields |= {"nodes": search.tree.explored, "root_seconds": search.root_seconds}
+            fields["statistics"] = dict(search.statistics)
+            if search.root_seconds is not None and not self._reasons:
+                fields["root_bound"] = min(search.root.bound, fields.get("objective", math.inf))
+        if cause is None and fields["status"] == "feasible" and fields["gap"] <= self._settings.gap * (1 + 1e-6):
+            cause = "gap"
+        return Result(
+            instance=self._instance.name,
+            stopped_by=None if fields["status"] == "optimal" else cause,
+            emission_bases=tuple(rates.basis for rates in self._rates),
+            notes=tuple(self._notes),
+            settings=self._settings,
+            seconds=self._limits.seconds(),
+            **fields,
+        )

@@ -25,6 +25,7 @@ class Relaxation:
     best: float  # the cost of the best plan so far, or infinity
     depth: int
     cuts: Sequence[FlowRow | SubsetRow]  # those in the master
+    enumerated: bool  # every route still of use is listed, so cuts no longer slow pricing down
     pricing_work: float  # what the last round of pricing took, in the nominal seconds of `Control.checkpoint`
     control: Control
     try_branch: Callable[[Branch], float]  # the master's value under a branch, without pricing: an estimate

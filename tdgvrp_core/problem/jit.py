@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
 import numba
+from numba.core.options import DefaultOptions
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,12 +23,15 @@ def kernel(*, inline: bool) -> Callable[[Function], Function]: ...
 def kernel(function: Function | None = None, /, *, inline: bool = False) -> Any:
     """Compile a function on first use, cache it on disk, and let it run without the GIL.
 
+    A kernel works on the arrays it is given: it cannot allocate or return one.
     `inline=True` is for helpers of hot loops, which can then be called from other kernels only.
     """
 
     def decorate(plain: Function) -> Function:
-        # Passing a tuple of arrays to a helper is free only with both forceinline and NumPy's error model.
         options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        # Counting references to tuples of arrays makes labelling ten times slower. The switch is not a documented one.
+        if hasattr(DefaultOptions, "_nrt"):
+            options["_nrt"] = False
         if inline:
             return cast(Function, numba.njit(plain, forceinline=True, no_cpython_wrapper=True, **options))
         folder = _cache_folder(Path(inspect.getfile(plain)).parent)

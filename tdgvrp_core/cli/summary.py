@@ -1,0 +1,81 @@
+"""A result for people to read."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from tdgvrp_core.cli.terminal import plain
+from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.result import PlannedRoute, Result, Totals
+
+STOPPED = {
+    "time-limit": "stopped at the time limit",
+    "memory-limit": "stopped at the memory limit",
+    "gap": "stopped at the gap you allowed",
+    "cancelled": "stopped by you",
+}
+
+
+def print_result(console: Console, instance: Instance, result: Result) -> None:
+    """The routes come first, so that the verdict is what stays on the screen."""
+    console.print(plain(f"{instance.name or 'Instance'}: {_count(len(instance.stops), 'stop')}"), style="bold")
+    for note in result.notes:
+        console.print(plain(note), style="dim")
+    for number, route in enumerate(result.routes, 1):
+        kind = f" ({route.vehicle_type})" if len(instance.vehicle_types) > 1 else ""
+        console.print(plain(f"\nRoute {number}{kind}: {_amounts(instance, route.totals)}"), style="bold")
+        console.print(_route_table(instance, route))
+    colour = {"optimal": "green", "feasible": "yellow"}.get(result.status, "red")
+    console.print(f"\n{_verdict(result)}", style=f"bold {colour}")
+    for reason in result.reasons:
+        console.print(plain(f"- {reason}"))
+    if result.totals is not None:
+        console.print(f"Total: {_amounts(instance, result.totals)}, {_count(result.totals.vehicles, 'vehicle')}")
+        for basis in dict.fromkeys((b.model, b.scope, b.fuel_factor) for b in result.emission_bases):
+            console.print(plain(f"Emissions are a modelled estimate: {', '.join(filter(None, basis))}"), style="dim")
+    search = [] if result.lower_bound is None else [f"Lower bound {result.lower_bound:.4f}"]
+    search += [_count(result.nodes, "node"), f"{result.seconds:.2f} s"]
+    console.print(", ".join(search + ([STOPPED[result.stopped_by]] if result.stopped_by else [])), style="dim")
+
+
+def _verdict(result: Result) -> str:
+    if result.objective is None or result.gap is None:
+        return "Infeasible: no plan exists." if result.status == "infeasible" else "Unknown: no plan was found."
+    weights = {name: weight for name, weight in result.settings.objective or () if weight}
+    terms = " + ".join(name if weight == 1 else f"{weight:g} x {name}" for name, weight in weights.items())
+    if result.status == "optimal":
+        return f"Optimal: {terms} = {result.objective:.4f}, and no plan does better."
+    if not result.lower_bound:
+        return f"Feasible: {terms} = {result.objective:.4f}; nothing is proved about how good that is."
+    return f"Feasible: {terms} = {result.objective:.4f}, at most {max(result.gap, 1e-4):.2%} above the best possible."
+
+
+def _amounts(instance: Instance, totals: Totals) -> str:
+    if instance.units == "none":
+        return f"distance {totals.distance:.1f}, duration {totals.duration:.1f}"
+    return f"{totals.emissions_kg:.2f} kg CO2e, {totals.distance:.1f} km, {totals.duration:.2f} h"
+
+
+def _route_table(instance: Instance, route: PlannedRoute) -> Table:
+    metric, clock = instance.units == "metric", instance.format_time
+    names = {place.id: plain(f"{place.id} {place.name}".strip()) for place in instance.places}
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    table.add_column("Stop", overflow="fold")
+    for title in ("Arrive", "Wait", "Start", "Leave", "Load", *(("km", "kg") if metric else ("Distance",))):
+        table.add_column(title, justify="right", no_wrap=True)
+    depot = f"{names[route.legs[-1].to]} (depot)"
+    table.add_row(depot, "", "", "", clock(route.departures[0]), f"{route.legs[0].load:g}")
+    for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
+        amounts = [f"{leg.distance:.1f}", *([f"{leg.emissions_kg:.2f}"] if metric else [])]
+        if onward is None:
+            table.add_row(depot, clock(leg.arrival), "", "", "", "", *amounts)
+            continue
+        waited = round((leg.start - leg.arrival) * 60) if metric else round(leg.start - leg.arrival, 1)
+        wait = f"{waited:g}{' min' * metric}" if waited else ""
+        times = clock(leg.arrival), wait, clock(leg.start), clock(onward.departure)
+        table.add_row(names[leg.to], *times, f"{onward.load:g}", *amounts)
+    return table
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,68 @@
+"""Column generation."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tdgvrp_core.engine.limits import Limits
+from tdgvrp_core.engine.master import Duals, Master, MasterSolution
+from tdgvrp_core.engine.node import Node
+from tdgvrp_core.engine.pricing import Pricing
+from tdgvrp_core.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """A master that pricing could not improve."""
+
+    solution: MasterSolution
+    duals: Duals
+    bound: float  # the Lagrangian bound of these duals
+    work: float  # of the last call to pricing
+
+
+@dataclass(eq=False)
+class ColumnGeneration:
+    problem: Problem
+    master: Master
+    pricing: Pricing
+    limits: Limits
+    statistics: Counter[str]
+    cutoff: Callable[[], float]
+    on_solution: Callable[[MasterSolution], None]
+
+    def run(self, node: Node) -> Priced | None:
+        """Solve the node's relaxation and raise its bound. Return None as soon as the bound reaches the cutoff."""
+        columns_kept = 300 + 10 * self.problem.stop_count
+        while True:
+            solution = self.master.solve()
+            self.statistics["master_solves"] += 1
+            self.on_solution(solution)
+            duals = self.master.duals(solution.row_duals)
+            for level in range(self.pricing.levels(node)):
+                work = self.limits.work
+                routes, least = self.pricing.price(node, duals, level)
+                self.statistics[f"pricing_calls_level_{level}"] += 1
+                # The master's value is no bound, but this is: a plan has at most so many routes.
+                bound = duals.value + self.problem.max_vehicles * least
+                node.bound = max(node.bound, bound)
+                node.estimate = max(node.estimate, bound)
+                if node.bound >= self.cutoff():
+                    return None
+                if len(routes) and len(self.master.columns) > 2 * columns_kept and self._has_moved(solution):
+                    self.master.clean(solution, columns_kept)
+                if added := self.master.add(routes):
+                    self.statistics["columns"] += added
+                    break
+            else:
+                node.estimate = max(node.estimate, solution.value) if bound == -math.inf else node.estimate
+                return Priced(solution, duals, bound, self.limits.work - work)
+
+    _cleaned_at: float = math.nan
+
+    def _has_moved(self, solution: MasterSolution) -> bool:
+        """Cleaning up twice at one value could cycle for ever."""
+        moved = not math.isclose(solution.value, self._cleaned_at, rel_tol=1e-9)
+        self._cleaned_at = solution.value
+        return moved

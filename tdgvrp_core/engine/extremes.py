@@ -1,0 +1,32 @@
+"""Bounds on the cost of every plan that need no search."""
+
+import numpy as np
+
+from tdgvrp_core.problem.problem import Problem
+from tdgvrp_core.problem.tables import COST, COST_PER_LOAD
+
+
+def cost_floor(problem: Problem) -> float:
+    """Each stop is entered once and left once, and the demand needs some number of vehicles."""
+    if problem.stop_count == 0:
+        return 0.0
+    cheapest = np.minimum.reduce([tables.least(tables.points[:, COST]) for tables in problem.tables])
+    largest = max(tables.capacity for tables in problem.tables)
+    vehicles = max(1, int(np.ceil(problem.tables[0].demand.sum() / largest - 1e-9)))
+    into = cheapest[:, 1:].min(axis=0).sum() + np.sort(cheapest[1:, 0])[:vehicles].sum()
+    out_of = cheapest[1:, :].min(axis=1).sum() + np.sort(cheapest[0, 1:])[:vehicles].sum()
+    floor = float(max(into, out_of))
+    return floor if np.isfinite(floor) else 0.0  # infinite: there is no plan, which the search will prove
+
+
+def cost_ceiling(problem: Problem) -> float:
+    """More than any plan costs: a node whose bound passes this holds no plan."""
+    dearest = np.zeros(problem.arc_shape[1:])
+    waiting = 0.0
+    for tables in problem.tables:
+        heaviest = min(tables.capacity, tables.demand.sum())
+        loaded = tables.points[:, COST] + heaviest * tables.points[:, COST_PER_LOAD]
+        np.maximum(dearest, -tables.least(-loaded), out=dearest)
+        waiting = max(waiting, tables.wait_cost * (tables.latest[0] - tables.earliest[0]))
+    ceiling = dearest[:, 1:].max(axis=0).sum() + problem.max_vehicles * (dearest[:, 0].max() + waiting)
+    return 1.01 * float(ceiling) or 1.0

@@ -1,0 +1,55 @@
+"""An emission model's rates: clamped, checked and remembered."""
+
+import math
+
+import numpy as np
+
+from tdgvrp_core.interfaces.blame import blaming
+from tdgvrp_core.interfaces.emissions import EmissionModel
+from tdgvrp_core.model.errors import PluginError
+from tdgvrp_core.model.instance import VehicleType
+from tdgvrp_core.model.result import EmissionBasis
+from tdgvrp_core.problem.tables import Floats
+
+
+class Rates:
+    """The emissions of one vehicle type."""
+
+    def __init__(self, model: EmissionModel, vehicle_type: VehicleType) -> None:
+        self._model = model
+        self._capacity = vehicle_type.capacity
+        self._known: dict[float, tuple[float, float]] = {}
+        with blaming(model):
+            self._slowest, self._fastest = model.speed_range()
+            self.basis = EmissionBasis(
+                vehicle_type=vehicle_type.name, model=model.name, fuel_factor=model.fuel_factor(), scope=model.scope()
+            )
+
+    def at(self, speed_kmh: float) -> tuple[float, float]:
+        """kg per km when empty, and the extra for each kg carried."""
+        speed_kmh = min(max(speed_kmh, self._slowest), self._fastest)
+        if speed_kmh not in self._known:
+            with blaming(self._model):
+                empty = float(self._model.kg_per_km(speed_kmh))
+                extra = float(self._model.load_kg_per_km(speed_kmh, self._capacity))
+            for rate in (empty, extra):
+                if not 0 <= rate < math.inf:
+                    message = f"gave a rate of {rate} at {speed_kmh:g} km/h; it must be finite and not negative"
+                    raise PluginError(self._model.name, message)
+            self._known[speed_kmh] = empty, extra
+        return self._known[speed_kmh]
+
+    def table(self, speeds_kmh: Floats) -> tuple[Floats, Floats]:
+        """`at` for a whole array."""
+        distinct, where = np.unique(speeds_kmh, return_inverse=True)
+        rates = np.array([self.at(speed) for speed in distinct.tolist()])[where.reshape(speeds_kmh.shape)]
+        return rates[..., 0], rates[..., 1]
+
+    def warning(self, speeds_kmh: Floats) -> str | None:
+        """A note for the result if any of these speeds is clamped."""
+        if self._slowest <= speeds_kmh.min() and speeds_kmh.max() <= self._fastest:
+            return None
+        return (
+            f"The emission model '{self._model.name}' holds from {self._slowest:g} to {self._fastest:g} km/h, but "
+            f"speeds run from {speeds_kmh.min():g} to {speeds_kmh.max():g}: those outside count as the nearest limit."
+        )

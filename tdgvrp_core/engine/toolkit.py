@@ -1,0 +1,105 @@
+"""Choosing the plugins of one solve, and refusing combinations that cannot be honoured."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from tdgvrp_core.interfaces.branching import BranchingRule
+from tdgvrp_core.interfaces.cuts import CutSeparator
+from tdgvrp_core.interfaces.emissions import EmissionModel
+from tdgvrp_core.interfaces.heuristic import Heuristic
+from tdgvrp_core.interfaces.lp import LpBackend
+from tdgvrp_core.interfaces.plugin import Plugin
+from tdgvrp_core.interfaces.pricer import Feature, Pricer
+from tdgvrp_core.interfaces.travel import TravelModel
+from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.settings import Objective, PluginChoice, Settings
+from tdgvrp_core.registry import Kind, Registry
+
+DEFAULT_TRAVEL_MODEL = "stepwise"
+DEFAULT_EMISSION_MODEL = PluginChoice(name="trl")
+METHODS: dict[str, dict[str, Any]] = {
+    "fast": {"pricer": "segments", "branching": "vehicles-first", "lp": "highs", "cuts": (), "heuristics": ()},
+    "paper": {"pricer": "labelling", "branching": "arc", "lp": "highs", "cuts": (), "heuristics": ()},
+    "heuristic": {"heuristics": ()},
+}
+SEARCH_KINDS = ("pricer", "branching", "lp", "cuts")
+
+
+def complete(settings: Settings, instance: Instance) -> Settings:
+    """Fill in what the settings leave to the method and to the instance."""
+    objective = settings.objective or instance.objective
+    objective = objective or (Objective(emissions=1) if instance.units == "metric" else Objective(distance=1))
+    if instance.units == "none" and (objective.emissions or settings.emission_model):
+        raise InputError("this instance has no units, so it has no emissions: choose distance or duration")
+    if settings.method == "heuristic":
+        if unused := [kind for kind in SEARCH_KINDS if getattr(settings, kind)]:
+            raise InputError(f"the heuristic method uses no {unused[0]} plugin: drop it, or choose another method")
+        if settings.heuristics == ():
+            raise InputError("the heuristic method needs at least one heuristic")
+    defaults = {"travel_model": DEFAULT_TRAVEL_MODEL, **METHODS[settings.method]}
+    missing = {kind: choice for kind, choice in defaults.items() if getattr(settings, kind) is None}
+    return settings.replace(objective=objective, **missing)
+
+
+class Toolkit:
+    """The plugin objects of one solve. Making it checks every name and option."""
+
+    def __init__(self, instance: Instance, given: Settings, registry: Registry) -> None:
+        self._registry = registry
+        self.settings = settings = complete(given, instance)
+        self.notes: list[str] = []
+        self.travel_model = self._create(TravelModel, settings.travel_model)
+        self.emission_models = [
+            self._create(EmissionModel, settings.emission_model or kind.emission_model or DEFAULT_EMISSION_MODEL)
+            for kind in instance.vehicle_types
+            if instance.units == "metric"
+        ]
+        self.heuristics = self.new_heuristics()
+        self.pricers: list[Pricer] = []
+        self.separators: list[CutSeparator] = []
+        if settings.method != "heuristic":
+            self.pricers = [self._create(Pricer, settings.pricer) for _ in instance.vehicle_types]
+            self.branching = self._create(BranchingRule, settings.branching)
+            self.lp = self.new_lp()
+            self._choose_separators(by_default=given.cuts is None)
+        if settings.waiting == "free":
+            self.require("free-waiting", "free waiting")
+
+    def new_lp(self) -> LpBackend:
+        return self._create(LpBackend, self.settings.lp)
+
+    def new_heuristics(self) -> list[Heuristic]:
+        return [self._create(Heuristic, choice) for choice in self.settings.heuristics or ()]
+
+    def plugins(self) -> Iterable[Plugin]:
+        search = [self.branching, self.lp] if self.pricers else []
+        return [self.travel_model, *self.emission_models, *self.pricers, *search, *self.separators, *self.heuristics]
+
+    def require(self, feature: Feature, need: str) -> None:
+        """Refuse to go on with a pricer that lacks a feature."""
+        if self.pricers and feature not in self.pricers[0].supports:
+            entries = self._registry.entries(Pricer.kind)
+            able = [entry.plugin.name for entry in entries if feature in getattr(entry.plugin, "supports", ())]
+            raise InputError(
+                f"the pricer '{self.pricers[0].name}' does not support {need}; "
+                f"pricers that do: {', '.join(able) or 'none'}"
+            )
+
+    def _choose_separators(self, by_default: bool) -> None:
+        """Cuts that the user asked for must be supported. The method's own give way to the user's pricer."""
+        pricer, kept = self.pricers[0], []
+        for choice in self.settings.cuts or ():
+            separator = self._create(CutSeparator, choice)
+            if by_default and not separator.needs <= pricer.supports:
+                self.notes.append(f"The '{choice.name}' cuts are off: the pricer '{pricer.name}' cannot price them.")
+                continue
+            for feature in separator.needs:
+                self.require(feature, f"the '{choice.name}' cuts")
+            self.separators.append(separator)
+            kept.append(choice)
+        self.settings = self.settings.replace(cuts=kept)
+
+    def _create(self, base: type[Kind], choice: PluginChoice | None) -> Kind:
+        assert choice is not None  # `complete` has filled it in
+        return self._registry.create(base, choice)

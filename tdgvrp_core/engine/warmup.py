@@ -1,0 +1,55 @@
+"""Compiling kernels, or loading them from the cache, before the clock starts."""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from tdgvrp_core.interfaces.blame import blaming
+from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.engine.tabulation import build_problem
+from tdgvrp_core.interfaces.control import Control
+from tdgvrp_core.interfaces.plugin import Plugin
+from tdgvrp_core.interfaces.rows import SubsetRow
+from tdgvrp_core.interfaces.travel import Network
+from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
+from tdgvrp_core.model.settings import Objective, Settings
+from tdgvrp_core.problem.problem import Problem
+from tdgvrp_core.problem.tables import Route
+
+_warm: set[type[Plugin]] = set()
+
+
+def warm_up(plugins: Iterable[Plugin], on_compile: Callable[[], None]) -> None:
+    """Make the core's kernels and the plugins' ready. `on_compile` is called before each one that is not cached."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            on_compile()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        problem = _tiny_problem()
+        for plugin in map(type, plugins):
+            if plugin not in _warm:
+                with blaming(plugin):
+                    plugin.warm_up(problem)
+                _warm.add(plugin)
+
+
+@cache
+def _tiny_problem() -> Problem:
+    instance = Instance(
+        depots=(Depot(id="0", x=0, y=0, latest=12),),
+        stops=tuple(Stop(id=str(stop), x=stop, y=0, demand=1, service=0.5) for stop in (1, 2, 3)),
+        vehicle_types=(VehicleType(capacity=2),),
+        speed_profiles=(SpeedProfile.rush_hours(),),
+    )
+    network = Network.direct(abs(np.arange(4)[:, None] - np.arange(4)), instance.speed_profiles)
+    problem, _ = build_problem(instance, Settings(objective=Objective(distance=1)), network, [], Control())
+    RouteSet.of(problem, [Route(0, (1, 2))]).scores([SubsetRow((1, 2, 3), np.ones((4, 4), np.bool_))])
+    return problem

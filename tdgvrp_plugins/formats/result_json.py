@@ -1,0 +1,14 @@
+"""The result as JSON."""
+
+from tdgvrp_core import Instance, Result, Writer
+
+
+class ResultJson(Writer):
+    """`Result.model_validate_json` reads it back."""
+
+    name = "json"
+    summary = "The whole result, as `--json` prints it"
+    suffixes = (".json",)
+
+    def render(self, instance: Instance, result: Result) -> bytes:
+        return result.model_dump_json(indent=2).encode() + b"\n"

@@ -1,0 +1,74 @@
+"""Solomon's text format."""
+
+import re
+from pathlib import Path
+
+from tdgvrp_core import Depot, InputError, Instance, Reader, Stop
+from tdgvrp_plugins.formats.presets import PresetOptions, with_preset
+from tdgvrp_plugins.formats.text import NUMBER, located, number, numbered_lines, read_sample, read_text, whole_number
+
+COLUMNS = ("x", "y", "the demand", "the ready time", "the due date", "the service time")
+Lines = list[tuple[int, str]]
+
+
+class Solomon(Reader):
+    """A name, a VEHICLE section with the fleet size and the capacity, and a CUSTOMER section with the depot first."""
+
+    name = "solomon"
+    summary = "Solomon's VRPTW text files"
+    suffixes = (".txt",)
+    Options = PresetOptions
+
+    def recognises(self, path: Path) -> bool:
+        return re.search(r"^\s*VEHICLE\s*$.*^\s*CUSTOMER\s*$", read_sample(path), re.I | re.M | re.S) is not None
+
+    def read(self, path: Path) -> Instance:
+        lines = numbered_lines(read_text(path))
+        with located(path):
+            fleet_at, customers_at = _heading(lines, "VEHICLE"), _heading(lines, "CUSTOMER")
+            fleet = _rows(lines[fleet_at + 1 : customers_at])
+            if len(fleet) != 1 or len(fleet[0][1].split()) != 2:
+                line = fleet[-1][0] if fleet else lines[fleet_at][0]
+                raise InputError("the VEHICLE section needs one row with the number and the capacity", path, line)
+            with located(path, fleet[0][0]):
+                count, size = fleet[0][1].split()
+                vehicles, capacity = whole_number(count, "the number of vehicles"), number(size, "the capacity")
+                if capacity <= 0:
+                    raise InputError(f"the capacity is {size}, but it must be above zero")
+            rows = _rows(lines[customers_at + 1 :])
+            if not rows:
+                raise InputError("the CUSTOMER section has no rows", path, lines[customers_at][0])
+            base, *stops = _places(rows, path)
+            with located(path, rows[0][0]):
+                if base.demand or base.service:
+                    raise InputError("the first row is the depot, so its demand and service time must be 0")
+                depot = Depot(**base.model_dump(exclude={"demand", "service"}))
+                name = lines[0][1] if fleet_at else path.stem
+                return with_preset(self.options, name, depot, stops, capacity, vehicles)
+
+
+def _heading(lines: Lines, word: str) -> int:
+    for index, (_, line) in enumerate(lines):
+        if line.upper() == word:
+            return index
+    raise InputError(f"there is no line that says {word}, so this is not a Solomon file")
+
+
+def _rows(section: Lines) -> Lines:
+    """Without the column titles, which hold no number."""
+    titled = section and not any(NUMBER.fullmatch(cell) for cell in section[0][1].split())
+    return section[1:] if titled else section
+
+
+def _places(rows: Lines, path: Path) -> list[Stop]:
+    places, seen = [], dict[str, int]()
+    for line, row in rows:
+        with located(path, line):
+            label, *cells = row.split()
+            if len(cells) != len(COLUMNS):
+                raise InputError(f"the row has {len(cells) + 1} values; it needs 7: the number, {', '.join(COLUMNS)}")
+            if seen.setdefault(label, line) != line:
+                raise InputError(f"customer {label} is already on line {seen[label]}")
+            x, y, demand, earliest, latest, service = map(number, cells, COLUMNS)
+            places.append(Stop(id=label, x=x, y=y, demand=demand, earliest=earliest, latest=latest, service=service))
+    return places

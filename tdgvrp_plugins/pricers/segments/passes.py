@@ -1,0 +1,107 @@
+"""Setting up and running single passes of the sweep for one vehicle type."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tdgvrp_core import ArcTables, Control, PricingRequest
+from tdgvrp_plugins.pricers.segments import layout
+from tdgvrp_plugins.pricers.segments.direction import Direction, pack
+from tdgvrp_plugins.pricers.segments.layout import Completion, Job
+from tdgvrp_plugins.pricers.segments.neighbourhoods import Neighbourhoods
+from tdgvrp_plugins.pricers.segments.workspace import Workspace, no_completion
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pass:
+    """How to run the sweep. The defaults are exact."""
+
+    mirrored: bool = False
+    coarse: bool = False  # small neighbourhoods and no subset rows: a quick relaxation
+    capacity: bool = True
+    arcs_per_stop: int | None = None
+    compare_stops: bool = True
+    compare_load: bool = True
+    compare_parities: bool = True
+    focus: float = 0.0
+    keep_routes: bool = False
+    mark_arcs: bool = False
+    enumerating: bool = False
+    max_work: float = math.inf
+
+
+class Labeller:
+    """The state that lasts between the passes over one vehicle type's tables."""
+
+    def __init__(self, tables: ArcTables, ng_size: int, coarse_ng_size: int, control: Control) -> None:
+        self.tables, self._control = tables, control
+        self.workspace = Workspace(tables.size)
+        self._backward = Direction(tables, False, control)
+        self.neighbourhoods = Neighbourhoods(self._backward, ng_size)
+        self._coarse_neighbourhoods = Neighbourhoods(self._backward, min(ng_size, coarse_ng_size))
+        self._dearest_arc = float(tables.points[:, layout.ARC_COST].max(initial=0.0))
+        self._last = Pass()
+        self.tie = 0.0
+
+    @cached_property
+    def _mirrored(self) -> Direction:
+        return Direction(self.tables, True, self._control)
+
+    def run(self, request: PricingRequest, how: Pass, rest: Completion | None = None) -> bool:
+        """Leave the labels in the workspace, and say whether the pass ran to its end."""
+        self._control, self._last = request.control, how
+        direction = self._mirrored if how.mirrored else self._backward
+        neighbourhoods = self._coarse_neighbourhoods if how.coarse else self.neighbourhoods
+        rest = rest or no_completion(direction)
+        while True:
+            job = self._job(request, how, direction, neighbourhoods)
+            status = self.workspace.run(direction, job, rest, request.threshold, request.control, how.max_work)
+            if status != layout.ENDLESS_CYCLE:
+                return status == layout.DONE
+            # Stops that take no time to go between can be circled for ever.
+            neighbourhoods.forbid(self.workspace.paths(self.workspace.store.counters[[layout.CULPRIT]])[0])
+
+    def completion(self, request: PricingRequest, partners: bool = True) -> Completion:
+        """The last pass, as bounds for one in the opposite direction."""
+        words = self.neighbourhoods.words.shape[1] + -(-len(request.penalties) // 64)
+        opposite = self._backward if self._last.mirrored else self._mirrored
+        return self.workspace.completion(opposite, words, request.control, partners)
+
+    def _job(self, request: PricingRequest, how: Pass, direction: Direction, neighbourhoods: Neighbourhoods) -> Job:
+        size = self.tables.size
+        prices = direction.orient(request.prices)
+        cheapest = prices + direction.cheapest
+        usable = np.isfinite(cheapest)
+        if how.arcs_per_stop is not None and how.arcs_per_stop < size - 1:
+            # The dual of a stop is on the arcs into it, so the best arcs out of each stop are the telling ones.
+            chosen = cheapest <= np.partition(cheapest, how.arcs_per_stop, axis=1)[:, how.arcs_per_stop, None]
+            chosen[0, :] = chosen[:, 0] = True
+            usable &= chosen
+        heads, tails = np.nonzero(usable.T)
+        penalties = () if how.coarse else request.penalties
+        member, memory = direction.subset_rows([row for row, _ in penalties])
+        self.tie = 1e-12 * (self._dearest_arc + float(np.abs(prices[usable]).max(initial=0.0)))
+        return Job(
+            first=np.searchsorted(heads, np.arange(size + 1)),
+            tails=np.ascontiguousarray(tails),
+            prices=prices[tails, heads],
+            cheapest=cheapest[tails, heads],
+            quickest=direction.quickest[tails, heads],
+            ng=pack(np.ones((size, size), np.bool_)) if how.enumerating else neighbourhoods.words,
+            reach=direction.reach,
+            member=member,
+            memory=memory,
+            penalties=np.array([penalty for _, penalty in penalties], np.float64),
+            demand=self.tables.demand if how.capacity else np.zeros(size),
+            tie=self.tie,
+            focus=how.focus,
+            linger=direction.linger,
+            compare_stops=how.compare_stops,
+            compare_load=how.compare_load,
+            compare_parities=how.compare_parities,
+            enumerating=how.enumerating,
+            keep_routes=how.keep_routes,
+            mark_arcs=how.mark_arcs,
+        )

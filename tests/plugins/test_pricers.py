@@ -1,0 +1,130 @@
+"""Each pricer against brute force, on random duals, forbidden arcs and subset rows."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from tdgvrp_core import (
+    Depot, Instance, Objective, Pricer, PricingRequest, Route, Settings, SpeedProfile, Stop, SubsetRow, VehicleType, solve,
+)
+from tests.support.cases import REGISTRY, city, line_instance, problem_of, random_case
+from tests.support.oracle import Oracle
+
+
+def random_request(tables, routes, seed, cuts, **fields):
+    rng = np.random.default_rng(seed)
+    size = tables.size
+    typical = np.mean([cost / len(stops) for stops, cost in routes.items()] or [1]) + 0.01
+    prices = -rng.uniform(-0.2, rng.choice([0.7, 1.5, 4]), size) * typical + rng.normal(0, 0.1 * typical, (size, size))
+    prices[rng.random((size, size)) < 0.1] = np.inf
+    triples = list(itertools.combinations(range(1, size), 3)) if cuts else []
+    penalties = [
+        (SubsetRow(triples[rng.integers(len(triples))], rng.random((size, size)) < 0.7), rng.uniform(0, typical) / many)
+        for many in [rng.choice([1, 3, 70])] * bool(triples)
+        for _ in range(many)
+    ]
+    return PricingRequest(tables=tables, prices=prices, penalties=penalties, **fields), typical
+
+
+def reduced_cost(request, stops, cost):
+    path = (0, *stops, 0)
+    total = cost + sum(request.prices[arc] for arc in itertools.pairwise(path))
+    for row, penalty in request.penalties:
+        odd = False
+        for tail, head in itertools.pairwise(path):
+            odd = odd and row.memory[tail, head]
+            total += penalty * (odd and head in row.stops)
+            odd ^= head in row.stops
+    return total
+
+
+def assert_exact(choice, case, seed):
+    problem = case.problem()
+    for kind, tables in enumerate(problem.tables):
+        pricer, routes = REGISTRY.create(Pricer, choice), case.oracle.routes(kind)
+        for level in (*range(pricer.levels()), pricer.levels() - 1):
+            request, typical = random_request(tables, routes, [seed, level], "subset-rows" in pricer.supports, level=level)
+            least = min((reduced_cost(request, *route) for route in routes.items()), default=math.inf)
+            found = pricer.price(request)
+            for stops in found.routes[:5]:
+                assert reduced_cost(request, stops, case.oracle.cost(kind, stops)) < 1e-6 * typical
+            if level == pricer.levels() - 1:
+                assert found.bound <= least + 1e-7 * typical
+                assert found.routes or least > -1e-6 * typical
+                assert found.routes or found.bound > -1e-6 * typical
+
+
+@pytest.mark.parametrize("seed", range(1000, 1200))
+def test_labelling_is_exact(seed):
+    assert_exact("labelling", random_case(seed, plain=True), seed)
+
+
+@pytest.mark.parametrize("seed", range(400))
+def test_segments_is_exact(seed):
+    options = [{}, {"ng_size": 0}, {"ng_size": 2, "completion_bounds": False}, {"lazy_capacity": False}][seed % 4]
+    assert_exact({"name": "segments", "options": options}, random_case(seed), seed)
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_segments_without_cycles_finds_the_least_reduced_cost_itself(seed):
+    case = random_case(seed)
+    routes = case.oracle.routes(0)
+    pricer = REGISTRY.create(Pricer, {"name": "segments", "options": {"ng_size": 9, "lazy_capacity": False}})
+    request, typical = random_request(case.problem().tables[0], routes, seed, True, level=pricer.levels() - 1)
+    least = min((reduced_cost(request, *route) for route in routes.items()), default=0)
+    assert min(pricer.price(request).bound, 0) == pytest.approx(min(least, 0), abs=1e-6 * typical)
+
+
+def test_sets_of_more_than_64_stops_give_the_same_bound_as_the_plain_pricer():
+    instance = city(70)
+    windows = [stop.replace(earliest=1 + n % 9, latest=1.3 + n % 9, demand=40) for n, stop in enumerate(instance.stops)]
+    tables = problem_of(instance.replace(stops=windows)).tables[0]
+    prices = np.tile(-np.random.default_rng(1).uniform(10, 50, tables.size), (tables.size, 1))
+    fast = REGISTRY.create(Pricer, {"name": "segments", "options": {"ng_size": 80, "lazy_capacity": False}})
+    plain = REGISTRY.create(Pricer, "labelling").price(PricingRequest(tables=tables, prices=prices))
+    assert plain.bound < 0
+    assert fast.price(PricingRequest(tables=tables, prices=prices, level=fast.levels() - 1)).bound == pytest.approx(plain.bound)
+
+
+def test_stops_at_one_address_with_no_service_time_are_not_circled_for_ever():
+    problem = problem_of(line_instance(*[{"x": 10}] * 6))
+    pricer = REGISTRY.create(Pricer, {"name": "segments", "options": {"ng_size": 0}})
+    found = pricer.price(PricingRequest(tables=problem.tables[0], prices=np.full((7, 7), -9.0), level=pricer.levels() - 1))
+    assert found.routes
+    assert -math.inf < found.bound <= problem.costs([Route(0, (1, 2, 3, 4, 5, 6))])[0] - 7 * 9
+
+
+@pytest.mark.parametrize("method", ["paper", "fast"])
+def test_earlier_and_cheaper_does_not_dominate(method):
+    """A-B-C is ready at C sooner and for less than B-A-C, but must then drive home through the jam."""
+    far = 500
+    instance = Instance(
+        coordinates="none",
+        depots=[Depot(id="depot", latest=12)],
+        stops=[Stop(id=name) for name in "ABC"],
+        vehicle_types=[VehicleType(capacity=1, fixed_start=0)],
+        distances=[[0, 30, 30, far], [far, 0, 10, 10], [far, 10, 0, 10], [100, far, far, 0]],
+        # The order B-A-C is slower, at a speed that costs little more.
+        speed_profiles=[
+            SpeedProfile(starts=(0,), speeds=(60,)),
+            SpeedProfile(starts=(0,), speeds=(50,)),
+            SpeedProfile(starts=(0, 1.05), speeds=(10, 60)),
+        ],
+        arc_profiles=[[0, 0, 1, 0], [0, 0, 0, 1], [0, 1, 0, 0], [2, 0, 0, 0]],
+    )
+    oracle = Oracle(instance, Objective(emissions=1))
+
+    def at_c(first, second):
+        time, cost = 0, 0
+        for tail, head in ((0, first), (first, second), (second, 3)):
+            time, extra = oracle.drive(0, tail, head, time)
+            cost += extra
+        return time, cost
+
+    assert all(early < late for early, late in zip(at_c(1, 2), at_c(2, 1), strict=True))
+    result = solve(instance, Settings(method=method, heuristics=[]))
+    assert [route.stops for route in result.routes] == [("B", "A", "C")]
+    assert result.objective == pytest.approx(oracle.optimum())
+    assert result.objective < oracle.cost(0, (1, 2, 3)) - 1
