@@ -2,10 +2,17 @@
 
 from tdgvrp_core import Plugin, hookimpl
 from tdgvrp_plugins.branching.arc import ArcBranching
+from tdgvrp_plugins.branching.strong import StrongBranching
 from tdgvrp_plugins.branching.vehicles import VehiclesFirst
+from tdgvrp_plugins.cuts.capacity import CapacityCuts
+from tdgvrp_plugins.cuts.subset_row import SubsetRowCuts
 from tdgvrp_plugins.emissions.trl import Trl
+from tdgvrp_plugins.formats.dabia import Dabia
 from tdgvrp_plugins.formats.result_json import ResultJson
 from tdgvrp_plugins.formats.solomon import Solomon
+from tdgvrp_plugins.formats.vrplib import Vrplib
+from tdgvrp_plugins.heuristics.pool_mip import PoolMip
+from tdgvrp_plugins.heuristics.ruin.heuristic import RuinRecreate
 from tdgvrp_plugins.lp.highs import Highs
 from tdgvrp_plugins.pricers.labelling import Labelling
 from tdgvrp_plugins.pricers.segments.pricer import Segments
@@ -23,8 +30,15 @@ def tdgvrp_plugins() -> list[type[Plugin]]:
         Labelling,
         Segments,
         ArcBranching,
+        StrongBranching,
         VehiclesFirst,
         Highs,
+        CapacityCuts,
+        SubsetRowCuts,
+        PoolMip,
+        RuinRecreate,
+        Dabia,
         ResultJson,
         Solomon,
+        Vrplib,
     ]

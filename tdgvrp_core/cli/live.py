@@ -40,7 +40,9 @@ def solve_live(instance: Instance, settings: Settings, registry: Registry) -> Ou
 
     def work() -> None:
         try:
-            future.set_result(solve(instance, settings, progress=on_progress, cancelled=cancel.is_set, registry=registry))
+            future.set_result(
+                solve(instance, settings, progress=on_progress, cancelled=cancel.is_set, registry=registry)
+            )
         except BaseException as error:
             future.set_exception(error)
 

@@ -56,6 +56,7 @@ def solve(
     threads: Annotated[int | None, flag(SEARCH, "N", "Cores to use. With 1, the default, runs repeat.")] = None,
     seed: Annotated[int | None, flag(SEARCH, "N", "For the heuristics.")] = None,
     memory_limit: Annotated[float | None, flag(SEARCH, "MB", "Stop before using more; 4096 by default.")] = None,
+    columns_per_stop: Annotated[int | None, flag(SEARCH, "N", "Left by a clean-up of the master; 0 keeps all.")] = None,
     reader: Annotated[str | None, flag(PLUGINS, "NAME", "By default, the one that knows the file.")] = None,
     travel_model: Annotated[str | None, flag(PLUGINS, "NAME", "Distances and speeds.")] = None,
     emission_model: Annotated[str | None, flag(PLUGINS, "NAME", "For every vehicle type.")] = None,
@@ -71,7 +72,7 @@ def solve(
     registry = Registry()
     warn_of_failures(registry)
     given: dict[str, Any] = {"waiting": waiting, "method": method, "time_limit": time_limit, "gap": gap}
-    given |= {"threads": threads, "seed": seed, "memory_limit_mb": memory_limit}
+    given |= {"threads": threads, "seed": seed, "memory_limit_mb": memory_limit, "columns_per_stop": columns_per_stop}
     given["objective"] = None if objective is None else parse_objective(objective)
     one = {"travel_model": travel_model, "emission_model": emission_model, "pricer": pricer, "branching": branching}
     for kind, text in (one | {"lp": lp}).items():

@@ -31,10 +31,11 @@ class ColumnGeneration:
     statistics: Counter[str]
     cutoff: Callable[[], float]
     on_solution: Callable[[MasterSolution], None]
+    columns_kept: int  # zero for all
+    _cleaned_at: float = math.nan
 
     def run(self, node: Node) -> Priced | None:
         """Solve the node's relaxation and raise its bound. Return None as soon as the bound reaches the cutoff."""
-        columns_kept = 300 + 10 * self.problem.stop_count
         while True:
             solution = self.master.solve()
             self.statistics["master_solves"] += 1
@@ -50,19 +51,17 @@ class ColumnGeneration:
                 node.estimate = max(node.estimate, bound)
                 if node.bound >= self.cutoff():
                     return None
-                if len(routes) and len(self.master.columns) > 2 * columns_kept and self._has_moved(solution):
-                    self.master.clean(solution, columns_kept)
                 if added := self.master.add(routes):
                     self.statistics["columns"] += added
+                    self._clean(solution)
                     break
             else:
                 node.estimate = max(node.estimate, solution.value) if bound == -math.inf else node.estimate
                 return Priced(solution, duals, bound, self.limits.work - work)
 
-    _cleaned_at: float = math.nan
-
-    def _has_moved(self, solution: MasterSolution) -> bool:
-        """Cleaning up twice at one value could cycle for ever."""
-        moved = not math.isclose(solution.value, self._cleaned_at, rel_tol=1e-9)
-        self._cleaned_at = solution.value
-        return moved
+    def _clean(self, solution: MasterSolution) -> None:
+        """Halve a master that has grown large. Doing so twice at one value could cycle for ever."""
+        if 0 < 2 * self.columns_kept < len(solution.columns) and not math.isclose(solution.value, self._cleaned_at):
+            self._cleaned_at = solution.value
+            self.statistics["clean_ups"] += 1
+            self.master.clean(solution, self.columns_kept)

@@ -59,7 +59,7 @@ def clashing_stops(problem: Problem) -> list[Reason]:
         quickest = np.minimum(direct, direct.min(axis=1)[:, None] + direct.min(axis=0))
         in_time = (tables.earliest + tables.service)[:, None] + quickest <= tables.latest + tables.time_tolerance
         clash &= ~(in_time | in_time.T) | (tables.demand[:, None] + tables.demand > tables.capacity)
-    graph = networkx.Graph(map(tuple, (np.argwhere(np.triu(clash[1:, 1:], 1))).tolist()))
+    graph = networkx.from_edgelist(np.argwhere(np.triu(clash[1:, 1:], 1)).tolist())
     for clique in itertools.islice(networkx.find_cliques(networkx.k_core(graph, problem.max_vehicles)), CLIQUES_TRIED):
         if len(clique) > problem.max_vehicles:
             ids = tuple(problem.instance.stops[index].id for index in sorted(clique))

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.engine.node import Node, Row
 from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.lp import LpBackend
 from tdgvrp_core.interfaces.rows import Branch, FlowRow, SubsetRow
@@ -93,11 +93,11 @@ class Master:
         self._keep(np.array([route not in routes for route in self.columns.routes], np.bool_))
 
     def clean(self, solution: MasterSolution, keep: int) -> None:
-        """Keep the columns in use and the most promising others. `solution` must be the current one."""
+        """Keep the most promising columns. Since `solution`, columns may have been added, but nothing else."""
         reduced_costs = self.duals(solution.row_duals).reduced_costs(self.columns)
         reduced_costs[~self._enabled] = np.inf
-        # Degenerate basic columns have no value, but deleting one would cost the warm start.
-        chosen = (solution.values > 0) | (np.abs(reduced_costs) * self._scale < 1e-7)
+        chosen = reduced_costs * self._scale < 1e-6  # the basis, which the warm start needs, and the new columns
+        chosen[: len(solution.values)] |= solution.values > 0
         chosen[np.argsort(reduced_costs, kind="stable")[:keep]] = True
         self._keep(chosen)
 
@@ -147,6 +147,8 @@ class Master:
         gone = np.array([index for index, row in enumerate(self._rows) if row not in stays], np.int64)
         new = [row for row in wanted if row not in present]
         shape = self._problem.arc_shape
+        if len(new) * self._allowed.size > 1e6:
+            self._control.reserve(16 * len(wanted) * self._allowed.size)
         flow_rows = [np.broadcast_to(row.weights, shape).ravel() for row in new if isinstance(row, FlowRow)]
         weights = np.array(flow_rows, np.float64).reshape(len(flow_rows), self._allowed.size)
         with blaming(self._lp):

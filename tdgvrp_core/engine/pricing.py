@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.engine.master import Duals
 from tdgvrp_core.engine.node import Node
 from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest
 from tdgvrp_core.model.errors import PluginError

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.engine.incumbent import Incumbent
 from tdgvrp_core.engine.limits import Limits
 from tdgvrp_core.engine.routeset import RouteSet
 from tdgvrp_core.engine.toolkit import Toolkit
+from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.heuristic import Heuristic, SearchRequest, SearchStep
 from tdgvrp_core.interfaces.relaxation import Relaxation
 from tdgvrp_core.model.errors import PluginError
@@ -37,7 +37,7 @@ class Primal:
         ]
         # The larger the problem, the less likely a proof, and the more of the effort goes into the plan.
         size = problem.stop_count / 100
-        self._head_start = min(2.0 * size**3, 30.0) / toolkit.settings.threads
+        self._head_start = min(2.0 * size**4, 30.0) / toolkit.settings.threads
         self._share = min(max(size**2.5, 0.1), 4.0) if not self._threads or size > 1.5 else 0.0
 
     def __enter__(self) -> "Primal":

@@ -71,7 +71,9 @@ def _schedule(tables: ArcTables, legs: list[_Leg]) -> list[float] | None:
     # Each row of these arrays is one schedule so far.
     departures = starts = np.unique(np.minimum(pinned[0], tables.latest_start))
     costs = legs[0].cost(departures, tables.wait_cost)
-    tie = tolerances.COST_TIE * sum(leg.points[:, COST].max() + leg.load * leg.points[:, COST_PER_LOAD].max() for leg in legs)
+    tie = tolerances.COST_TIE * sum(
+        leg.points[:, COST].max() + leg.load * leg.points[:, COST_PER_LOAD].max() for leg in legs
+    )
     trail: list[tuple[Floats, Ints]] = []
     for before, leg, anchors in zip(legs, legs[1:], pinned[1:], strict=False):
         ready = before.ready(departures)

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.engine.columns import ColumnGeneration, Priced
 from tdgvrp_core.engine.extremes import cost_ceiling
 from tdgvrp_core.engine.incumbent import Incumbent
@@ -18,6 +17,7 @@ from tdgvrp_core.engine.primal import Primal
 from tdgvrp_core.engine.routeset import RouteSet
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.engine.tree import Tree
+from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.relaxation import Relaxation
 from tdgvrp_core.interfaces.rows import Branch
 from tdgvrp_core.problem import tolerances
@@ -38,10 +38,13 @@ class Search:
         self._master = Master(problem, toolkit.lp, max(floor, self._ceiling / 1000), limits)
         self._pricing = Pricing(problem, toolkit.pricers, limits)
         self.statistics: Counter[str] = Counter()
+        kept = (toolkit.settings.columns_per_stop or 0) * problem.stop_count
         self._generation = ColumnGeneration(
-            problem, self._master, self._pricing, limits, self.statistics, self._cutoff, self._round
+            problem, self._master, self._pricing, limits, self.statistics, self._cutoff, self._round, kept
         )
-        usable = np.array([tables.usable() & (count > 0) for tables, count in zip(problem.tables, problem.counts, strict=True)])
+        usable = np.array(
+            [tables.usable() & (count > 0) for tables, count in zip(problem.tables, problem.counts, strict=True)]
+        )
         self.root = Node(allowed=usable, bound=floor, estimate=floor)
         self.root_seconds: float | None = None
         self.tree = Tree(self.root)

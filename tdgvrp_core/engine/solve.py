@@ -1,6 +1,5 @@
 """From an instance to a result."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -149,7 +148,7 @@ class _Run:
             fields |= {"nodes": search.tree.explored, "root_seconds": search.root_seconds}
             fields["statistics"] = dict(search.statistics)
             if search.root_seconds is not None and not self._reasons:
-                fields["root_bound"] = min(search.root.bound, fields.get("objective", math.inf))
+                fields["root_bound"] = min(search.root.bound, fields["lower_bound"])
         if cause is None and fields["status"] == "feasible" and fields["gap"] <= self._settings.gap * (1 + 1e-6):
             cause = "gap"
         return Result(

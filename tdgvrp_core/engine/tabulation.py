@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.engine.rates import Rates
+from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.travel import Network, TravelModel
 from tdgvrp_core.model.errors import PluginError

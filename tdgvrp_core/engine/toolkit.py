@@ -19,9 +19,23 @@ from tdgvrp_core.registry import Kind, Registry
 DEFAULT_TRAVEL_MODEL = "stepwise"
 DEFAULT_EMISSION_MODEL = PluginChoice(name="trl")
 METHODS: dict[str, dict[str, Any]] = {
-    "fast": {"pricer": "segments", "branching": "vehicles-first", "lp": "highs", "cuts": (), "heuristics": ()},
-    "paper": {"pricer": "labelling", "branching": "arc", "lp": "highs", "cuts": (), "heuristics": ()},
-    "heuristic": {"heuristics": ()},
+    "fast": {
+        "pricer": "segments",
+        "branching": "strong",
+        "lp": "highs",
+        "cuts": ("capacity", "subset-row"),
+        "heuristics": ("ruin-recreate", "pool-mip"),
+        "columns_per_stop": 16,
+    },
+    "paper": {
+        "pricer": "labelling",
+        "branching": "arc",
+        "lp": "highs",
+        "cuts": (),
+        "heuristics": (),
+        "columns_per_stop": 0,
+    },
+    "heuristic": {"heuristics": ("ruin-recreate",)},
 }
 SEARCH_KINDS = ("pricer", "branching", "lp", "cuts")
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.engine.routeset import RouteSet
 from tdgvrp_core.engine.tabulation import build_problem
+from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.interfaces.rows import SubsetRow
@@ -34,7 +34,7 @@ def warm_up(plugins: Iterable[Plugin], on_compile: Callable[[], None]) -> None:
 
     with event.install_listener("numba:compile", Listener()):
         problem = _tiny_problem()
-        for plugin in map(type, plugins):
+        for plugin in (type(plugin) for plugin in plugins):
             if plugin not in _warm:
                 with blaming(plugin):
                     plugin.warm_up(problem)

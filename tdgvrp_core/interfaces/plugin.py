@@ -17,7 +17,7 @@ class PluginOptions(Record):
     """The base of a plugin's `Options`: pydantic fields with defaults and descriptions."""
 
 
-class Plugin(ABC):  # noqa: B024 - each kind adds its own abstract methods
+class Plugin(ABC):
     """A named, configurable part. Each solve makes its own objects, so they may keep state.
 
     To take options, nest a subclass of `PluginOptions` named `Options`, and read `self.options`.

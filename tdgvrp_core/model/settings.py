@@ -42,7 +42,7 @@ class PluginChoice(Record):
 
 
 class Settings(Record):
-    """A plugin left as None comes from `method`; an objective left as None, from the instance."""
+    """A plugin or a count left as None comes from `method`; an objective left as None, from the instance."""
 
     objective: Objective | None = None
     waiting: Literal["forced", "free"] = "forced"
@@ -52,6 +52,7 @@ class Settings(Record):
     memory_limit_mb: PositiveFloat = 4096.0
     threads: PositiveInt = 1
     seed: NonNegativeInt = 0
+    columns_per_stop: NonNegativeInt | None = None  # that a clean-up leaves in the master; 0 never cleans up
     travel_model: PluginChoice | None = None
     emission_model: PluginChoice | None = None  # overrides that of every vehicle type
     pricer: PluginChoice | None = None

@@ -21,4 +21,6 @@ def vehicle_splits(relaxation: Relaxation) -> list[tuple[Branch, Branch]]:
     """A split for each fractional count of vehicles: the total first, then each type's."""
     by_type = relaxation.flows[:, 0, :].sum(axis=1).tolist()
     counts = [(None, sum(by_type)), *(enumerate(by_type) if len(by_type) > 1 else ())]
-    return [relaxation.split_on_vehicles(kind) for kind, count in counts if abs(count - round(count)) > 100 * INTEGRALITY]
+    return [
+        relaxation.split_on_vehicles(kind) for kind, count in counts if abs(count - round(count)) > 100 * INTEGRALITY
+    ]

@@ -31,7 +31,9 @@ def with_preset(
     """An instance from a depot and stops in the file's own units."""
     classic = options.preset == "classic"
     rounding = "none" if distances else options.rounding or ("down-to-tenth" if classic else "none")
-    lengths = "as listed" if distances else {"none": "not rounded"}.get(rounding, f"rounded {rounding.replace('-', ' ')}")
+    lengths = (
+        "as listed" if distances else {"none": "not rounded"}.get(rounding, f"rounded {rounding.replace('-', ' ')}")
+    )
     as_filed = Instance(
         name=name,
         units="none",

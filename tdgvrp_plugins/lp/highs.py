@@ -11,7 +11,7 @@ from tdgvrp_plugins.arrays import Floats, Ints
 
 Status = highspy.HighsModelStatus
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
-SLICE_ITERATIONS = 2000  # between checkpoints; counted, not timed, so that runs repeat
+SLICE_ITERATIONS = 500  # between checkpoints; counted, not timed, so that runs repeat
 
 
 class Highs(LpBackend):
@@ -23,7 +23,7 @@ class Highs(LpBackend):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._highs = highspy.Highs()
-        self._set(output_flag=False, presolve="off", solver="simplex", simplex_scale_strategy=0)
+        self._set(output_flag=False, presolve="off", parallel="off", solver="simplex", simplex_scale_strategy=0)
         self._primal_feasible = False  # whether only columns and costs have changed since the last solve
 
     def add_rows(self, lower: Floats, upper: Floats, matrix: Floats) -> None:
@@ -53,7 +53,7 @@ class Highs(LpBackend):
         while True:
             self._set(simplex_strategy=strategy, simplex_iteration_limit=limit)
             status = self._run(control)
-            iterations += max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
+            iterations += max(int(self._highs.getInfoValue("simplex_iteration_count")[1]), 0)
             if status == Status.kOptimal:
                 break
             if status == Status.kInfeasible:

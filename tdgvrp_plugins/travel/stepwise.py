@@ -22,7 +22,6 @@ class Stepwise(TravelModel):
 def straight_lines(instance: Instance) -> Floats:
     """Euclidean or great-circle distances between all places, rounded as the instance asks."""
     x, y = np.array([(place.x, place.y) for place in instance.places], np.float64).T
-    distances: Floats
     if instance.coordinates == "geographic":
         lon, lat = np.radians(x), np.radians(y)
         across = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
@@ -31,5 +30,8 @@ def straight_lines(instance: Instance) -> Floats:
     else:
         distances = np.hypot(x[:, None] - x, y[:, None] - y)
     if instance.rounding == "down-to-tenth":
-        return np.floor(distances * 10 + 1e-9) / 10  # an exact tenth must not drop to the one below
-    return np.floor(distances + 0.5) if instance.rounding == "nearest-whole" else distances
+        distances = np.floor(distances * 10 + 1e-9) / 10  # an exact tenth must not drop to the one below
+    elif instance.rounding == "nearest-whole":
+        distances = np.floor(distances + 0.5)
+    rounded: Floats = distances
+    return rounded

@@ -41,7 +41,10 @@ def test_the_random_cases_hold_what_they_are_meant_to():
         lambda case: case.settings.waiting == "free",
         lambda case: len(case.instance.vehicle_types) > 1 and len(case.instance.depots) > 1,
         lambda case: case.instance.max_vehicles == 1 and len(case.instance.stops) > 3,
-        lambda case: len({(s.x, s.y) for s in case.instance.stops if not s.service}) < sum(not s.service for s in case.instance.stops),
+        lambda case: (
+            len({(s.x, s.y) for s in case.instance.stops if not s.service})
+            < sum(not s.service for s in case.instance.stops)
+        ),
         needs_a_detour,
     ):
         assert sum(map(trait, feasible)) >= 5

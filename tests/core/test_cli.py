@@ -126,7 +126,13 @@ def test_text_from_a_file_is_neither_markup_nor_terminal_codes(run, tmp_path):
 
 def test_plugins_lists_each_central_kind(run):
     listed = {(plugin["kind"], plugin["name"]) for plugin in json.loads(run("plugins", "--json")[1])["plugins"]}
-    central = {"travel-model": "stepwise", "emission-model": "trl", "pricer": "segments", "branching": "arc", "lp": "highs"}
+    central = {
+        "travel-model": "stepwise",
+        "emission-model": "trl",
+        "pricer": "segments",
+        "branching": "arc",
+        "lp": "highs",
+    }
     assert listed >= set(central.items())
     assert "ng_size=" in run("plugins", "--options")[1]
 

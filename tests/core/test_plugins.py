@@ -6,8 +6,18 @@ import sys
 import pytest
 
 from tdgvrp_core import (
-    BranchingRule, EmissionModel, InputError, Network, PluginError, PluginOptions, Pricer, PricingResult, Settings,
-    TravelModel, VehicleType, solve,
+    BranchingRule,
+    EmissionModel,
+    InputError,
+    Network,
+    PluginError,
+    PluginOptions,
+    Pricer,
+    PricingResult,
+    Settings,
+    TravelModel,
+    VehicleType,
+    solve,
 )
 from tdgvrp_plugins.pricers.labelling import Labelling
 from tests.support.cases import REGISTRY, crowded_case, line_instance, registry_with
@@ -52,7 +62,11 @@ def test_an_outside_branching_rule_makes_the_tree_and_the_core_steps_in_when_it_
     case = crowded_case(2)
     pricer = {"name": "segments", "options": {"enumeration": False}}
     settings = case.settings.replace(branching="first-fractional", pricer=pricer, **NO_EXTRAS)
-    result = solve(case.instance, settings, registry=registry_with(FirstFractional, *(e.plugin for e in REGISTRY.entries() if e.origin == "local")))
+    result = solve(
+        case.instance,
+        settings,
+        registry=registry_with(FirstFractional, *(e.plugin for e in REGISTRY.entries() if e.origin == "local")),
+    )
     assert result.status == "optimal"
     assert result.objective == pytest.approx(case.oracle.optimum())
     assert max(depths) >= 1
@@ -129,7 +143,9 @@ class TooSmall(TravelModel):
     [(Overloads, "capacity"), (Raises, "ZeroDivisionError: oops"), (Negative, "rate of -1"), (TooSmall, "3 x 3 arcs")],
 )
 def test_a_plugin_that_breaks_its_contract_is_named(plugin, cause):
-    instance = TWO_STOPS.replace(vehicle_types=[VehicleType(capacity=1)], stops=[s.replace(x=s.x, y=5) for s in TWO_STOPS.stops])
+    instance = TWO_STOPS.replace(
+        vehicle_types=[VehicleType(capacity=1)], stops=[s.replace(x=s.x, y=5) for s in TWO_STOPS.stops]
+    )
     settings = Settings(**{plugin.kind.replace("-", "_"): "culprit"}, **NO_EXTRAS)
     with pytest.raises(PluginError, match=f"'culprit'.*{cause}"):
         solve(instance, settings, registry=registry_with(plugin))
@@ -138,7 +154,10 @@ def test_a_plugin_that_breaks_its_contract_is_named(plugin, cause):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"method": "paper", "waiting": "free"}, "'labelling' does not support free waiting; pricers that do: segments"),
+        (
+            {"method": "paper", "waiting": "free"},
+            "'labelling' does not support free waiting; pricers that do: segments",
+        ),
         ({"method": "paper", "emission_model": "test-loaded"}, "depend on the load"),
         ({"pricer": "nope"}, "unknown pricer plugin 'nope'; installed: labelling, segments"),
         ({"pricer": {"name": "segments", "options": {"ng": 3}}}, "ng is not a known name"),

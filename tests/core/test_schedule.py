@@ -16,7 +16,9 @@ def test_each_route_has_the_oracles_cost_then_its_shortest_duration_then_its_ear
     problem, oracle = case.problem(), case.oracle
     for kind, vehicle in enumerate(case.instance.vehicle_types):
         routes = oracle.routes(kind)
-        assert list(problem.costs([Route(kind, stops) for stops in routes])) == pytest.approx(list(routes.values()), rel=1e-6, abs=1e-6)
+        assert list(problem.costs([Route(kind, stops) for stops in routes])) == pytest.approx(
+            list(routes.values()), rel=1e-6, abs=1e-6
+        )
         for stops in random.Random(seed).sample(sorted(routes), min(len(routes), 5)):
             cheapest = [s for s in oracle.schedules(kind, stops) if s[0] <= routes[stops] * (1 + 1e-11) + 1e-12]
             duration = min(duration for _, duration, _ in cheapest)
@@ -51,7 +53,9 @@ def test_a_leg_is_integrated_over_every_period_it_crosses():
     )
     leg = solve(instance).routes[0].legs[0]
     assert leg.arrival == pytest.approx(2.0)
-    assert leg.emissions_kg == pytest.approx(sum(km * trl_rate(v, 1)[0] for km, v in ((10, 20), (20, 80), (10, 10), (10, 40))))
+    assert leg.emissions_kg == pytest.approx(
+        sum(km * trl_rate(v, 1)[0] for km, v in ((10, 20), (20, 80), (10, 10), (10, 40)))
+    )
 
 
 def test_only_free_waiting_sits_out_a_jam():

@@ -2,14 +2,26 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from tdgvrp_core import (
-    Depot, Instance, Objective, Pricer, PricingRequest, Route, Settings, SpeedProfile, Stop, SubsetRow, VehicleType, solve,
+    Depot,
+    Instance,
+    Objective,
+    Pricer,
+    PricingRequest,
+    Route,
+    Settings,
+    SpeedProfile,
+    Stop,
+    SubsetRow,
+    VehicleType,
+    solve,
 )
-from tests.support.cases import REGISTRY, city, line_instance, problem_of, random_case
+from tests.support.cases import REGISTRY, city, crowded_case, line_instance, problem_of, random_case
 from tests.support.oracle import Oracle
 
 
@@ -45,7 +57,9 @@ def assert_exact(choice, case, seed):
     for kind, tables in enumerate(problem.tables):
         pricer, routes = REGISTRY.create(Pricer, choice), case.oracle.routes(kind)
         for level in (*range(pricer.levels()), pricer.levels() - 1):
-            request, typical = random_request(tables, routes, [seed, level], "subset-rows" in pricer.supports, level=level)
+            request, typical = random_request(
+                tables, routes, [seed, level], "subset-rows" in pricer.supports, level=level
+            )
             least = min((reduced_cost(request, *route) for route in routes.items()), default=math.inf)
             found = pricer.price(request)
             for stops in found.routes[:5]:
@@ -85,13 +99,17 @@ def test_sets_of_more_than_64_stops_give_the_same_bound_as_the_plain_pricer():
     fast = REGISTRY.create(Pricer, {"name": "segments", "options": {"ng_size": 80, "lazy_capacity": False}})
     plain = REGISTRY.create(Pricer, "labelling").price(PricingRequest(tables=tables, prices=prices))
     assert plain.bound < 0
-    assert fast.price(PricingRequest(tables=tables, prices=prices, level=fast.levels() - 1)).bound == pytest.approx(plain.bound)
+    assert fast.price(PricingRequest(tables=tables, prices=prices, level=fast.levels() - 1)).bound == pytest.approx(
+        plain.bound
+    )
 
 
 def test_stops_at_one_address_with_no_service_time_are_not_circled_for_ever():
     problem = problem_of(line_instance(*[{"x": 10}] * 6))
     pricer = REGISTRY.create(Pricer, {"name": "segments", "options": {"ng_size": 0}})
-    found = pricer.price(PricingRequest(tables=problem.tables[0], prices=np.full((7, 7), -9.0), level=pricer.levels() - 1))
+    found = pricer.price(
+        PricingRequest(tables=problem.tables[0], prices=np.full((7, 7), -9.0), level=pricer.levels() - 1)
+    )
     assert found.routes
     assert -math.inf < found.bound <= problem.costs([Route(0, (1, 2, 3, 4, 5, 6))])[0] - 7 * 9
 
@@ -103,16 +121,11 @@ def test_earlier_and_cheaper_does_not_dominate(method):
     instance = Instance(
         coordinates="none",
         depots=[Depot(id="depot", latest=12)],
-        stops=[Stop(id=name) for name in "ABC"],
+        stops=[Stop(id="A"), Stop(id="B", earliest=2), Stop(id="C")],
         vehicle_types=[VehicleType(capacity=1, fixed_start=0)],
-        distances=[[0, 30, 30, far], [far, 0, 10, 10], [far, 10, 0, 10], [100, far, far, 0]],
-        # The order B-A-C is slower, at a speed that costs little more.
-        speed_profiles=[
-            SpeedProfile(starts=(0,), speeds=(60,)),
-            SpeedProfile(starts=(0,), speeds=(50,)),
-            SpeedProfile(starts=(0, 1.05), speeds=(10, 60)),
-        ],
-        arc_profiles=[[0, 0, 1, 0], [0, 0, 0, 1], [0, 1, 0, 0], [2, 0, 0, 0]],
+        distances=[[0, 30, 31, far], [far, 0, 20, 20], [far, 20, 0, 20], [100, far, far, 0]],
+        speed_profiles=[SpeedProfile(starts=(0,), speeds=(60,)), SpeedProfile(starts=(0, 2.6), speeds=(10, 60))],
+        arc_profiles=[[0] * 4, [0] * 4, [0] * 4, [1] * 4],
     )
     oracle = Oracle(instance, Objective(emissions=1))
 
@@ -120,7 +133,7 @@ def test_earlier_and_cheaper_does_not_dominate(method):
         time, cost = 0, 0
         for tail, head in ((0, first), (first, second), (second, 3)):
             time, extra = oracle.drive(0, tail, head, time)
-            cost += extra
+            time, cost = max(time, instance.stops[head - 1].earliest or 0), cost + extra
         return time, cost
 
     assert all(early < late for early, late in zip(at_c(1, 2), at_c(2, 1), strict=True))
@@ -128,3 +141,25 @@ def test_earlier_and_cheaper_does_not_dominate(method):
     assert [route.stops for route in result.routes] == [("B", "A", "C")]
     assert result.objective == pytest.approx(oracle.optimum())
     assert result.objective < oracle.cost(0, (1, 2, 3)) - 1
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_reduction_keeps_every_route_below_the_threshold(seed):
+    case = random_case(seed) if seed >= 20 else crowded_case(seed)
+    routes = case.oracle.routes(0)
+    request, typical = random_request(case.problem().tables[0], routes, seed, seed % 2)
+    if seed % 2 == 0:  # with duals on stops alone, the cheapest order of a set also has its least reduced cost
+        request = replace(
+            request, prices=np.where(np.isinf(request.prices), np.inf, np.diag(request.prices).clip(max=0))
+        )
+    reduced = {stops: reduced_cost(request, stops, cost) for stops, cost in routes.items()}
+    threshold = sorted(value for value in [0, *reduced.values()] if value < math.inf)[:30][-1] + 1e-3 * typical
+    pricer = REGISTRY.create(
+        Pricer, {"name": "segments", "options": {"ng_size": seed % 5, "lazy_capacity": seed % 3 == 0}}
+    )
+    left = pricer.reduce(replace(request, threshold=threshold))
+    listed = {frozenset(stops): routes[stops] for stops in left.routes}
+    assert all(reduced[stops] < threshold + 1e-6 * typical for stops in left.routes)
+    for stops in (stops for stops, value in reduced.items() if value < threshold - 1e-6 * typical):
+        assert all(left.arcs[arc] for arc in itertools.pairwise((0, *stops, 0)))
+        assert seed % 2 or listed[frozenset(stops)] <= routes[stops] + 1e-6 * typical

@@ -5,7 +5,18 @@ from functools import cache
 from typing import NamedTuple
 
 from tdgvrp_core import (
-    Control, Depot, EmissionModel, Instance, Objective, Registry, Settings, SpeedProfile, Stop, VehicleType, hookimpl, solve,
+    Control,
+    Depot,
+    EmissionModel,
+    Instance,
+    Objective,
+    Registry,
+    Settings,
+    SpeedProfile,
+    Stop,
+    VehicleType,
+    hookimpl,
+    solve,
 )
 from tdgvrp_core.engine.rates import Rates
 from tdgvrp_core.engine.tabulation import build_problem, checked_network
@@ -57,7 +68,9 @@ class Case(NamedTuple):
 def problem_of(instance, settings=None):
     toolkit = Toolkit(instance, settings or Settings(), REGISTRY)
     rates = [Rates(*pair) for pair in zip(toolkit.emission_models, instance.vehicle_types, strict=False)]
-    return build_problem(instance, toolkit.settings, checked_network(toolkit.travel_model, instance), rates, Control())[0]
+    return build_problem(instance, toolkit.settings, checked_network(toolkit.travel_model, instance), rates, Control())[
+        0
+    ]
 
 
 @cache
@@ -174,7 +187,9 @@ def line_instance(*stops, capacity=100, speeds=None, **fields):
         depots=[Depot(id="depot", x=0, y=0, latest=12)],
         stops=[Stop(**{"id": str(number), "y": 0} | stop) for number, stop in enumerate(stops, 1)],
         **{"vehicle_types": [VehicleType(capacity=capacity)]} | fields,
-        speed_profiles=[SpeedProfile(starts=list(speeds), speeds=list(speeds.values())) if speeds else SpeedProfile.rush_hours()],
+        speed_profiles=[
+            SpeedProfile(starts=list(speeds), speeds=list(speeds.values())) if speeds else SpeedProfile.rush_hours()
+        ],
     )
 
 

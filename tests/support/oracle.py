@@ -96,7 +96,10 @@ class Oracle:
         legs = []
         for position, (tail, head) in enumerate(itertools.pairwise(path)):
             stop, load = self.places[head], sum(self.places[ahead].demand for ahead in path[position + 1 :])
-            opens, closes = first if stop.earliest is None else stop.earliest, last if stop.latest is None else stop.latest
+            opens, closes = (
+                first if stop.earliest is None else stop.earliest,
+                last if stop.latest is None else stop.latest,
+            )
             legs.append((tail, head, opens, closes, stop.service, load))
         legs.append((path[-1], home, first, last, 0.0, 0.0))
         return (first, last, legs) if vehicle.fixed_start is None else (vehicle.fixed_start, vehicle.fixed_start, legs)
@@ -134,9 +137,16 @@ class Oracle:
                 if arrival <= closes + SLACK
             ]
         weights = self.weights
-        return [(cost + weights.duration * (end - start) + weights.vehicles, end - start, start) for end, cost, start in states]
+        return [
+            (cost + weights.duration * (end - start) + weights.vehicles, end - start, start)
+            for end, cost, start in states
+        ]
 
     def _best_ready_by(self, states, time):
-        ready = [(cost - self.weights.duration * start, cost, start) for at, cost, start in states if at <= time + 1e-12]
+        ready = [
+            (cost - self.weights.duration * start, cost, start) for at, cost, start in states if at <= time + 1e-12
+        ]
         least = min(ready, default=None)
-        return least and max(((c, s) for key, c, s in ready if key <= least[0] + 1e-12 * (1 + abs(key))), key=lambda pair: pair[1])
+        return least and max(
+            ((c, s) for key, c, s in ready if key <= least[0] + 1e-12 * (1 + abs(key))), key=lambda pair: pair[1]
+        )

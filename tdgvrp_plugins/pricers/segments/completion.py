@@ -1,11 +1,21 @@
 """Kernels that bound the rest of a route by the labels of a pass in the opposite direction."""
 
 from tdgvrp_core import ArcTables, kernel
-from tdgvrp_plugins.arrays import Floats, Ints
+from tdgvrp_plugins.arrays import Ints
 from tdgvrp_plugins.pricers.segments.dominance import penalty_of
 from tdgvrp_plugins.pricers.segments.labels import cost_at, least_cost, window_bucket
 from tdgvrp_plugins.pricers.segments.layout import (
-    HIGH, LOAD, LOW, PARTNER_BUCKETS, STEPS, THRESHOLD, VERTEX, WINDOW_BUCKETS, Completion, Job, Store,
+    HIGH,
+    LOAD,
+    LOW,
+    PARTNER_BUCKETS,
+    STEPS,
+    THRESHOLD,
+    VERTEX,
+    WINDOW_BUCKETS,
+    Completion,
+    Job,
+    Store,
 )
 
 
@@ -85,7 +95,11 @@ def has_partner(tables: ArcTables, job: Job, store: Store, rest: Completion, lab
             )
             for word in range(words, store.bits.shape[1]):
                 if cost < limit:  # a row scores where two of the two parities and the vertex itself are odd
-                    ours, theirs, here = store.bits[label, word], rest.bits[other, word], job.member[vertex, word - words]
+                    ours, theirs, here = (
+                        store.bits[label, word],
+                        rest.bits[other, word],
+                        job.member[vertex, word - words],
+                    )
                     cost += penalty_of(job, word - words, (ours & theirs) | (here & (ours | theirs)))
             if cost < limit:
                 return True

@@ -15,7 +15,8 @@ def pack(flags: Bools) -> Words:
     """The last axis as bits in 64-bit words."""
     packed = np.zeros((*flags.shape[:-1], -(-flags.shape[-1] // 64) * 8), np.uint8)
     packed[..., : -(-flags.shape[-1] // 8)] = np.packbits(flags, axis=-1, bitorder="little")
-    return packed.view("<u8").astype(np.uint64, copy=False)
+    words: Words = np.asarray(packed.view("<u8"), np.uint64)
+    return words
 
 
 def shortest_paths(arcs: Floats, via: Floats) -> Floats:
@@ -43,6 +44,11 @@ class Direction:
         control.checkpoint()
         travel = tables.least(tables.points[:, ARRIVAL] - tables.points[:, DEPARTURE])
         self.quickest = travel + tables.service[:, None]
+        self.cheapest_untimed = self.cheapest
+        if tables.wait_cost:
+            driving = tables.wait_cost * (tables.points[:, ARRIVAL] - tables.points[:, DEPARTURE])
+            untimed = tables.least(tables.points[:, ARC_COST] - driving)
+            self.cheapest_untimed = untimed - tables.wait_cost * tables.service[:, None]
         soonest = (tables.earliest + tables.service)[:, None] + shortest_paths(travel, tables.service)
         ends = np.linspace(tables.earliest, tables.latest, WINDOW_BUCKETS + 1)[1:].T + tables.time_tolerance
         self.reach = pack(soonest.T[:, None, :] <= ends[:, :, None])

@@ -6,7 +6,21 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from tdgvrp_core import ArcTables, kernel
 from tdgvrp_plugins.pricers.segments.labels import cost_at, enqueue_part, least_cost, queue_bucket, window_bucket
 from tdgvrp_plugins.pricers.segments.layout import (
-    BUCKET, COST, HIGH, LOAD, LOW, NEXT, OFFSET, SLIVER, SLOPE, STEPS, USED, VERTEX, WINDOW_BUCKETS, Job, Store,
+    BUCKET,
+    COST,
+    HIGH,
+    LOAD,
+    LOW,
+    NEXT,
+    OFFSET,
+    SLIVER,
+    SLOPE,
+    STEPS,
+    USED,
+    VERTEX,
+    WINDOW_BUCKETS,
+    Job,
+    Store,
 )
 
 ZERO, ONE = np.uint64(0), np.uint64(1)

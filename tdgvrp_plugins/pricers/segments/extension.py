@@ -5,10 +5,35 @@ import numpy as np
 from tdgvrp_core import ArcTables, kernel
 from tdgvrp_plugins.pricers.segments.completion import promising_times
 from tdgvrp_plugins.pricers.segments.dominance import ONE, penalty_of
+from tdgvrp_plugins.pricers.segments.filters import passes_sieve, sieve_row, widens_beam
 from tdgvrp_plugins.pricers.segments.labels import allocate, cost_at, enqueue, least_cost, window_bucket
 from tdgvrp_plugins.pricers.segments.layout import (
-    ARC_COST, ARC_COST_PER_LOAD, ARRIVAL, BEST, COST, DEPARTURE, DEPTH, FINISHED, FINISHED_COUNT, HIGH, LOAD, LOW, OFFSET,
-    PARENT, SLIVER, SLOPE, SNAP, STATE, STEPS, THRESHOLD, VERTEX, WINDOW_BUCKETS, Completion, Job, Store,
+    ARC_COST,
+    ARC_COST_PER_LOAD,
+    ARRIVAL,
+    BEST,
+    COST,
+    DEPARTURE,
+    DEPTH,
+    FINISHED,
+    FINISHED_COUNT,
+    HIGH,
+    LOAD,
+    LOW,
+    OFFSET,
+    PARENT,
+    SIEVE_BUCKETS,
+    SLIVER,
+    SLOPE,
+    SNAP,
+    STATE,
+    STEPS,
+    THRESHOLD,
+    VERTEX,
+    WINDOW_BUCKETS,
+    Completion,
+    Job,
+    Store,
 )
 
 
@@ -16,6 +41,7 @@ from tdgvrp_plugins.pricers.segments.layout import (
 def extend(tables: ArcTables, job: Job, store: Store, rest: Completion, label: int) -> None:
     numbers, bits, words, size = store.numbers, store.bits, job.ng.shape[1], len(job.demand)
     head, load, high = store.links[label, VERTEX], numbers[label, LOAD], numbers[label, HIGH]
+    low = numbers[label, LOW]
     penalty = 0.0
     for word in range(words):
         store.row[word] = bits[label, word]
@@ -25,6 +51,10 @@ def extend(tables: ArcTables, job: Job, store: Store, rest: Completion, label: i
         penalty += penalty_of(job, word - words, bits[label, word] & job.member[head, word - words])
         store.row[word] = bits[label, word] ^ job.member[head, word - words]
     least = least_cost(numbers, label) + penalty
+    least_waited = min(
+        cost_at(numbers, label, low) + tables.wait_cost * low, numbers[label, COST] + tables.wait_cost * high
+    )
+    low = low if low > tables.earliest[head] else tables.earliest[0]  # earlier arrivals wait
     steps = 3 * (job.first[head + 1] - job.first[head])
     for entry in range(job.first[head], job.first[head + 1]):
         tail = job.tails[entry]
@@ -36,8 +66,18 @@ def extend(tables: ArcTables, job: Job, store: Store, rest: Completion, label: i
         ):
             continue
         limit = store.costs[THRESHOLD] - load * rest.carry[tail]
-        if least + job.cheapest[entry] + rest.least_up_to[tail, window_bucket(tables, tail, latest, WINDOW_BUCKETS)] >= limit:
+        top = window_bucket(tables, tail, latest, WINDOW_BUCKETS)
+        if least + job.cheapest[entry] + rest.least_up_to[tail, top] >= limit:
             continue
+        if job.beam and tail > 0:
+            bottom = window_bucket(tables, tail, low - job.quickest[entry], WINDOW_BUCKETS)
+            if least + job.cheapest[entry] >= max(store.beam[tail, top], store.beam[tail, bottom]):
+                continue
+        sieving, row = job.sieve and tail > 0, 0
+        if sieving:
+            row, top = sieve_row(job, store, tail), window_bucket(tables, tail, latest, SIEVE_BUCKETS)
+            if least_waited + job.cheapest_untimed[entry] >= store.sieve[tail, row, top]:
+                continue
         added = job.prices[entry] + penalty
         count = _pull_back(tables, store, label, tail, job.linger and tail > 0)
         steps += 20 * count + 10
@@ -47,7 +87,9 @@ def extend(tables: ArcTables, job: Job, store: Store, rest: Completion, label: i
         for piece in range(count):
             end, cost, slope = store.pieces[piece, HIGH], store.pieces[piece, COST] + added, store.pieces[piece, SLOPE]
             start, stop = promising_times(tables, rest, tail, store.pieces[piece, LOW], end, cost - limit, slope)
-            if start > stop:
+            if start > stop or (job.beam and not widens_beam(tables, store, tail, piece, added)):
+                continue
+            if sieving and not passes_sieve(tables, job, store, tail, row, piece, added):
                 continue
             child = allocate(store)
             numbers[child, LOW], numbers[child, HIGH] = start, stop
@@ -93,7 +135,10 @@ def _pull_back(tables: ArcTables, store: Store, label: int, tail: int, linger: b
     head, load, low = store.links[label, VERTEX], numbers[label, LOAD], numbers[label, LOW]
     snap, sliver = SNAP * tables.time_tolerance, SLIVER * tables.time_tolerance
     opens, closes = tables.earliest[tail], tables.latest[tail] if tail else tables.latest_start
-    first, index = tables.first[tail * len(tables.demand) + head], tables.first[tail * len(tables.demand) + head + 1] - 2
+    first, index = (
+        tables.first[tail * len(tables.demand) + head],
+        tables.first[tail * len(tables.demand) + head + 1] - 2,
+    )
     if numbers[label, HIGH] < points[first, ARRIVAL] - snap or low > points[index + 1, ARRIVAL] + snap:
         return 0
     # A segment that starts as the window opens also stands for every earlier arrival, which waits.
@@ -132,7 +177,12 @@ def _pull_back(tables: ArcTables, store: Store, label: int, tail: int, linger: b
             if count and _continues(store, count - 1, end, cost, slope, sliver):
                 pieces[count - 1, LOW] = min(start, pieces[count - 1, LOW])
             else:
-                pieces[count, LOW], pieces[count, HIGH], pieces[count, COST], pieces[count, SLOPE] = start, end, cost, slope
+                pieces[count, LOW], pieces[count, HIGH], pieces[count, COST], pieces[count, SLOPE] = (
+                    start,
+                    end,
+                    cost,
+                    slope,
+                )
                 count += 1
         if lower <= floor:
             return count

@@ -1,10 +1,22 @@
 """Kernels that allocate labels and keep them in order of time."""
 
 from tdgvrp_core import ArcTables, kernel
-from tdgvrp_plugins.pricers.segments.layout import (
-    BUCKET, COST, FREE, HEAP_SIZE, HIGH, LOW, NEXT, PENDING, QUEUE_BUCKETS, SLOPE, STATE, USED, Store,
-)
 from tdgvrp_plugins.arrays import Floats
+from tdgvrp_plugins.pricers.segments.layout import (
+    BUCKET,
+    COST,
+    FREE,
+    HEAP_SIZE,
+    HIGH,
+    LOW,
+    NEXT,
+    PENDING,
+    QUEUE_BUCKETS,
+    SLOPE,
+    STATE,
+    USED,
+    Store,
+)
 
 
 @kernel(inline=True)

@@ -24,6 +24,7 @@ DONE, PAUSED, LABELS_FULL, FRONT_FULL, ENDLESS_CYCLE = range(5)
 
 QUEUE_BUCKETS = 512  # over the day
 WINDOW_BUCKETS = 64  # over each window, for completion bounds and reach
+SIEVE_BUCKETS = 256
 PARTNER_BUCKETS = 16  # over each window, for the lists of labels from the opposite direction
 
 # Shares of the tables' time tolerance: ends this close to a window's opening are moved onto it, and intervals this
@@ -48,6 +49,10 @@ class Job(NamedTuple):
     tie: float  # costs this close are equal
     focus: float  # after finding a cost c below zero, look only below focus * c
     linger: bool
+    beam: bool
+    sieve: bool
+    neighbours: Ints  # for the sieve: by vertex, the stops that it remembers, padded with zeros
+    cheapest_untimed: Floats  # for the sieve: by entry, the least change in cost + wait_cost * time
     compare_stops: bool  # dominance is heuristic unless all three are compared
     compare_load: bool
     compare_parities: bool
@@ -76,6 +81,8 @@ class Store(NamedTuple):
     front_cost: Floats  # the least over the segment
     front_load: Floats
     front_stops: Words  # all words of the set folded into one
+    beam: Floats  # by vertex and window bucket
+    sieve: Floats  # by vertex, remembered neighbours and sieve bucket
     used_arcs: Bools
     row: Words  # scratch: the bits of one label
     pieces: Floats  # scratch: the segments of one extension

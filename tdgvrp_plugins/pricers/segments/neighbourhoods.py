@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tdgvrp_plugins.arrays import Bools
+from tdgvrp_plugins.arrays import Bools, Ints
 from tdgvrp_plugins.pricers.segments.direction import Direction, pack
 
 
@@ -23,6 +23,12 @@ class Neighbourhoods:
         if size >= len(round_trip):
             self._remembers[:, 1:] = True
         self.words = pack(self._remembers)
+
+    def lists(self) -> Ints:
+        """By vertex, the stops that it remembers, padded with zeros."""
+        longest = int(self._remembers.sum(axis=1).max())
+        stops = np.argsort(~self._remembers, axis=1, kind="stable")[:, :longest]
+        return np.where(np.take_along_axis(self._remembers, stops, axis=1), stops, 0)
 
     def admit(self, stops: Sequence[int]) -> bool:
         return not any(self._remembers[between, stop].all() for stop, between in _cycles(stops))

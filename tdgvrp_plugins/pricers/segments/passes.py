@@ -13,6 +13,9 @@ from tdgvrp_plugins.pricers.segments.layout import Completion, Job
 from tdgvrp_plugins.pricers.segments.neighbourhoods import Neighbourhoods
 from tdgvrp_plugins.pricers.segments.workspace import Workspace, no_completion
 
+COARSE_NG_SIZE = 3
+MOST_SIEVED_NEIGHBOURS = 6
+
 
 @dataclass(frozen=True, kw_only=True)
 class Pass:
@@ -25,6 +28,7 @@ class Pass:
     compare_stops: bool = True
     compare_load: bool = True
     compare_parities: bool = True
+    beam: bool = False
     focus: float = 0.0
     keep_routes: bool = False
     mark_arcs: bool = False
@@ -32,18 +36,26 @@ class Pass:
     max_work: float = math.inf
 
 
+COARSE = Pass(coarse=True, capacity=False)
+
+
 class Labeller:
     """The state that lasts between the passes over one vehicle type's tables."""
 
-    def __init__(self, tables: ArcTables, ng_size: int, coarse_ng_size: int, control: Control) -> None:
+    def __init__(self, tables: ArcTables, ng_size: int, control: Control) -> None:
         self.tables, self._control = tables, control
         self.workspace = Workspace(tables.size)
         self._backward = Direction(tables, False, control)
         self.neighbourhoods = Neighbourhoods(self._backward, ng_size)
-        self._coarse_neighbourhoods = Neighbourhoods(self._backward, min(ng_size, coarse_ng_size))
+        self._coarse_neighbourhoods = Neighbourhoods(self._backward, min(ng_size, COARSE_NG_SIZE))
         self._dearest_arc = float(tables.points[:, layout.ARC_COST].max(initial=0.0))
         self._last = Pass()
-        self.tie = 0.0
+        self._tie = 0.0
+
+    @property
+    def rounding(self) -> float:
+        """What a route's reduced cost may be off by: each leg of up to four passes may have given away one tie."""
+        return 4 * self.tables.size * self._tie
 
     @cached_property
     def _mirrored(self) -> Direction:
@@ -76,13 +88,16 @@ class Labeller:
         usable = np.isfinite(cheapest)
         if how.arcs_per_stop is not None and how.arcs_per_stop < size - 1:
             # The dual of a stop is on the arcs into it, so the best arcs out of each stop are the telling ones.
-            chosen = cheapest <= np.partition(cheapest, how.arcs_per_stop, axis=1)[:, how.arcs_per_stop, None]
+            out_of = direction.orient(cheapest)
+            chosen = out_of <= np.partition(out_of, how.arcs_per_stop, axis=1)[:, how.arcs_per_stop, None]
             chosen[0, :] = chosen[:, 0] = True
-            usable &= chosen
+            usable &= direction.orient(chosen)
         heads, tails = np.nonzero(usable.T)
         penalties = () if how.coarse else request.penalties
         member, memory = direction.subset_rows([row for row, _ in penalties])
-        self.tie = 1e-12 * (self._dearest_arc + float(np.abs(prices[usable]).max(initial=0.0)))
+        self._tie = 1e-12 * (self._dearest_arc + float(np.abs(prices[usable]).max(initial=0.0)))
+        neighbours = neighbourhoods.lists() if how.coarse else np.empty((size, 0), np.int64)
+        sieve = how.coarse and not how.capacity and neighbours.shape[1] <= MOST_SIEVED_NEIGHBOURS
         return Job(
             first=np.searchsorted(heads, np.arange(size + 1)),
             tails=np.ascontiguousarray(tails),
@@ -95,9 +110,13 @@ class Labeller:
             memory=memory,
             penalties=np.array([penalty for _, penalty in penalties], np.float64),
             demand=self.tables.demand if how.capacity else np.zeros(size),
-            tie=self.tie,
+            tie=self._tie,
             focus=how.focus,
-            linger=direction.linger,
+            beam=how.beam,
+            linger=direction.linger or sieve,
+            sieve=sieve,
+            neighbours=neighbours if sieve else np.empty((size, 0), np.int64),
+            cheapest_untimed=prices[tails, heads] + direction.cheapest_untimed[tails, heads],
             compare_stops=how.compare_stops,
             compare_load=how.compare_load,
             compare_parities=how.compare_parities,

@@ -7,22 +7,17 @@ import numpy as np
 from pydantic import Field
 
 from tdgvrp_core import PluginOptions, Pricer, PricingRequest, PricingResult, Problem, Reduction
-from tdgvrp_plugins.pricers.segments import layout
-from tdgvrp_plugins.pricers.segments.layout import Completion
-from tdgvrp_plugins.pricers.segments.passes import Labeller, Pass
+from tdgvrp_plugins.pricers.segments.passes import COARSE, Labeller, Pass
+from tdgvrp_plugins.pricers.segments.reduction import reduce_node
 
 Stops = tuple[int, ...]
 
-import os
-E=lambda k,d: type(d)(os.environ.get(k,d))
-COARSE_NG_SIZE = E("CNG",3)
-ROUTES_RETURNED = E("RR",50)
-QUICK = Pass(compare_stops=False, compare_load=False, compare_parities=False, keep_routes=True)
-HEURISTIC_PASSES = (replace(QUICK, arcs_per_stop=E("APS",8)), QUICK)
+ROUTES_RETURNED = 50
+BEAM = Pass(compare_stops=False, compare_load=False, compare_parities=False, beam=True)
 
 
 class Segments(Pricer):
-    """Heuristic passes first; then a mirrored pass for completion bounds, and an exact one."""
+    """Three levels: a beam over the best arcs; full dominance under guessed bounds; and the same under proved ones."""
 
     name = "segments"
     summary = "Compiled labelling over linear segments, with ng-routes and completion bounds"
@@ -34,39 +29,36 @@ class Segments(Pricer):
         grow_ng: bool = Field(True, description="Remember more stops where the master uses a route with a cycle")
         heuristic_levels: bool = Field(True, description="Try quick, inexact passes before the exact one")
         completion_bounds: bool = Field(True, description="Drop labels that no first part of a route can save")
-        lazy_capacity: bool = Field(True, description="Leave capacity out of exact passes until a route breaks it")
+        lazy_capacity: bool = Field(True, description="Leave capacity out of exact passes until routes break it")
         arc_fixing: bool = Field(True, description="Remove arcs that no better plan can use")
         enumeration: bool = Field(True, description="List all routes that a better plan can use, once they are few")
 
     options: Options
     _labeller: Labeller | None = None
     _capacity_binds = False
+    _exact_work = 0.0
 
     @classmethod
     def warm_up(cls, problem: Problem) -> None:
-        cls(heuristic_levels=False).price(PricingRequest(tables=problem.tables[0], prices=np.full(problem.arc_shape[1:], -1e3)))
+        prices = np.full(problem.arc_shape[1:], -1e3)
+        cls(heuristic_levels=False).price(PricingRequest(tables=problem.tables[0], prices=prices))
 
     def levels(self) -> int:
-        return 1 + len(HEURISTIC_PASSES) * self.options.heuristic_levels
+        return 3 if self.options.heuristic_levels else 1
 
     def price(self, request: PricingRequest) -> PricingResult:
         labeller = self._labeller_for(request)
-        if request.level < self.levels() - 1:
-            labeller.run(request, HEURISTIC_PASSES[request.level])
-            return PricingResult(routes=self._best_routes(labeller))
-        rest = None
-        if self.options.completion_bounds:
-            labeller.run(request, Pass(mirrored=True, coarse=True, capacity=False))
-            if labeller.workspace.best >= request.threshold:
-                return PricingResult(bound=self._bound(labeller))
-            rest = labeller.completion(request, E("PART",1)==1)
-        while True:
-            labeller.run(request, Pass(capacity=self._capacity_binds, focus=E("FOC",0.2), keep_routes=True), rest)
-            found = self._best_routes(labeller)
-            routes = [stops for stops in found if request.tables.demand[list(stops)].sum() <= request.tables.capacity]
-            if self._capacity_binds or len(routes) == len(found) or len(routes) > len(found) / 2:
-                return PricingResult(routes=routes, bound=self._bound(labeller))
-            self._capacity_binds = True
+        if request.level == self.levels() - 1:
+            return self._price_exactly(labeller, request)
+        if request.level == 0:
+            labeller.run(request, replace(BEAM, arcs_per_stop=8, keep_routes=True))
+        else:
+            labeller.run(request, replace(BEAM, arcs_per_stop=15, mirrored=True))
+            guess = labeller.completion(request, partners=False)
+            labeller.run(
+                request, Pass(compare_load=self._capacity_binds, focus=0.3, keep_routes=True, max_work=0.05), guess
+            )
+        return PricingResult(routes=labeller.workspace.best_routes(ROUTES_RETURNED))
 
     def tighten(self, used: Sequence[Stops], known: Sequence[Stops]) -> Collection[Stops]:
         if self._labeller is None or not self.options.grow_ng:
@@ -76,21 +68,37 @@ class Segments(Pricer):
             neighbourhoods.forbid(stops, longest=5)
         return [stops for stops in known if not neighbourhoods.admit(stops)]
 
+    def reduce(self, request: PricingRequest) -> Reduction:
+        if not (self.options.arc_fixing or self.options.enumeration):
+            return Reduction()
+        return reduce_node(
+            self._labeller_for(request),
+            request,
+            capacity=self._capacity_binds,
+            pricing_work=self._exact_work,
+            fix_arcs=self.options.arc_fixing,
+            list_routes=self.options.enumeration,
+        )
+
+    def _price_exactly(self, labeller: Labeller, request: PricingRequest) -> PricingResult:
+        rest, tables = None, request.tables
+        if self.options.completion_bounds:
+            labeller.run(request, replace(COARSE, mirrored=True))
+            if labeller.workspace.best >= request.threshold:
+                return PricingResult(bound=labeller.workspace.best - labeller.rounding)
+            rest = labeller.completion(request)
+        while True:
+            labeller.run(request, Pass(capacity=self._capacity_binds, focus=0.2, keep_routes=True), rest)
+            self._exact_work = labeller.workspace.work
+            found = labeller.workspace.best_routes(ROUTES_RETURNED)
+            routes = [stops for stops in found if tables.demand[list(stops)].sum() <= tables.capacity]
+            if self._capacity_binds or len(routes) == len(found) or len(routes) > max(len(found) / 2, 5):
+                return PricingResult(routes=routes, bound=labeller.workspace.best - labeller.rounding)
+            self._capacity_binds = True
+
     def _labeller_for(self, request: PricingRequest) -> Labeller:
         tables = request.tables
         if self._labeller is None or self._labeller.tables is not tables:
-            self._labeller = Labeller(tables, self.options.ng_size, COARSE_NG_SIZE, request.control)
+            self._labeller = Labeller(tables, self.options.ng_size, request.control)
             self._capacity_binds = tables.load_dependent or not self.options.lazy_capacity
         return self._labeller
-
-    @staticmethod
-    def _bound(labeller: Labeller) -> float:
-        """Each leg may have given away one tie."""
-        return labeller.workspace.best - labeller.tie * labeller.tables.size
-
-    @staticmethod
-    def _best_routes(labeller: Labeller) -> list[Stops]:
-        workspace = labeller.workspace
-        finished = workspace.labels(layout.FINISHED)
-        best = finished[np.argsort(workspace.store.numbers[finished, layout.COST], kind="stable")[: 4 * ROUTES_RETURNED]]
-        return list(dict.fromkeys(workspace.paths(best)))[:ROUTES_RETURNED]

@@ -10,8 +10,28 @@ from tdgvrp_plugins.pricers.segments.dominance import join_front, slot_of, survi
 from tdgvrp_plugins.pricers.segments.extension import extend
 from tdgvrp_plugins.pricers.segments.labels import dequeue, enqueue, enqueue_part, queue_bucket, release
 from tdgvrp_plugins.pricers.segments.layout import (
-    BUCKET, CULPRIT, DEPTH, DONE, ENDLESS_CYCLE, FRONT_FULL, HIGH, LABELS_FULL, LOW, NEXT, PARENT, PAUSED, SETTLED,
-    SETTLED_COUNT, SLOPE, STATE, STEPS, USED, VERTEX, Completion, Job, Store,
+    BUCKET,
+    CULPRIT,
+    DEPTH,
+    DONE,
+    ENDLESS_CYCLE,
+    FRONT_FULL,
+    HIGH,
+    LABELS_FULL,
+    LOW,
+    NEXT,
+    PARENT,
+    PAUSED,
+    SETTLED,
+    SETTLED_COUNT,
+    SLOPE,
+    STATE,
+    STEPS,
+    USED,
+    VERTEX,
+    Completion,
+    Job,
+    Store,
 )
 
 

@@ -10,8 +10,8 @@ from tdgvrp_plugins.pricers.segments.direction import Direction
 from tdgvrp_plugins.pricers.segments.layout import COST, HIGH, LOW, SLOPE, Completion, Job, Store
 from tdgvrp_plugins.pricers.segments.sweep import sweep, trace
 
-STEP_SECONDS = 1e-9  # the nominal work of one counted step
-SLICE_STEPS = 20_000_000
+STEP_SECONDS = 3e-9  # the nominal work of one counted step
+SLICE_STEPS = 8_000_000
 LABEL_FIELDS = ("numbers", "links", "bits", "heap", "heap_costs")
 FRONT_FIELDS = ("front_label", "front_cost", "front_load", "front_stops")
 
@@ -35,6 +35,8 @@ class Workspace:
             front_cost=np.empty((size, front)),
             front_load=np.empty((size, front)),
             front_stops=np.empty((size, front), np.uint64),
+            beam=np.empty((size, layout.WINDOW_BUCKETS)),
+            sieve=np.empty((0, 0, 0)),
             used_arcs=np.empty((size, size), np.bool_),
             row=np.empty(1, np.uint64),
             pieces=np.empty((0, 4)),
@@ -78,6 +80,11 @@ class Workspace:
         trace(self.store.links, labels, stops)
         return [tuple(row[:depth]) for row, depth in zip(stops.tolist(), depths.tolist(), strict=True)]
 
+    def best_routes(self, count: int) -> list[tuple[int, ...]]:
+        finished = self.labels(layout.FINISHED)
+        best = finished[np.argsort(self.store.numbers[finished, COST], kind="stable")[: 4 * count]]
+        return list(dict.fromkeys(self.paths(best)))[:count]  # several segments may share a path
+
     def completion(self, opposite: Direction, words: int, control: Control, partners: bool = True) -> Completion:
         """The settled labels, as bounds for a pass in the opposite direction whose labels have this many words."""
         store, tables = self.store, opposite.tables
@@ -107,6 +114,7 @@ class Workspace:
     def _reset(self, direction: Direction, job: Job, threshold: float) -> None:
         words = job.ng.shape[1] + job.member.shape[1]
         store = self.store._replace(
+            sieve=np.full((len(job.demand) * job.sieve, 1 << job.neighbours.shape[1], layout.SIEVE_BUCKETS), np.inf),
             row=np.empty(words, np.uint64),
             pieces=np.empty((direction.most_pieces, 4)),
             slots=np.full(1 << 19 if job.enumerating else 1, -1, np.int64),
@@ -116,6 +124,7 @@ class Workspace:
         store.queue.fill(-1)
         store.front_size.fill(0)
         store.front_swept.fill(0)
+        store.beam.fill(np.inf)
         store.used_arcs.fill(False)
         store.counters.fill(0)
         store.counters[[layout.USED, layout.FREE]] = 1, -1
@@ -129,7 +138,9 @@ class Workspace:
         control.reserve(2 * sum(getattr(self.store, field).nbytes for field in fields))
         for field in fields:
             old = getattr(self.store, field)
-            new = np.empty([2 * extent if index == axis else extent for index, extent in enumerate(old.shape)], old.dtype)
+            new = np.empty(
+                [2 * extent if index == axis else extent for index, extent in enumerate(old.shape)], old.dtype
+            )
             new[tuple(map(slice, old.shape))] = old
             self.store = self.store._replace(**{field: new})
             control.checkpoint()

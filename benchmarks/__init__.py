@@ -1,0 +1,1 @@
+"""Benchmarks against published values and other solvers. Run `python -m benchmarks --help`."""

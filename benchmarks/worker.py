@@ -1,0 +1,102 @@
+"""Solves one case with one solver and prints the outcome as JSON on its last line.
+
+Each case gets a process of its own, so that peak memory is its own. The peers run this file from their own venv, so
+each solver's imports are inside its function. Every clock starts once the instance is loaded.
+"""
+
+import json
+import math
+import resource
+import sys
+import time
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+Record = dict[str, Any]
+
+
+def tdgvrp(job: Record) -> Record:
+    from tdgvrp_core import Settings, read, solve
+
+    options = {"preset": job["preset"]} if job["preset"] else {}
+    instance = read(job["file"], **options)
+    instance = instance.first(job["customers"] or len(instance.stops))
+    if job["service"] is not None:
+        instance = instance.replace(stops=[stop.replace(service=job["service"]) for stop in instance.stops])
+    result = solve(instance, Settings(waiting=job["waiting"], time_limit=job["seconds"], **job["settings"]))
+    return {"status": result.status, "value": result.objective, "bound": result.lower_bound, "seconds": result.seconds}
+
+
+def kayros(job: Record) -> Record:
+    from kayros.lera import solve_duration
+    from mamut_routing_lib.td import artifacts, igp, models
+
+    file = json.loads(Path(job["file"]).read_text())
+    size, horizon, name = file["end_depot"], tuple(file["horizon"]), file["instance_name"]
+    arrivals = {}
+    for tail, head in product(range(size), repeat=2):
+        if tail != head:
+            column = head or size  # the file repeats the depot as its last vertex
+            speeds = file["cluster_speeds"][file["clusters"][tail][column]]
+            arrivals[tail, head] = igp.build_arc_atf(
+                file["speed_zones"], speeds, file["distances"][tail][column], horizon
+            )
+    instance = models.BenchmarkInstanceTDVRPTW(
+        **{key: file[key][:size] for key in ("demands", "service_times", "time_windows")},
+        instance_name=name,
+        instance_origin="Solomon1987",
+        benchmark_name="Dabia2013",
+        num_customers=size - 1,
+        num_vehicles=file["vehicle_count"],
+        vehicle_capacity=file["capacity"],
+        coordinates=[(0, 0)] * size,
+        horizon=horizon,
+        td={"model": "atf-ndcpwlf", "atf_path": "in-memory"},
+    )
+    functions = artifacts.InstanceATFs(name, "Dabia2013", horizon, size - 1, arrivals)
+    loaded = artifacts.LoadedTDInstance(instance, functions, Path(job["file"]), None)
+    started = time.perf_counter()
+    answer = solve_duration(loaded, time_limit_s=job["seconds"], memory_limit_mb=4096)
+    seconds, value = time.perf_counter() - started, answer.get("value")
+    status = "optimal" if answer["exact_log"]["status"] == "Optimum" else "unknown" if value is None else "feasible"
+    return {"status": status, "value": value, "bound": None, "seconds": seconds}
+
+
+def pyvrp(job: Record) -> Record:
+    """Takes the instance as tdgvrp read it, in tenths, since PyVRP works in whole numbers."""
+    from pyvrp import Model
+    from pyvrp.stop import MaxRuntime
+
+    instance, model = job["instance"], Model()
+    [depot], stops = instance["depots"], instance["stops"]
+    places = [(place["x"], place["y"]) for place in (depot, *stops)]
+    locations = [model.add_location(x, y) for x, y in places]
+
+    def window(place: Record) -> Record:
+        return {"tw_early": round(10 * place["earliest"]), "tw_late": round(10 * place["latest"])}
+
+    model.add_depot(locations[0], **window(depot))
+    capacity = round(instance["vehicle_types"][0]["capacity"])
+    model.add_vehicle_type(instance["max_vehicles"] or len(stops), capacity=capacity, **window(depot))
+    for location, stop in zip(locations[1:], stops, strict=True):
+        model.add_client(
+            location, delivery=round(stop["demand"]), service_duration=round(10 * stop["service"]), **window(stop)
+        )
+    for tail, head in product(range(len(places)), repeat=2):
+        tenths = math.floor(10 * math.dist(places[tail], places[head]) + 1e-9)
+        model.add_edge(locations[tail], locations[head], distance=tenths, duration=tenths)
+    started = time.perf_counter()
+    answer = model.solve(MaxRuntime(job["seconds"]), seed=1, display=False)
+    seconds, value = time.perf_counter() - started, answer.cost() / 10 if answer.is_feasible() else None
+    return {"status": "unknown" if value is None else "feasible", "value": value, "bound": None, "seconds": seconds}
+
+
+def measure(solver: str, job: Record) -> Record:
+    outcome = {"tdgvrp": tdgvrp, "kayros": kayros, "pyvrp": pyvrp}[solver](job)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS, kB elsewhere
+    return outcome | {"peak_mb": peak / (2**20 if sys.platform == "darwin" else 2**10)}
+
+
+if __name__ == "__main__":
+    print("\n" + json.dumps(measure(sys.argv[1], json.load(sys.stdin))))

@@ -1,0 +1,56 @@
+"""Strong branching, guided by pseudo-costs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from tdgvrp_core import Branch, BranchingRule, PluginOptions, Relaxation
+from tdgvrp_plugins.branching.arc import INTEGRALITY
+from tdgvrp_plugins.branching.vehicles import vehicle_splits
+
+
+class StrongBranching(BranchingRule):
+    """Half of the arcs tried are those that scored best before, and half are new ones with a flow near 0.5."""
+
+    name = "strong"
+    summary = "Vehicle counts first; then try several arcs on the master, and take the one that lifts it most"
+
+    class Options(PluginOptions):
+        candidates: int = Field(10, ge=1, description="How many arcs to try at a node")
+
+    options: Options
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._scores: dict[tuple[int, int], float] = {}
+
+    def branch(self, relaxation: Relaxation) -> Sequence[Branch]:
+        if splits := vehicle_splits(relaxation):
+            return splits[0]
+        off_centre = np.abs(relaxation.flows.sum(axis=0) - 0.5)
+        order = np.argsort(off_centre, axis=None, kind="stable")[: np.count_nonzero(off_centre < 0.5 - INTEGRALITY)]
+        arcs = [divmod(index, len(off_centre)) for index in order.tolist()]
+        tried = sorted(
+            (arc for arc in arcs if arc in self._scores), key=lambda arc: -self._scores[arc] * (0.5 - off_centre[arc])
+        )
+        new = [arc for arc in arcs if arc not in self._scores]
+        chosen = [*tried[: self.options.candidates // 2], *new, *tried[self.options.candidates // 2 :]]
+        best: Sequence[Branch] = ()
+        best_score = -1.0
+        for arc in chosen[: self.options.candidates]:
+            split = relaxation.split_on_arc(*arc)
+            score = _score(relaxation, split)
+            self._scores[arc] = (score + self._scores.get(arc, score)) / 2
+            if score > best_score:
+                best, best_score = split, score
+        return best
+
+
+def _score(relaxation: Relaxation, split: tuple[Branch, Branch]) -> float:
+    """The product of the children's gains, each as a share of the gap."""
+    value = relaxation.history[-1]
+    gap = max(min(relaxation.best - value, 0.1 * value), 1e-12)
+    gains = [min(max((relaxation.try_branch(branch) - value) / gap, 1e-4), 1.0) for branch in split]
+    return gains[0] * gains[1]

@@ -1,0 +1,61 @@
+import math
+
+import numpy as np
+import pytest
+
+from tdgvrp_core import Control, Heuristic, LpBackend, PluginError, Relaxation, Route, SearchStep, Settings, solve
+from tests.support.cases import REGISTRY, crowded_case, line_instance, problem_of, random_case, registry_with
+
+
+def test_ruin_and_recreate_alone_finds_nearly_every_small_optimum_and_claims_no_proof_it_lacks():
+    cases = [*map(random_case, range(150)), *map(crowded_case, range(10))]
+    feasible = hits = 0
+    for case in cases:
+        result, optimum = case.solve(method="heuristic"), case.oracle.optimum()
+        assert result.nodes == 0
+        if optimum == math.inf:
+            assert result.status in ("unknown", "infeasible")
+            continue
+        hit = result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-6)
+        assert result.lower_bound <= optimum * (1 + 1e-8) + 1e-8
+        assert hit or result.status != "optimal"
+        feasible, hits = feasible + 1, hits + hit
+    assert hits >= 0.9 * feasible
+
+
+def test_the_pool_mip_picks_the_best_partition_of_known_routes():
+    problem = problem_of(line_instance({"x": 30}, {"x": 31}, {"x": 32}))
+    known = [Route(0, stops) for stops in [(1, 2), (2, 3), (1, 3), (1, 2, 1), (1,), (2,), (3,)]]
+    relaxation = Relaxation(
+        problem=problem,
+        routes=known[:3],
+        values=np.full(3, 0.5),
+        history=[90.0],
+        best=math.inf,
+        depth=0,
+        cuts=(),
+        enumerated=False,
+        pricing_work=0,
+        control=Control(),
+        try_branch=None,
+        columns=lambda: known,
+        new_lp=lambda: REGISTRY.create(LpBackend, "highs"),
+    )
+    heuristic = REGISTRY.create(Heuristic, "pool-mip")
+    plans = [heuristic.plan_from(relaxation) for _ in range(5)]
+    assert [sorted(plan) for plan in plans if plan] == [[Route(0, (1,)), Route(0, (2, 3))]]
+
+
+@pytest.mark.parametrize(
+    ("plan", "fault"), [([(0, (1,))], "exactly once"), ([(0, (1, 2))], "capacity"), ([(0, (1, 7))], "unknown stop")]
+)
+def test_a_wrong_plan_from_a_heuristic_is_refused_by_name(plan, fault):
+    class Wrong(Heuristic):
+        name, summary = "wrong", ""
+
+        def search(self, request):
+            yield SearchStep(work=0.01, plan=plan)
+
+    instance = line_instance({"x": 5, "demand": 60}, {"x": 6, "demand": 60})
+    with pytest.raises(PluginError, match=f"'wrong'.*{fault}"):
+        solve(instance, Settings(heuristics=["wrong"]), registry=registry_with(Wrong))
