@@ -17,7 +17,7 @@ class _Digraph(BaseModel):
 class _File(BaseModel):
     """The depot is the first vertex and again the last. Each arc has one of a few speed classes, called clusters."""
 
-    instance_name: str = ""
+    instance_name: str | None = None
     capacity: FiniteFloat
     vehicle_count: NonNegativeInt | None = None
     start_depot: int
@@ -44,7 +44,7 @@ class Dabia(Reader):
 
     def read(self, path: Path) -> Instance:
         try:
-            content = json.loads(read_text(path))
+            content = json.loads(read_text(path, unicode_only=True))
         except json.JSONDecodeError as error:
             raise InputError(f"this is not valid JSON: {error.msg}", path, error.lineno) from None
         if not isinstance(content, dict) or "cluster_speeds" not in content:
@@ -66,7 +66,7 @@ class Dabia(Reader):
             ]
             starts = tuple(start for start, _ in file.speed_zones)
             return Instance(
-                name=file.instance_name or path.stem,
+                name=(file.instance_name or "").strip() or path.stem,
                 units="none",
                 coordinates="none",
                 depots=(Depot(id="0", earliest=file.time_windows[0][0], latest=file.time_windows[end][1]),),

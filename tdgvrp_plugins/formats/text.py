@@ -22,11 +22,15 @@ BYTE_ORDER_MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The whole file, with every kind of line end as a newline."""
+def read_text(path: Path, *, unicode_only: bool = False) -> str:
+    """The whole file, with every kind of line end as a newline. What is not Unicode is taken as Windows-1252."""
     if path.stat().st_size > SIZE_LIMIT_MB * 2**20:
         raise InputError(f"the file is larger than the limit of {SIZE_LIMIT_MB} MB", path)
-    text = _decode(path.read_bytes())
+    try:
+        text = _decode(path.read_bytes(), unicode_only)
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise InputError("this is not valid Unicode; save the file as UTF-8", path, line) from None
     if "\0" in text:
         raise InputError("this is not a text file", path)
     if not text.strip():
@@ -69,12 +73,14 @@ def located(path: Path, line: int | None = None) -> Iterator[None]:
         raise InputError(error.message, path, error.line or line) from None
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, unicode_only: bool = False) -> str:
     encoding = next((name for mark, name in BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and data[:200].count(0) > len(data[:200]) / 3:  # UTF-16 without a mark
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8-sig")
     except UnicodeDecodeError:
+        if unicode_only:
+            raise
         text = data.decode(encoding or "cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

@@ -77,6 +77,12 @@ def test_cut_off_json_names_the_line(tmp_path):
         read(saved(tmp_path, "cut.json", "\n".join(json.dumps(DABIA, indent=1).splitlines()[:6])))
 
 
+def test_json_in_a_code_page_is_refused_instead_of_guessed(tmp_path):
+    (tmp_path / "old.json").write_text(json.dumps(DABIA, indent=1).replace("tiny", "Юг"), encoding="cp1251")
+    with pytest.raises(InputError, match="line 2: this is not valid Unicode"):
+        read(tmp_path / "old.json")
+
+
 def test_vrplib_rows_go_by_node_id_and_the_depot_need_not_be_first(tmp_path):
     instance = read(saved(tmp_path, "tiny.vrp", VRPLIB), preset="classic")
     assert (instance.name, instance.depots[0].id, instance.depots[0].latest) == ("tiny", "2", 120)
