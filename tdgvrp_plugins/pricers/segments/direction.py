@@ -22,7 +22,8 @@ def pack(flags: Bools) -> Words:
 def shortest_paths(arcs: Floats, via: Floats) -> Floats:
     """Lower bounds on the length of paths through stops, each of which adds its `via`."""
     if len(arcs) > ALL_PAIRS_LIMIT:
-        return np.minimum(arcs, arcs.min(axis=1)[:, None] + arcs.min(axis=0))
+        two_legs: Floats = np.minimum(arcs, arcs.min(axis=1)[:, None] + arcs.min(axis=0))
+        return two_legs
     paths = arcs.copy()
     for stop in range(1, len(paths)):
         np.minimum(paths, paths[:, stop, None] + via[stop] + paths[stop], out=paths)
