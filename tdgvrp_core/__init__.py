@@ -17,6 +17,7 @@ from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest, PricingResult,
 from tdgvrp_core.interfaces.relaxation import Relaxation
 from tdgvrp_core.interfaces.rows import Branch, FlowRow, SubsetRow
 from tdgvrp_core.interfaces.travel import Network, TravelModel
+from tdgvrp_core.model.clock import parse_clock
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
 from tdgvrp_core.model.result import EmissionBasis, Leg, PlannedRoute, Progress, Result, Totals
@@ -25,6 +26,7 @@ from tdgvrp_core.problem.costing import route_cost
 from tdgvrp_core.problem.jit import kernel
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import ArcTables, Route
+from tdgvrp_core.project import Project, RejectedCell, Run
 from tdgvrp_core.registry import Registry
 
 __all__ = [
@@ -55,12 +57,15 @@ __all__ = [
     "PricingResult",
     "Problem",
     "Progress",
+    "Project",
     "Reader",
     "Reduction",
     "Registry",
+    "RejectedCell",
     "Relaxation",
     "Result",
     "Route",
+    "Run",
     "SearchRequest",
     "SearchStep",
     "Settings",
@@ -73,6 +78,7 @@ __all__ = [
     "Writer",
     "hookimpl",
     "kernel",
+    "parse_clock",
     "read",
     "route_cost",
     "solve",

@@ -1,24 +1,26 @@
 """Internal: choosing the reader or writer for a file. The public names are those of `tdgvrp_core`."""
 
-import os
-import secrets
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from tdgvrp_core.atomic import replace_file
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.formats import Reader, Writer
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
 from tdgvrp_core.model.result import Result
 from tdgvrp_core.model.settings import PluginChoice
+from tdgvrp_core.project import Project
 from tdgvrp_core.registry import Registry
 
 
 def read(path: str | Path, *, reader: str | None = None, registry: Registry | None = None, **options: Any) -> Instance:
     """Read an instance, with the reader that knows the file unless one is named. `options` go to the reader."""
     path, registry = Path(path), registry or Registry()
+    if reader is None and not options and Project.recognises(path):
+        return finished_project(path).instance
     try:
         if not path.is_file():
             raise InputError("this is a folder, not a file" if path.is_dir() else "there is no such file", path)
@@ -44,23 +46,13 @@ def write(
     replace_file(path, content)
 
 
-def replace_file(path: Path, content: bytes) -> None:
-    """Write beside the file, then swap."""
-    target = path.resolve()
-    draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
-    try:
-        if target.exists() and not target.is_file():  # a device or a pipe must not be replaced
-            target.write_bytes(content)
-            return
-        try:
-            with draft.open("xb") as file:
-                file.write(content)
-                os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"the file cannot be written: {error.strerror}", path) from None
+def finished_project(path: Path) -> Project:
+    """A project with no cell left to correct: to solve it with the last valid value would be a silent guess."""
+    project = Project.load(path)
+    if cells := project.rejected_cells:
+        faults = "; ".join(f"{cell.table}, row {cell.row + 1}: {cell.reason}" for cell in cells[:10])
+        raise InputError(f"correct its invalid cells in tdgvrp-desktop first ({faults})", path)
+    return project
 
 
 def writer_for(path: Path, registry: Registry) -> str:

@@ -8,6 +8,20 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+try:
+    import PySide6.QtWidgets  # noqa: F401
+except ImportError as error:
+    QT_FAULT = f"Qt cannot load ({error}); docs/planners.md lists the system libraries that it needs"
+    collect_ignore = ["desktop"]
+else:
+    QT_FAULT = ""
+    pytest_plugins = ["pytestqt.plugin"]
+
+
+def pytest_terminal_summary(terminalreporter):
+    if QT_FAULT:
+        terminalreporter.write_line(f"The desktop app was not tested: {QT_FAULT}", yellow=True)
+
 
 @pytest.fixture(scope="session")
 def data():

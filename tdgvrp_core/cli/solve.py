@@ -17,7 +17,7 @@ from tdgvrp_core.cli.summary import print_result
 from tdgvrp_core.cli.terminal import console, say
 from tdgvrp_core.cli.values import parse_choice, parse_choices, parse_objective
 from tdgvrp_core.model.errors import InputError
-from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.project import Project
 from tdgvrp_core.registry import Registry
 
 EXAMPLE = "four-villages.txt"
@@ -30,7 +30,9 @@ def flag(panel: str, metavar: str | None, text: str, **more: Any) -> Any:
 
 
 def solve(
-    file: Annotated[Path | None, typer.Argument(help="The instance. Without one, a bundled example.")] = None,
+    file: Annotated[
+        Path | None, typer.Argument(help="An instance or a project. Without one, a bundled example.")
+    ] = None,
     customers: Annotated[int | None, flag(PROBLEM, "N", "Take only the first N customers.")] = None,
     preset: Annotated[
         Literal["paper", "classic"] | None,
@@ -79,15 +81,15 @@ def solve(
         given[kind] = None if text is None else parse_choice(text, f"--{kind.replace('_', '-')}")
     for kind, texts in {"cuts": cuts, "heuristics": heuristics}.items():
         given[kind] = parse_choices(texts, f"--{kind}") if texts else None
-    settings = Settings(**{name: value for name, value in given.items() if value is not None})
 
     if file is None:
         say("No file was given, so this is the bundled example.")
         file = Path(str(resources.files("tdgvrp_resources.examples") / EXAMPLE))
-    choice = parse_choice(reader or "", "--reader")
-    options: dict[str, Any] = choice.options | ({"preset": preset} if preset else {})
+    project = _opened(file, reader, preset, registry)
+    saved = project.settings if method is None else project.settings.with_method(method)
+    settings = saved.replace(**{name: value for name, value in given.items() if value is not None})
     instance = overridden(
-        files.read(file, reader=choice.name or None, registry=registry, **options),
+        project.instance,
         customers=customers,
         service_time=service_time,
         speeds=speeds,
@@ -114,6 +116,16 @@ def solve(
     raise typer.Exit(code)
 
 
+def _opened(file: Path, reader: str | None, preset: str | None, registry: Registry) -> Project:
+    if reader is None and Project.recognises(file):
+        if preset:
+            raise InputError("--preset is for benchmark files, and this is a project", file)
+        return files.finished_project(file)
+    choice = parse_choice(reader or "", "--reader")
+    options: dict[str, Any] = choice.options | ({"preset": preset} if preset else {})
+    return Project(instance=files.read(file, reader=choice.name or None, registry=registry, **options))
+
+
 def _check_output(output: Path, file: Path, registry: Registry) -> None:
     """Refuse now what would otherwise fail after a long solve."""
     files.writer_for(output, registry)
@@ -121,3 +133,5 @@ def _check_output(output: Path, file: Path, registry: Registry) -> None:
         raise InputError("this is a folder" if output.is_dir() else "its folder does not exist", output)
     if output.exists() and output.samefile(file):
         raise InputError("--output would overwrite the input file", output)
+    if Project.recognises(output):
+        raise InputError("--output would overwrite a project", output)

@@ -39,15 +39,13 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
 
 
 def _verdict(result: Result) -> str:
-    if result.objective is None or result.gap is None:
+    if result.objective is None:
         return "Infeasible: no plan exists." if result.status == "infeasible" else "Unknown: no plan was found."
     weights = {name: weight for name, weight in result.settings.objective or () if weight}
     terms = " + ".join(name if weight == 1 else f"{weight:g} x {name}" for name, weight in weights.items())
     if result.status == "optimal":
         return f"Optimal: {terms} = {result.objective:.4f}, and no plan does better."
-    if not result.lower_bound:
-        return f"Feasible: {terms} = {result.objective:.4f}; nothing is proved about how good that is."
-    return f"Feasible: {terms} = {result.objective:.4f}, at most {max(result.gap, 1e-4):.2%} above the best possible."
+    return f"Feasible: {terms} = {result.objective:.4f}, {result.verdict}."
 
 
 def _amounts(instance: Instance, totals: Totals) -> str:

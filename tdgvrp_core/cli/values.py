@@ -5,6 +5,7 @@ import re
 
 from pydantic import JsonValue, ValidationError
 
+from tdgvrp_core.model.clock import parse_clock
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance, SpeedProfile
 from tdgvrp_core.model.settings import Objective, PluginChoice
@@ -14,10 +15,10 @@ def parse_time(text: str, instance: Instance, flag: str) -> float:
     """`08:30`, or a bare number for an instance without units."""
     if instance.units == "none":
         return _number(text, flag)
-    clock = re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)", text.strip())
-    if not clock:
-        raise InputError(f"{flag}: '{text}' is not a clock time such as 08:30")
-    return int(clock[1]) + int(clock[2]) / 60 - instance.day_start
+    try:
+        return parse_clock(text) - instance.day_start
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
 
 
 def parse_speeds(text: str, instance: Instance) -> SpeedProfile:

@@ -60,6 +60,7 @@ class Simulator:
                     load=load,
                     distance=distance,
                     emissions_kg=kg if self._rates else None,
+                    path=self._network.geometry(tail, head).tolist() if self._network.geometry else (),
                 )
             )
         _require(ready <= closes + slack, "a vehicle returns after the end of its day")

@@ -6,16 +6,17 @@ from typing import Any
 from tdgvrp_core.engine import diagnosis
 from tdgvrp_core.engine.extremes import cost_floor
 from tdgvrp_core.engine.limits import Limits, Stopped
+from tdgvrp_core.engine.network import checked_network, mean_speeds
 from tdgvrp_core.engine.primal import Primal
 from tdgvrp_core.engine.rates import Rates
 from tdgvrp_core.engine.replay import Simulator
 from tdgvrp_core.engine.report import PlanReporter
 from tdgvrp_core.engine.search import Search
-from tdgvrp_core.engine.tabulation import Reach, build_problem, checked_network
+from tdgvrp_core.engine.tabulation import Reach, build_problem
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.engine.warmup import warm_up
 from tdgvrp_core.model.errors import InputError
-from tdgvrp_core.model.instance import MAX_STOPS, Instance
+from tdgvrp_core.model.instance import MAX_STOPS, Instance, SpeedProfile
 from tdgvrp_core.model.result import Progress, Result, StopCause
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.problem import Problem
@@ -66,6 +67,7 @@ class _Run:
         self._rates = [Rates(*pair) for pair in zip(toolkit.emission_models, instance.vehicle_types, strict=False)]
         self._reasons: list[diagnosis.Reason] = []
         self._floor = 0.0
+        self._traffic: SpeedProfile | None = None
         self._primal: Primal | None = None
         self._search: Search | None = None
         self._next_report = 0.0
@@ -90,6 +92,7 @@ class _Run:
             scopes = ", ".join(f"{rates.basis.vehicle_type} is {rates.basis.scope}" for rates in self._rates)
             raise InputError(f"the vehicle types count emissions in different scopes ({scopes}), so they have no total")
         network = checked_network(self._toolkit.travel_model, instance)
+        self._traffic = mean_speeds(network)
         warnings = (rates.warning(network.speeds) for rates in self._rates)
         self._notes += [*network.notes, *dict.fromkeys(filter(None, warnings))]
         problem, reaches = build_problem(instance, settings, network, self._rates, self._limits)
@@ -155,6 +158,7 @@ class _Run:
             instance=self._instance.name,
             stopped_by=None if fields["status"] == "optimal" else cause,
             emission_bases=tuple(rates.basis for rates in self._rates),
+            traffic=self._traffic,
             notes=tuple(self._notes),
             settings=self._settings,
             seconds=self._limits.seconds(),

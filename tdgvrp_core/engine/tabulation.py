@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tdgvrp_core.engine.rates import Rates
-from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
-from tdgvrp_core.interfaces.travel import Network, TravelModel
-from tdgvrp_core.model.errors import PluginError
+from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.instance import Instance, VehicleType
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem import tolerances
@@ -22,43 +20,6 @@ class Reach(NamedTuple):
 
     arrivals: Floats
     departures: Floats
-
-
-def checked_network(model: TravelModel, instance: Instance) -> Network:
-    """The model's network, with arrays of the types that kernels take."""
-    with blaming(model):
-        given = model.network(instance)
-        network = Network(
-            period_starts=np.array(given.period_starts, np.float64),
-            speeds=np.array(given.speeds, np.float64, order="C"),
-            first_section=np.array(given.first_section, np.int64),
-            lengths=np.array(given.lengths, np.float64),
-            profiles=np.array(given.profiles, np.int64),
-            geometry=given.geometry,
-            notes=tuple(given.notes),
-        )
-    if fault := _network_fault(network, len(instance.places)):
-        raise PluginError(model.name, f"gave a network {fault}")
-    return network
-
-
-def _network_fault(network: Network, places: int) -> str | None:
-    starts, first = network.period_starts, network.first_section
-    if starts.ndim != 1 or not len(starts) or not np.isfinite(starts).all() or (np.diff(starts) <= 0).any():
-        return "whose periods do not start in increasing order"
-    if network.speeds.ndim != 2 or network.speeds.shape[1] != len(starts):
-        return "without one speed for each profile and period"
-    if not (np.isfinite(network.speeds) & (network.speeds > 0)).all():
-        return "with a speed that is not finite and above zero"
-    if first.shape != (places**2 + 1,) or first[0] != 0 or (np.diff(first) < 0).any():
-        return f"that does not list the sections of {places} x {places} arcs in order"
-    if network.lengths.shape != (first[-1],) or network.profiles.shape != (first[-1],):
-        return "without one length and one profile for each section"
-    if not (network.lengths >= 0).all():
-        return "with a length that is negative or NaN"
-    if not ((network.profiles >= 0) & (network.profiles < len(network.speeds))).all():
-        return "with a section on a profile that does not exist"
-    return None
 
 
 def build_problem(

@@ -1,7 +1,6 @@
 """Choosing the plugins of one solve, and refusing combinations that cannot be honoured."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from tdgvrp_core.interfaces.branching import BranchingRule
 from tdgvrp_core.interfaces.cuts import CutSeparator
@@ -13,47 +12,20 @@ from tdgvrp_core.interfaces.pricer import Feature, Pricer
 from tdgvrp_core.interfaces.travel import TravelModel
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
-from tdgvrp_core.model.settings import Objective, PluginChoice, Settings
+from tdgvrp_core.model.settings import PluginChoice, Settings
 from tdgvrp_core.registry import Kind, Registry
 
-DEFAULT_TRAVEL_MODEL = "stepwise"
-DEFAULT_EMISSION_MODEL = PluginChoice(name="trl")
-METHODS: dict[str, dict[str, Any]] = {
-    "fast": {
-        "pricer": "segments",
-        "branching": "strong",
-        "lp": "highs",
-        "cuts": ("capacity", "subset-row"),
-        "heuristics": ("ruin-recreate", "pool-mip"),
-        "columns_per_stop": 16,
-    },
-    "paper": {
-        "pricer": "labelling",
-        "branching": "arc",
-        "lp": "highs",
-        "cuts": (),
-        "heuristics": (),
-        "columns_per_stop": 0,
-    },
-    "heuristic": {"heuristics": ("ruin-recreate",)},
-}
 SEARCH_KINDS = ("pricer", "branching", "lp", "cuts")
 
 
-def complete(settings: Settings, instance: Instance) -> Settings:
-    """Fill in what the settings leave to the method and to the instance."""
-    objective = settings.objective or instance.objective
-    objective = objective or (Objective(emissions=1) if instance.units == "metric" else Objective(distance=1))
-    if instance.units == "none" and (objective.emissions or settings.emission_model):
+def _check(settings: Settings, instance: Instance) -> None:
+    if instance.units == "none" and ((settings.objective and settings.objective.emissions) or settings.emission_model):
         raise InputError("this instance has no units, so it has no emissions: choose distance or duration")
     if settings.method == "heuristic":
         if unused := [kind for kind in SEARCH_KINDS if getattr(settings, kind)]:
             raise InputError(f"the heuristic method uses no {unused[0]} plugin: drop it, or choose another method")
         if settings.heuristics == ():
             raise InputError("the heuristic method needs at least one heuristic")
-    defaults = {"travel_model": DEFAULT_TRAVEL_MODEL, **METHODS[settings.method]}
-    missing = {kind: choice for kind, choice in defaults.items() if getattr(settings, kind) is None}
-    return settings.replace(objective=objective, **missing)
 
 
 class Toolkit:
@@ -61,11 +33,12 @@ class Toolkit:
 
     def __init__(self, instance: Instance, given: Settings, registry: Registry) -> None:
         self._registry = registry
-        self.settings = settings = complete(given, instance)
+        self.settings = settings = given.with_defaults(instance)
+        _check(settings, instance)
         self.notes: list[str] = []
         self.travel_model = self._create(TravelModel, settings.travel_model)
         self.emission_models = [
-            self._create(EmissionModel, settings.emission_model or kind.emission_model or DEFAULT_EMISSION_MODEL)
+            self._create(EmissionModel, settings.emission_model_of(kind))
             for kind in instance.vehicle_types
             if instance.units == "metric"
         ]
@@ -115,5 +88,5 @@ class Toolkit:
         self.settings = self.settings.replace(cuts=kept)
 
     def _create(self, base: type[Kind], choice: PluginChoice | None) -> Kind:
-        assert choice is not None  # `complete` has filled it in
+        assert choice is not None  # `with_defaults` has filled it in
         return self._registry.create(base, choice)

@@ -1,9 +1,11 @@
 """What a solve returns. `Result.model_dump_json()` is the JSON of the command line."""
 
+import math
 from typing import Literal
 
 from pydantic import Field
 
+from tdgvrp_core.model.instance import SpeedProfile
 from tdgvrp_core.model.record import Record
 from tdgvrp_core.model.settings import Settings
 
@@ -21,6 +23,7 @@ class Leg(Record):
     load: float  # carried on this leg
     distance: float
     emissions_kg: float | None
+    path: tuple[tuple[float, float], ...] = ()  # the (x, y) points of the way; none for a straight line
 
 
 class Totals(Record):
@@ -70,14 +73,26 @@ class Result(Record):
     totals: Totals | None = None
     routes: tuple[PlannedRoute, ...] = ()
     emission_bases: tuple[EmissionBasis, ...] = ()
+    traffic: SpeedProfile | None = None  # the mean speed over all arcs, which shows the rush hours
     notes: tuple[str, ...] = ()  # conversions, assumptions and warnings
     settings: Settings = Field(default_factory=Settings)  # as used, with the objective and the plugins filled in
     statistics: dict[str, float] = Field(default_factory=dict)  # for the curious; the keys may change
 
+    @property
+    def verdict(self) -> str:
+        """What is proved, in plain words, such as "optimal" or "at most 1.2% above the best possible"."""
+        if self.status != "feasible":
+            return {"optimal": "optimal", "infeasible": "no plan exists", "unknown": "no plan was found"}[self.status]
+        if not self.lower_bound or self.gap is None:
+            return "not proved to be near the best possible"
+        digits = 0 if self.gap >= 0.1 else 1 if self.gap >= 0.01 else 2
+        percent = math.ceil(self.gap * 100 * 10**digits - 1e-9) / 10**digits  # rounded up, so that it stays true
+        return f"at most {percent:.{digits}f}% above the best possible"
+
     def __str__(self) -> str:
         if self.objective is None:
             return " ".join([f"{self.status}: no plan after {self.seconds:.2f} s.", *self.reasons])
-        proof = "" if self.gap is None or self.status == "optimal" else f", at most {self.gap:.2%} above the best"
+        proof = "" if self.status == "optimal" else f", {self.verdict}"
         head = f"{self.status}: {self.objective:.4f}{proof} ({self.nodes} nodes, {self.seconds:.2f} s)"
         return "\n".join([head, *(f"  {route.vehicle_type}: {' '.join(route.stops)}" for route in self.routes)])
 

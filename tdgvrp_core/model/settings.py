@@ -1,10 +1,14 @@
 """How to solve: the objective, the limits and the plugins."""
 
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, JsonValue, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
+from tdgvrp_core.model.methods import DEFAULT_EMISSION_MODEL, DEFAULT_TRAVEL_MODEL, METHODS
 from tdgvrp_core.model.record import Record
+
+if TYPE_CHECKING:
+    from tdgvrp_core.model.instance import Instance, VehicleType
 
 
 class Objective(Record):
@@ -60,3 +64,18 @@ class Settings(Record):
     lp: PluginChoice | None = None
     cuts: tuple[PluginChoice, ...] | None = None
     heuristics: tuple[PluginChoice, ...] | None = None
+
+    def with_defaults(self, instance: "Instance") -> Self:
+        """These settings, with what they leave to the method and to the instance filled in."""
+        objective = self.objective or instance.objective or ("emissions" if instance.units == "metric" else "distance")
+        defaults = {"travel_model": DEFAULT_TRAVEL_MODEL, **METHODS[self.method]}
+        missing = {kind: choice for kind, choice in defaults.items() if getattr(self, kind) is None}
+        return self.replace(objective=objective, **missing)
+
+    def with_method(self, method: str) -> Self:
+        """These settings under another method, without the choices that were made in place of the old one's."""
+        return self.replace(method=method, **dict.fromkeys(METHODS["fast"]))
+
+    def emission_model_of(self, vehicle_type: "VehicleType") -> PluginChoice:
+        """The model that counts this type's emissions."""
+        return self.emission_model or vehicle_type.emission_model or PluginChoice(name=DEFAULT_EMISSION_MODEL)

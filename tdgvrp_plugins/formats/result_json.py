@@ -7,7 +7,7 @@ class ResultJson(Writer):
     """`Result.model_validate_json` reads it back."""
 
     name = "json"
-    summary = "The whole result, as `--json` prints it"
+    summary = "The whole result, for programs"
     suffixes = (".json",)
 
     def render(self, instance: Instance, result: Result) -> bytes:

@@ -18,8 +18,9 @@ from tdgvrp_core import (
     hookimpl,
     solve,
 )
+from tdgvrp_core.engine.network import checked_network
 from tdgvrp_core.engine.rates import Rates
-from tdgvrp_core.engine.tabulation import build_problem, checked_network
+from tdgvrp_core.engine.tabulation import build_problem
 from tdgvrp_core.engine.toolkit import Toolkit
 from tests.support.oracle import Oracle, trl_rate
 

@@ -1,0 +1,55 @@
+"""The map as a picture."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QIODevice, QRectF, QSaveFile, QSize
+from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtSvg import QSvgGenerator
+
+from tdgvrp_core import InputError
+from tdgvrp_desktop.map.drawing import Style, draw_scene
+from tdgvrp_desktop.map.furniture import draw_furniture
+from tdgvrp_desktop.map.projection import Viewport
+from tdgvrp_desktop.map.scene import Scene
+from tdgvrp_desktop.map.view import map_font
+
+
+def image(scene: Scene, view: Viewport, style: Style, ratio: float = 3.0, legend: bool = True) -> QImage:
+    picture = QImage(round(view.width * ratio), round(view.height * ratio), QImage.Format.Format_RGB32)
+    with QPainter(picture) as painter:
+        painter.scale(ratio, ratio)
+        _paint(painter, scene, view, style, legend)
+    return picture
+
+
+def png(scene: Scene, view: Viewport, style: Style) -> bytes:
+    buffer = QBuffer()
+    image(scene, view, style).save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())
+
+
+def svg(scene: Scene, view: Viewport, style: Style) -> bytes:
+    buffer, generator = QBuffer(), QSvgGenerator()
+    generator.setOutputDevice(buffer)
+    generator.setSize(QSize(round(view.width), round(view.height)))
+    generator.setViewBox(QRectF(0, 0, view.width, view.height))
+    generator.setResolution(96)
+    generator.setTitle("Map of the routes")
+    generator.setDescription("Made with tdgvrp")
+    with QPainter(generator) as painter:
+        _paint(painter, scene, view, style, legend=True)
+    return bytes(buffer.data().data())
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """A failure leaves any old file whole."""
+    file = QSaveFile(str(path))
+    if not (file.open(QIODevice.OpenModeFlag.WriteOnly) and file.write(content) == len(content) and file.commit()):
+        raise InputError(f"the file cannot be written: {file.errorString()}", path)
+
+
+def _paint(painter: QPainter, scene: Scene, view: Viewport, style: Style, legend: bool) -> None:
+    painter.fillRect(QRectF(0, 0, view.width, view.height), QColor(style.theme.land))
+    painter.setFont(map_font())
+    draw_scene(painter, scene, view, style)
+    draw_furniture(painter, scene, view, style, legend)

@@ -1,0 +1,1 @@
+"""The panels that edit the instance and the settings."""

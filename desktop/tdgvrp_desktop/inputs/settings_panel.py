@@ -1,0 +1,163 @@
+"""How to solve: the planner's choices first, and the solver's under Advanced."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QDoubleSpinBox, QFormLayout, QScrollArea, QWidget
+
+from tdgvrp_core import Objective, Registry
+from tdgvrp_desktop.inputs.pickers import Fold, MultiPicker, Picker
+from tdgvrp_desktop.look import wording
+from tdgvrp_desktop.look.widgets import column, combo, having, label, panel
+from tdgvrp_desktop.state.document import Document
+from tdgvrp_desktop.state.plugins import FIELDS
+
+METHODS = {
+    "fast": "Proves the best plan, as quickly as it can.",
+    "paper": "The published method with nothing added: the same optimum, slowly.",
+    "heuristic": "Looks for a good plan, and proves next to nothing.",
+}
+TITLES = {"pricer": "Pricer", "branching": "Branching", "lp": "LP solver", "cuts": "Cuts", "heuristic": "Heuristics"}
+
+
+class SettingsPanel(QScrollArea):
+    def __init__(self, document: Document, registry: Registry) -> None:
+        super().__init__()
+        having(self, widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame, minimumWidth=230)
+        self._document = document
+        self.objective = self._choices("Objective", {**wording.GOALS, "weighted": "A weighted sum"})
+        self.objective.activated.connect(self._on_objective)
+        self.weights = {name: self._spin(name, 0, 1e6, 3) for name in Objective.model_fields}
+        self._weight_form = _form({wording.sentence(name): box for name, box in self.weights.items()})
+        self._weighted = False  # the user asked for the weights, though only one is set
+        for box in self.weights.values():
+            box.valueChanged.connect(self._on_weights)
+        self.waiting = self._choices("Waiting", wording.WAITING)
+        self.waiting.activated.connect(lambda: self._set("waiting", self.waiting.currentData()))
+        self.time_limit = self._spin("Time limit", 0, 1e6, 1, " s")
+        self.time_limit.setSpecialValueText("None")
+        self.time_limit.setSingleStep(10)
+        self.time_limit.valueChanged.connect(lambda seconds: self._set("time_limit", seconds or None))
+        self.pickers = {kind: Picker(registry, kind) for kind in FIELDS if kind not in ("cuts", "heuristic")}
+        self.lists = {kind: MultiPicker(registry, kind) for kind in ("cuts", "heuristic")}
+        for kind, picker in (self.pickers | self.lists).items():
+            picker.edited.connect(partial(self._set, FIELDS[kind]))
+        self.advanced = Fold("Advanced", self._advanced())
+        sections = [
+            _section("Objective", self.objective, self._weight_form),
+            _section("Emission model", self.pickers["emission-model"]),
+            _section("Waiting at a stop", self.waiting),
+            _section("Time limit", self.time_limit),
+            _section("Distances and traffic", self.pickers["travel-model"]),
+        ]
+        self.setWidget(panel(column(*sections, self.advanced, None, margins=(10, 8), spacing=12)))
+        document.settings_changed.connect(self._show)
+        document.instance_changed.connect(self._show)
+        document.opened.connect(self._reset)
+        self._show()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Scrolling the panel must not change whatever passes under the pointer."""
+        if event.type() == QEvent.Type.Wheel and isinstance(watched, QComboBox | QAbstractSpinBox):
+            event.ignore()
+            return True
+        return super().eventFilter(watched, event)
+
+    def _advanced(self) -> QWidget:
+        self.method = self._choices("Method", {name: name for name in METHODS})
+        self.method.activated.connect(self._on_method)
+        self._method_summary = label(role="muted", wrap=True, scale=0.92)
+        self.numbers = {
+            "gap": self._spin("Stop at a gap of", 0, 1000, 2, " %"),
+            "threads": self._spin("Threads", 1, 256, 0),
+            "memory_limit_mb": self._spin("Memory limit", 1, 1e7, 0, " MB"),
+            "seed": self._spin("Seed", 0, 2**31, 0),
+        }
+        for field, box in self.numbers.items():
+            box.valueChanged.connect(partial(self._on_number, field))
+        kinds = [_section(title, (self.pickers | self.lists)[kind]) for kind, title in TITLES.items()]
+        limits = _form({box.accessibleName(): box for box in self.numbers.values()})
+        return panel(column(_section("Method", self.method, self._method_summary), *kinds, limits, spacing=12))
+
+    def _choices(self, name: str, texts: dict[str, str]) -> QComboBox:
+        box = combo(name)
+        for key, text in texts.items():
+            box.addItem(text, key)
+        return box
+
+    def _spin(self, name: str, least: float, most: float, decimals: int, suffix: str = "") -> QDoubleSpinBox:
+        box = having(QDoubleSpinBox(), decimals=decimals, suffix=suffix, keyboardTracking=False, accessibleName=name)
+        box.setRange(least, most)
+        box.setMinimumWidth(80)
+        return box
+
+    def _set(self, field: str, value: Any) -> None:
+        self._document.edit_settings(self._document.settings.replace(**{field: value}))
+
+    def _on_number(self, field: str, value: float) -> None:
+        self._set(field, value / 100 if field == "gap" else int(value))
+
+    def _on_method(self) -> None:
+        if (method := self.method.currentData()) != self._document.settings.method:
+            self._document.edit_settings(self._document.settings.with_method(method))
+
+    def _on_objective(self) -> None:
+        self._weighted = self.objective.currentData() == "weighted"
+        if not self._weighted:
+            self._set("objective", self.objective.currentData())
+        self._show()
+
+    def _on_weights(self) -> None:
+        self._weighted = True
+        if any(weights := [box.value() for box in self.weights.values()]):
+            self._set("objective", dict(zip(self.weights, weights, strict=True)))
+        self._show()
+
+    def _reset(self) -> None:
+        self._weighted = False
+        self._show()
+
+    def _show(self) -> None:
+        instance, given = self._document.instance, self._document.settings
+        used, defaults = given.with_defaults(instance), given.with_method(given.method).replace(travel_model=None)
+        defaults, metric = defaults.with_defaults(instance), instance.units == "metric"
+        weights = dict(used.objective or ())
+        named = [name for name, weight in weights.items() if weight]
+        single = not self._weighted and len(named) == 1 and weights[named[0]] == 1
+        chosen = named[0] if single else "weighted"
+        for box, key in ((self.objective, chosen), (self.waiting, given.waiting), (self.method, given.method)):
+            box.setCurrentIndex(box.findData(key))
+        self._weight_form.setVisible(not single)
+        self._method_summary.setText(METHODS[given.method])
+        numbers = {box: getattr(given, field) * (100 if field == "gap" else 1) for field, box in self.numbers.items()}
+        numbers |= {self.time_limit: given.time_limit or 0} | {self.weights[name]: w for name, w in weights.items()}
+        for spin, number in numbers.items():
+            spin.blockSignals(True)
+            spin.setValue(number)
+            spin.blockSignals(False)
+        for kind, picker in self.pickers.items():
+            choice, default, otherwise = getattr(given, FIELDS[kind]), getattr(defaults, FIELDS[kind]), "Not used"
+            if kind == "emission-model" and metric:
+                own = [given.replace(emission_model=None).emission_model_of(each) for each in instance.vehicle_types]
+                default, otherwise = own[0] if own.count(own[0]) == len(own) else None, "Each vehicle type's own"
+            picker.set_choice(choice, default, otherwise)
+            picker.setEnabled(choice is not None or default is not None or otherwise != "Not used")
+        for kind, boxes in self.lists.items():
+            boxes.set_choices(getattr(used, FIELDS[kind]) or ())
+            boxes.setEnabled(getattr(used, FIELDS[kind]) is not None)
+        for control in (*self.findChildren(QComboBox), *self.findChildren(QAbstractSpinBox)):
+            control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            control.installEventFilter(self)
+
+
+def _section(title: str, *widgets: QWidget) -> QWidget:
+    return panel(column(label(title, "heading"), *widgets, spacing=3))
+
+
+def _form(fields: dict[str, QDoubleSpinBox]) -> QWidget:
+    form = QFormLayout(verticalSpacing=4)
+    form.setContentsMargins(0, 0, 0, 0)
+    for title, field in fields.items():
+        form.addRow(label(title), field)
+    return panel(form)

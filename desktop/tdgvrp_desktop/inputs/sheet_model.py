@@ -1,0 +1,118 @@
+"""A sheet of the document as a Qt table model."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import ValidationError
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor
+
+from tdgvrp_core import InputError, RejectedCell
+from tdgvrp_desktop.look import wording
+from tdgvrp_desktop.look.theme import faded, look
+from tdgvrp_desktop.look.widgets import tooltip
+from tdgvrp_desktop.state import editing
+from tdgvrp_desktop.state.columns import Column, Number, Time
+from tdgvrp_desktop.state.document import Document, Inputs
+from tdgvrp_desktop.state.sheets import STOPS, Sheet
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+TOP = QModelIndex()
+
+
+class SheetModel(QAbstractTableModel):
+    refused = Signal(str)
+
+    def __init__(self, document: Document, sheet: Sheet) -> None:
+        super().__init__(document)
+        self.document, self.sheet = document, sheet
+        self.columns: list[Column] = []
+        self.rows: tuple[Any, ...] = ()
+        self.rejected: dict[tuple[int, str], RejectedCell] = {}
+        self._blamed: tuple[str, ...] = ()
+        document.instance_changed.connect(self.refresh)
+        document.plan_changed.connect(self._refresh_blame)
+        self.refresh()
+
+    def refresh(self) -> None:
+        instance = self.document.instance
+        columns, rows = self.sheet.columns(instance), tuple(self.sheet.rows(instance))
+        if reshaped := columns != self.columns or len(rows) != len(self.rows):
+            self.beginResetModel()
+        self.columns, self.rows = columns, rows
+        self.rejected = {(c.row, c.field): c for c in self.document.inputs.rejected if c.table == self.sheet.name}
+        if reshaped:
+            self.endResetModel()
+        else:
+            self._repaint()
+
+    def change(self, text: str, change: Callable[[Inputs], Inputs]) -> bool:
+        """Make an edit that can be undone, or say why not."""
+        try:
+            self.document.edit(text, change(self.document.inputs))
+        except (InputError, ValidationError) as error:
+            self.refused.emit(editing.reason_of(error))
+            return False
+        return True
+
+    def text(self, row: int, column: int) -> str:
+        kind = self.columns[column]
+        if cell := self.rejected.get((row, kind.field)):
+            return cell.text
+        return kind.show(getattr(self.rows[row], kind.field), self.document.instance)
+
+    def rowCount(self, parent: Index = TOP) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = TOP) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        editable = index.isValid() and self.columns[index.column()].editable
+        return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if editable else Qt.ItemFlag.NoItemFlags)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return super().headerData(section, orientation, role)
+        column = self.columns[section]
+        if role == Role.TextAlignmentRole:
+            return _alignment(column)
+        if role == Role.DisplayRole:
+            return column.title.replace(" (", "\n(")
+        return tooltip(column.hint) if role == Role.ToolTipRole else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        row, column = index.row(), self.columns[index.column()]
+        cell = self.rejected.get((row, column.field))
+        if role in (Role.DisplayRole, Role.EditRole):
+            return self.text(row, index.column()) or (column.blank if role == Role.DisplayRole and not cell else "")
+        if role == Role.TextAlignmentRole:
+            return _alignment(column)
+        if role == Role.ForegroundRole and (cell or not column.editable or not self.text(row, index.column())):
+            return QColor(look.theme.bad if cell else look.theme.muted)
+        if role == Role.BackgroundRole and (cell or (self._blamed and self.rows[row].id in self._blamed)):
+            return faded(look.theme.bad, 0.25 if cell else 0.12)
+        if role in (Role.ToolTipRole, Role.AccessibleDescriptionRole) and cell:
+            return tooltip(wording.sentence(cell.reason)) if role == Role.ToolTipRole else cell.reason
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        typed = {(index.row(), self.columns[index.column()].field): str(value)}
+        return self.change(f"edit of a {self.sheet.noun}", lambda inputs: editing.enter(inputs, self.sheet, typed))
+
+    def _refresh_blame(self) -> None:
+        run = self.document.shown
+        blamed = run.result.blamed_stops if run and self.sheet is STOPS else ()
+        if blamed != self._blamed:
+            self._blamed = blamed
+            self._repaint()
+
+    def _repaint(self) -> None:
+        if self.rows:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(self.rows) - 1, len(self.columns) - 1))
+
+
+def _alignment(column: Column) -> Qt.AlignmentFlag:
+    side = Qt.AlignmentFlag.AlignRight if isinstance(column, Number | Time) else Qt.AlignmentFlag.AlignLeft
+    return side | Qt.AlignmentFlag.AlignVCenter

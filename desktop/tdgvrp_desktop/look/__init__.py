@@ -1,0 +1,1 @@
+"""Themes, icons, and the wording and widgets that panels share."""

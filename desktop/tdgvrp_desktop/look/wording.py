@@ -1,0 +1,138 @@
+"""Results in a planner's words, for the window and the report alike."""
+
+from typing import NamedTuple
+
+from tdgvrp_core import Depot, Instance, Objective, PlannedRoute, PluginChoice, Result, Run, Stop, Totals
+
+GOALS = {
+    "emissions": "Least emissions",
+    "distance": "Shortest distance",
+    "duration": "Least time",
+    "vehicles": "Fewest vehicles",
+}
+WAITING = {"forced": "Only for a window to open", "free": "Also to sit out a jam"}
+STOPPED = {
+    "time-limit": "stopped at the time limit",
+    "memory-limit": "stopped at the memory limit",
+    "gap": "stopped at the gap you allowed",
+    "cancelled": "stopped by you",
+}
+
+
+class Figure(NamedTuple):
+    value: float | None
+    unit: str
+    digits: int = 1
+
+    @property
+    def number(self) -> str:
+        return "-" if self.value is None else f"{self.value:,.{self.digits}f}"
+
+
+def figures(instance: Instance, totals: Totals | None) -> list[Figure]:
+    """Emissions, distance, duration and vehicles."""
+    metric, values = instance.units == "metric", dict(totals or ())
+    emissions = values.get("emissions_kg")
+    return [
+        Figure(emissions, "kg CO2e", 2 if emissions is not None and emissions < 10 else 1),
+        Figure(values.get("distance"), "km" if metric else "distance"),
+        Figure(values.get("duration"), "hours" if metric else "duration"),
+        Figure(values.get("vehicles"), "vehicle" if values.get("vehicles") == 1 else "vehicles", 0),
+    ]
+
+
+def amounts(instance: Instance, totals: Totals) -> str:
+    return ", ".join(f"{f.number} {f.unit}" for f in figures(instance, totals)[:3] if f.value is not None)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def goal(objective: Objective | None) -> str:
+    weights = {name: weight for name, weight in objective or () if weight}
+    if len(weights) == 1:
+        return GOALS[next(iter(weights))]
+    return "Least " + " + ".join(f"{weight:g} \N{MULTIPLICATION SIGN} {name}" for name, weight in weights.items())
+
+
+def effort(result: Result) -> str:
+    ending = f", {STOPPED[result.stopped_by]}" if result.stopped_by else ""
+    return f"{result.seconds:.1f} s{ending}"
+
+
+def choice(chosen: PluginChoice | None) -> str:
+    if chosen is None:
+        return "none"
+    options = ", ".join(f"{name}={value}" for name, value in chosen.options.items())
+    return f"{chosen.name} ({options})" if options else chosen.name
+
+
+def basis(result: Result) -> str:
+    """How the emissions were estimated."""
+    scopes = {"WTW": "well-to-wheel", "TTW": "tank-to-wheel", None: None}
+    models = dict.fromkeys((b.model, scopes[b.scope], b.fuel_factor) for b in result.emission_bases)
+    each = "; ".join(", ".join(filter(None, model)) for model in models)
+    return each and f"Emissions are a modelled estimate: {each}."
+
+
+def place(where: Depot | Stop) -> str:
+    return f"{where.id}  {where.name}" if where.name else where.id
+
+
+def window(instance: Instance, where: Depot | Stop) -> str:
+    opens, closes = (None if time is None else instance.format_time(time) for time in (where.earliest, where.latest))
+    if opens and closes:
+        return f"{opens}\N{EN DASH}{closes}"
+    return f"from {opens}" if opens else f"until {closes}" if closes else "any time"
+
+
+def route_name(run: Run, route: int) -> str:
+    several = len(run.instance.vehicle_types) > 1
+    return f"Route {route + 1}" + (f" ({run.result.routes[route].vehicle_type})" if several else "")
+
+
+def schedule_titles(instance: Instance) -> list[str]:
+    ends = ["km", "kg CO2e"] if instance.units == "metric" else ["Distance"]
+    return ["Stop", "Arrive", "Wait", "Start", "Leave", "Load", *ends]
+
+
+def schedule(instance: Instance, route: PlannedRoute) -> list[tuple[str, list[str]]]:
+    """The id and the cells of each row, from the depot back to the depot. Load is what is aboard on leaving."""
+    metric, clock = instance.units == "metric", instance.format_time
+    names = {where.id: place(where) for where in instance.places}
+    home = route.legs[-1].to
+    depot = names[home] if "depot" in names[home].lower() else f"{names[home]} (depot)"
+    rows = [(home, [depot, "", "", "", clock(route.departures[0]), f"{route.legs[0].load:g}", *[""] * (1 + metric)])]
+    for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
+        ends = [f"{leg.distance:.1f}", *([f"{leg.emissions_kg:.2f}"] if metric else [])]
+        if onward is None:
+            rows.append((home, [depot, clock(leg.arrival), "", "", "", "", *ends]))
+            continue
+        waited = round((leg.start - leg.arrival) * 60) if metric else round(leg.start - leg.arrival, 1)
+        wait = f"{waited:g}{' min' * metric}" if waited else ""
+        times = clock(leg.arrival), wait, clock(leg.start), clock(onward.departure)
+        rows.append((leg.to, [names[leg.to], *times, f"{onward.load:g}", *ends]))
+    return rows
+
+
+def late_start(run: Run, route: PlannedRoute) -> str:
+    """What a late start avoids, since it surprises people. Says only what the times and the traffic show."""
+    instance, traffic, leaves = run.instance, run.result.traffic, route.departures[0]
+    kind = next((kind for kind in instance.vehicle_types if kind.name == route.vehicle_type), None)
+    if kind is None or traffic is None or kind.fixed_start is not None or instance.units != "metric":
+        return ""
+    opens, clock = instance.hours(kind)[0], instance.format_time
+    if leaves - opens < 0.25:
+        return ""
+    ends = [*traffic.starts[1:], float("inf")]
+    periods = [(speed, end) for speed, end in zip(traffic.speeds, ends, strict=True) if end > opens]
+    later = next(speed for speed, end in periods if end > leaves + 1e-6)
+    if jams := [(speed, end) for speed, end in periods if end <= leaves + 1e-6 and speed < 0.9 * later]:
+        speed, end = min(jams)
+        return f"Leaves at {clock(leaves)}, after the slow traffic ({speed:.0f} km/h until {clock(end)})."
+    return f"Leaves at {clock(leaves)}: leaving at {clock(opens)} would cost more or make the day longer."

@@ -1,0 +1,166 @@
+"""Painting a scene. The screen, the exported pictures and the report all use this."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
+
+from tdgvrp_desktop.look.theme import Theme, faded, ink_on
+from tdgvrp_desktop.map.projection import Floats, Viewport
+from tdgvrp_desktop.map.scene import Colouring, Scene
+
+SHADES = 16
+MOST_LABELS = 150
+ARROW_PIXELS = 34  # a shorter leg gets no arrow
+
+
+@dataclass(frozen=True)
+class Style:
+    theme: Theme
+    colouring: Colouring = "route"
+    hidden: frozenset[int] = frozenset()
+    route: int | None = None  # stands out from the others
+    labels: bool = True
+
+
+@cache
+def shade(level: int) -> QColor:
+    """Viridis, which reads the same with colour blindness, without its ends, which vanish on a map."""
+    return QColor(pg.colormap.get("viridis").map(0.14 + 0.71 * level / (SHADES - 1), mode="qcolor"))
+
+
+def value_range(scene: Scene, colouring: Colouring) -> tuple[float, float] | None:
+    values = [] if colouring == "route" else [v for track in scene.flat if (v := track.value(colouring)) is not None]
+    return (min(values), max(values)) if values else None
+
+
+def marker_radius(scene: Scene, view: Viewport) -> float:
+    crowd = max(int(view.shows(view.to_screen(scene.positions)).sum()), 1)
+    return float(np.clip(0.14 * np.sqrt(view.width * view.height / crowd), 2.2, 5.0))
+
+
+def draw_scene(painter: QPainter, scene: Scene, view: Viewport, style: Style) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    radius = marker_radius(scene, view)
+    _draw_routes(painter, scene, view, style, max(radius * 0.46, 1.0))
+    pixels = view.to_screen(scene.positions)
+    seen = np.flatnonzero(view.shows(pixels, 12)).tolist()
+    _draw_places(painter, scene, pixels, seen, style, radius)
+    if style.labels:
+        _draw_labels(painter, scene, pixels, seen, style, radius)
+
+
+def draw_selection(painter: QPainter, pixels: Floats, theme: Theme) -> None:
+    painter.setPen(QPen(QColor(theme.text), 2))
+    painter.setBrush(faded(theme.accent, 0.25))
+    for x, y in pixels.tolist():
+        painter.drawEllipse(QPointF(x, y), 10, 10)
+
+
+def draw_vehicles(painter: QPainter, scene: Scene, view: Viewport, style: Style, time: float) -> None:
+    for route in range(len(scene.routes)):
+        if route not in style.hidden and (position := scene.vehicle(route, time)) is not None:
+            x, y = view.to_screen(np.array([position]))[0]
+            box, colour = QRectF(x - 11, y - 9, 22, 18), style.theme.route_colour(route)
+            painter.setPen(QPen(QColor(style.theme.text), 1.5))
+            painter.setBrush(colour)
+            painter.drawRoundedRect(box, 5, 5)
+            painter.setPen(ink_on(colour))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(route + 1))
+
+
+def draw_segments(painter: QPainter, pixels: Floats, view: Viewport) -> None:
+    """Rows of (x, y, x, y), cut to the view: Qt is slow to dash a line that runs far outside it."""
+    start, step = pixels[:, :2], pixels[:, 2:] - pixels[:, :2]
+    safe = np.where(step == 0, 1e-12, step)
+    edges = np.stack([(-8 - start) / safe, ((view.width + 8, view.height + 8) - start) / safe])
+    enters, leaves = edges.min(axis=0).max(axis=1).clip(0), edges.max(axis=0).min(axis=1).clip(None, 1)
+    cut = np.hstack([start + enters[:, None] * step, start + leaves[:, None] * step])[enters < leaves]
+    if len(cut):
+        painter.drawLines([QLineF(*line) for line in cut.tolist()])
+
+
+def _draw_routes(painter: QPainter, scene: Scene, view: Viewport, style: Style, width: float) -> None:
+    groups, pens = _grouped_by_pen(scene, style, width)
+    segments = view.to_screen(scene.segments.reshape(-1, 2)).reshape(-1, 4)
+    middles, ahead = view.to_screen(scene.arrows[:, :2]), scene.arrows[:, 2:4] * (1, -1) * (2.2 + width * 1.25)
+    across = ahead[:, ::-1] * (0.85, -0.85)
+    corners = np.stack([middles + ahead * 1.2, middles - ahead + across, middles - ahead - across], axis=1)
+    pointed = (scene.arrows[:, 4] * view.scale > ARROW_PIXELS) & view.shows(middles)
+    for group, pen in pens.items():
+        painter.setPen(pen)
+        draw_segments(painter, segments[groups[scene.segment_tracks] == group], view)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(pen.color())
+        for triangle in corners[pointed & (groups == group)].tolist():
+            painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in triangle]))
+
+
+def _grouped_by_pen(scene: Scene, style: Style, width: float) -> tuple[np.ndarray, dict[int, QPen]]:
+    """Each track's group, and the groups' pens in drawing order. A hidden track's group has none."""
+    limits, routes = value_range(scene, style.colouring), scene.track_routes
+    kinds = routes
+    if limits is not None:
+        low, spread = limits[0], limits[1] - limits[0]
+        values = np.array([track.value(style.colouring) or low for track in scene.flat])
+        shares = (values - low) / spread if spread > 1e-6 * low else np.full(len(values), 0.5)
+        kinds = np.round(shares * (SHADES - 1)).astype(np.int64)
+    front = np.full(len(routes), True) if style.route is None else routes == style.route
+    groups = np.where(np.isin(routes, list(style.hidden)), -1, 2 * kinds + front)
+    pens = {}
+    for group in sorted(set(groups.tolist()) - {-1}, key=lambda group: (group % 2, group)):
+        kind, in_front = divmod(group, 2)
+        thickness = width + 1.0 if in_front and style.route is not None else width
+        pen = pens[group] = style.theme.route_pen(kind, thickness) if limits is None else QPen(shade(kind), thickness)
+        pen.setColor(faded(pen.color(), (1.0 if in_front else 0.28) * (0.4 if scene.stale else 1.0)))
+    return groups, pens
+
+
+def _draw_places(painter: QPainter, scene: Scene, pixels: Floats, seen: list[int], style: Style, radius: float) -> None:
+    theme, depots, points = style.theme, len(scene.instance.depots), pixels.tolist()
+    by_route: dict[int | None, list[int]] = {}
+    for index in seen:
+        if index >= depots:
+            by_route.setdefault(scene.visits.get(scene.places[index].id, (None,))[0], []).append(index)
+    painter.setPen(QPen(QColor(theme.land), 1) if radius > 3 else Qt.PenStyle.NoPen)
+    for route, members in by_route.items():
+        plain = route is None or style.colouring != "route"
+        colour = QColor(theme.muted) if plain else theme.route_colour(route or 0)
+        painter.setBrush(faded(colour, 0.3 if route in style.hidden else 1.0 if style.route in (None, route) else 0.5))
+        for index in members:
+            painter.drawEllipse(QPointF(*points[index]), radius, radius)
+    painter.setPen(QPen(QColor(theme.bad), 2.5))
+    painter.setBrush(faded(theme.bad, 0.3))
+    for index in (scene.index[stop] for stop in scene.blamed if stop in scene.index):
+        painter.drawEllipse(QPointF(*points[index]), 9, 9)
+    painter.setPen(QPen(QColor(theme.land), 1.5))
+    painter.setBrush(QColor(theme.text))
+    for x, y in points[:depots]:
+        house = ((0, -10), (9, -2), (9, 8), (-9, 8), (-9, -2))
+        painter.drawPolygon(QPolygonF([QPointF(x + right, y + down) for right, down in house]))
+
+
+def _draw_labels(painter: QPainter, scene: Scene, pixels: Floats, seen: list[int], style: Style, radius: float) -> None:
+    """As many ids as fit without covering each other or a stop."""
+    depots, metrics = len(scene.instance.depots), QFontMetricsF(painter.font())
+    routes = {index: scene.visits.get(scene.places[index].id, (None,))[0] for index in seen}
+    wanted = [i for i in seen if routes[i] not in style.hidden and (i < depots or style.route in (None, routes[i]))]
+    taken = np.hstack([pixels[seen] - radius, pixels[seen] + radius])
+    for index in wanted if len(wanted) <= MOST_LABELS else [index for index in wanted if index < depots]:
+        text = metrics.elidedText(scene.places[index].id, Qt.TextElideMode.ElideRight, 90)
+        width, height = metrics.horizontalAdvance(text) + 4, metrics.height() - 2
+        (x, y), gap = pixels[index], 11 if index < depots else radius + 1
+        spots = (gap, -height / 2), (-gap - width, -height / 2), (-width / 2, -gap - height), (-width / 2, gap)
+        for left, top in ((x + right, y + down) for right, down in spots):
+            box = np.array([left, top, left + width, top + height])
+            if not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any():
+                taken, rect = np.vstack([taken, box]), QRectF(left, top, width, height)
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(faded(style.theme.land, 0.7))
+                painter.drawRoundedRect(rect, 3, 3)
+                painter.setPen(QColor(style.theme.text))
+                painter.drawText(rect, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
+                break

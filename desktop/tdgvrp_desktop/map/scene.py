@@ -1,0 +1,144 @@
+"""What the map shows, in world coordinates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from tdgvrp_core import Instance, Leg, Run, Stop
+from tdgvrp_desktop.look import wording
+from tdgvrp_desktop.map.projection import Floats, Projection, world_positions
+
+Colouring = Literal["route", "speed", "emissions"]
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One leg on the map."""
+
+    route: int
+    leg: Leg
+    points: Floats
+
+    @cached_property
+    def _progress(self) -> Floats:
+        return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(self.points, axis=0).T))])
+
+    @property
+    def length(self) -> float:
+        return float(self._progress[-1])
+
+    def at(self, share: float) -> tuple[float, float]:
+        x, y = (float(np.interp(share * self.length, self._progress, axis)) for axis in self.points.T)
+        return x, y
+
+    def value(self, colouring: Colouring) -> float | None:
+        """The mean speed, or the emissions per km."""
+        leg = self.leg
+        if leg.distance <= 0 or leg.arrival <= leg.departure:
+            return None
+        if colouring == "speed":
+            return leg.distance / (leg.arrival - leg.departure)
+        return None if leg.emissions_kg is None else leg.emissions_kg / leg.distance
+
+
+class Scene:
+    """The places of an instance and the routes of a run, which may have been made before an edit."""
+
+    def __init__(
+        self, instance: Instance, run: Run | None = None, stale: bool = False, previous: "Scene | None" = None
+    ) -> None:
+        self.instance, self.run, self.stale = instance, run, stale
+        self.places = instance.places
+        self.projection = Projection(instance.coordinates == "geographic")
+        self.schematic = instance.coordinates == "none"
+        reusable = previous is not None and self.schematic and previous.instance.distances == instance.distances
+        self.positions: Floats = previous.positions if previous and reusable else world_positions(instance)
+        self.index = {place.id: index for index, place in enumerate(self.places)}
+        self.routes = run.result.routes if run else ()
+        self.blamed = frozenset(run.result.blamed_stops if run else ())
+        self.visits = {
+            stop: (number, position)
+            for number, route in enumerate(self.routes)
+            for position, stop in enumerate(route.stops)
+        }
+        self.tracks = [self._tracks(number) for number in range(len(self.routes))]
+        self.flat = [track for tracks in self.tracks for track in tracks]
+
+    def extent(self, route: int | None = None) -> Floats:
+        """Points that a view should hold."""
+        if route is not None and self.tracks[route]:
+            return np.concatenate([track.points for track in self.tracks[route]])
+        return np.concatenate([self.positions, self.segments[:, :2]])
+
+    @cached_property
+    def segments(self) -> Floats:
+        """Each straight piece of each track, as (x, y) of its start and of its end."""
+        return np.concatenate([np.empty((0, 4)), *(np.hstack([t.points[:-1], t.points[1:]]) for t in self.flat)])
+
+    @cached_property
+    def segment_tracks(self) -> np.ndarray:
+        """By segment: its place in `flat`."""
+        return np.repeat(np.arange(len(self.flat)), [len(track.points) - 1 for track in self.flat])
+
+    @cached_property
+    def track_routes(self) -> np.ndarray:
+        return np.array([track.route for track in self.flat], np.int64)
+
+    @cached_property
+    def arrows(self) -> Floats:
+        """By track: its middle, its direction there, and its length."""
+        rows = np.array([(*t.at(0.49), *t.at(0.51), t.length) for t in self.flat]).reshape(-1, 5)
+        middle, ahead = (rows[:, :2] + rows[:, 2:4]) / 2, rows[:, 2:4] - rows[:, :2]
+        return np.column_stack([middle, ahead / np.hypot(*ahead.T).clip(1e-300)[:, None], rows[:, 4]])
+
+    def vehicle(self, route: int, time: float) -> tuple[float, float] | None:
+        """Where it is, or None while it is at its depot. Within a leg it moves at the leg's mean speed."""
+        tracks = self.tracks[route]
+        if not tracks or not tracks[0].leg.departure <= time <= tracks[-1].leg.arrival:
+            return None
+        track = next(track for track in reversed(tracks) if track.leg.departure <= time)
+        drive = track.leg.arrival - track.leg.departure
+        return track.at(min((time - track.leg.departure) / drive, 1.0) if drive > 0 else 1.0)
+
+    def describe_place(self, index: int) -> list[str]:
+        instance, place = self.instance, self.places[index]
+        if not isinstance(place, Stop):
+            return [wording.place(place), f"Depot, open {wording.window(instance, place)}"]
+        kg, clock = " kg" * (instance.units == "metric"), instance.format_time
+        lines = [wording.place(place), f"Demand {place.demand:g}{kg}, {wording.window(instance, place)}"]
+        if self.run and place.id in self.visits:
+            number, position = self.visits[place.id]
+            leg, onward = self.routes[number].legs[position : position + 2]
+            lines.append(f"{wording.route_name(self.run, number)}, stop {position + 1}")
+            lines.append(f"Arrive {clock(leg.arrival)}, start {clock(leg.start)}, leave {clock(onward.departure)}")
+        return lines + ["This stop makes the day impossible."] * (place.id in self.blamed)
+
+    def describe_track(self, track: Track) -> list[str]:
+        assert self.run is not None
+        leg, clock = track.leg, self.instance.format_time
+        lines = [f"{wording.route_name(self.run, track.route)}, to {leg.to}"]
+        lines.append(f"{clock(leg.departure)} to {clock(leg.arrival)}")
+        if leg.emissions_kg is None:
+            return [*lines, f"Distance {leg.distance:.1f}"]
+        return [
+            *lines,
+            f"{leg.distance:.1f} km at {track.value('speed') or 0:.0f} km/h, {leg.emissions_kg:.2f} kg CO2e",
+        ]
+
+    def _tracks(self, number: int) -> list[Track]:
+        route, tracks = self.routes[number], []
+        for origin, leg in zip([route.legs[-1].to, *route.stops], route.legs, strict=True):
+            if origin in self._then and leg.to in self._then:
+                way = self.projection.to_world(() if self.schematic else leg.path)
+                tracks.append(Track(number, leg, np.vstack([self._then[origin], way, self._then[leg.to]])))
+        return tracks
+
+    @cached_property
+    def _then(self) -> dict[str, Floats]:
+        """Where the places were when the run was made."""
+        if self.run is None or self.schematic or self.run.instance is self.instance:
+            return dict(zip(self.index, self.positions, strict=True))
+        ids = (place.id for place in self.run.instance.places)
+        return dict(zip(ids, world_positions(self.run.instance), strict=True))

@@ -1,0 +1,74 @@
+"""Two runs in words and figures."""
+
+from tdgvrp_core import Run
+from tdgvrp_desktop.look import wording
+from tdgvrp_desktop.state.document import same_models
+
+MEASURES = ("Emissions", "Distance", "Time", "Vehicles")
+
+
+def comparable(first: Run, second: Run) -> bool:
+    return first.instance == second.instance and same_models(
+        first.instance, first.result.settings, second.result.settings
+    )
+
+
+def conclusion(first: Run, second: Run) -> tuple[str, str]:
+    """What the first run saves against the second, and what to bear in mind."""
+    if first is second:
+        return "Choose two different runs to compare.", ""
+    if first.result.totals is None or second.result.totals is None:
+        return f"{(second if first.result.totals else first).name} has no plan.", ""
+    index = 0 if first.instance.units == second.instance.units == "metric" else 2
+    mine, theirs = (wording.figures(run.instance, run.result.totals)[index] for run in (first, second))
+    saved = (theirs.value or 0.0) - (mine.value or 0.0)
+    amount = f"{mine._replace(value=abs(saved)).number} {mine.unit if index == 0 else 'in duration'}"
+    amount += f" ({abs(saved) / theirs.value:.1%})" if theirs.value else ""
+    other = "the shortest routes" if second.purpose == "baseline" else second.name
+    if abs(saved) <= 1e-6 * (theirs.value or 0.0):
+        headline = f"{first.name} saves nothing against {other}."
+    else:
+        headline = f"{first.name} {f'saves {amount} against' if saved > 0 else f'costs {amount} more than'} {other}."
+    if not comparable(first, second):
+        return f"{first.name} and {second.name} differ by {amount}.", (
+            "They were made for different inputs or with different models, so the difference is not a saving."
+        )
+    if second.purpose != "baseline":
+        return headline, "Both are for the same stops, traffic and emission model."
+    proof = "" if second.result.status == "optimal" else f" Their length is {second.result.verdict}."
+    return headline, f"Those leave as the day starts, and are scored under the same traffic and emission model.{proof}"
+
+
+def table(first: Run, second: Run) -> list[list[str]]:
+    """Rows of a title, the two runs' values, and the first's difference from the second."""
+    rows = []
+    pairs = zip(*(wording.figures(run.instance, run.result.totals) for run in (first, second)), strict=True)
+    for title, (mine, theirs) in zip(MEASURES, pairs, strict=True):
+        change = ""
+        if mine.value is not None and theirs.value is not None and mine.number != theirs.number:
+            change = f"{mine.value - theirs.value:+,.{mine.digits}f}"
+            change += f" ({mine.value / theirs.value - 1:+.1%})" if theirs.value else ""
+        units = title != "Vehicles" and first.instance.units == "metric"
+        if mine.value is not None or theirs.value is not None:
+            rows.append([title, *(f"{f.number} {f.unit}" if units else f.number for f in (mine, theirs)), change])
+    mine_said, theirs_said = _description(first), _description(second)
+    for title, text in mine_said.items():
+        if text or theirs_said[title]:
+            rows.append([title, text, theirs_said[title], "" if text == theirs_said[title] else "differs"])
+    return rows
+
+
+def _description(run: Run) -> dict[str, str]:
+    result, settings, instance = run.result, run.result.settings, run.instance
+    models = dict.fromkeys(wording.choice(settings.emission_model_of(kind)) for kind in instance.vehicle_types)
+    search = [settings.pricer, settings.branching, settings.lp, *(settings.cuts or ()), *(settings.heuristics or ())]
+    return {
+        "Objective": wording.goal(settings.objective),
+        "Proof": wording.sentence(result.verdict),
+        "Stops": str(len(instance.stops)),
+        "Emission model": ", ".join(models) if instance.units == "metric" else "",
+        "Distances and traffic": wording.choice(settings.travel_model),
+        "Waiting": wording.WAITING[settings.waiting],
+        "Method": f"{settings.method}: {', '.join(wording.choice(choice) for choice in search if choice)}",
+        "Solving took": wording.effort(result),
+    }

@@ -1,0 +1,96 @@
+"""Tables that only show text."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QAction, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QApplication, QTableView
+
+from tdgvrp_desktop.look.widgets import having, tidy_table, tooltip
+from tdgvrp_desktop.state import clipboard
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+TOP = QModelIndex()
+
+
+class TextModel(QAbstractTableModel):
+    """The first `text_columns` are aligned left, and the rest, which hold figures, right."""
+
+    def __init__(self, text_columns: int = 1) -> None:
+        super().__init__()
+        self.titles: Sequence[str] = ()
+        self.cells: Sequence[Sequence[str]] = ()
+        self._text_columns = text_columns
+
+    def fill(self, titles: Sequence[str], cells: Sequence[Sequence[str]]) -> None:
+        if (titles, cells) != (self.titles, self.cells):
+            self.beginResetModel()
+            self.titles, self.cells = titles, cells
+            self.endResetModel()
+
+    def rowCount(self, parent: Index = TOP) -> int:
+        return 0 if parent.isValid() else len(self.cells)
+
+    def columnCount(self, parent: Index = TOP) -> int:
+        return 0 if parent.isValid() else len(self.titles)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole:
+            return self.titles[section]
+        return self._alignment(section) if role == Role.TextAlignmentRole else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        text = self.cells[index.row()][index.column()]
+        if role == Role.ToolTipRole and index.column() < self._text_columns:
+            return tooltip(text)
+        return (
+            text
+            if role == Role.DisplayRole
+            else self._alignment(index.column())
+            if role == Role.TextAlignmentRole
+            else None
+        )
+
+    def _alignment(self, column: int) -> Qt.AlignmentFlag:
+        side = Qt.AlignmentFlag.AlignLeft if column < self._text_columns else Qt.AlignmentFlag.AlignRight
+        return side | Qt.AlignmentFlag.AlignVCenter
+
+
+class TextTable(QTableView):
+    """The `stretched` columns share what the others leave."""
+
+    def __init__(self, name: str, model: TextModel, stretched: Collection[int] = (0,)) -> None:
+        super().__init__()
+        having(self, accessibleName=name, showGrid=False, alternatingRowColors=True)
+        self.rows, self._stretched = model, stretched
+        self.setModel(model)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.verticalHeader().hide()
+        tidy_table(self)
+        model.modelReset.connect(self._fit_columns)
+        copy = QAction("Copy", self, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
+        copy.setShortcut(QKeySequence.StandardKey.Copy)
+        copy.triggered.connect(self._copy)
+        self.addAction(copy)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+    def selected_rows(self) -> list[int]:
+        return sorted(index.row() for index in self.selectionModel().selectedRows())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        for column in range(self.rows.columnCount()):
+            self.resizeColumnToContents(column)
+            self.setColumnWidth(column, self.columnWidth(column) + 6)
+        fixed = sum(self.columnWidth(i) for i in range(self.rows.columnCount()) if i not in self._stretched)
+        for column in self._stretched:
+            self.setColumnWidth(column, max((self.viewport().width() - fixed) // len(self._stretched), 90))
+
+    def _copy(self) -> None:
+        rows = [self.rows.cells[row] for row in self.selected_rows()] or self.rows.cells
+        QApplication.clipboard().setText(clipboard.copied([self.rows.titles, *rows]))

@@ -1,0 +1,192 @@
+"""A Gantt chart of the routes, over the day's rush hours."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtWidgets import QAbstractScrollArea, QToolTip
+
+from tdgvrp_core import PlannedRoute, Run
+from tdgvrp_desktop.look import plots, wording
+from tdgvrp_desktop.look.theme import faded, ink_on, look
+from tdgvrp_desktop.look.widgets import having, tooltip
+from tdgvrp_desktop.map.view import map_font
+from tdgvrp_desktop.state.document import Document
+from tdgvrp_desktop.state.focus import Focus
+
+AXIS, KEY, ROW, LEFT, RIGHT = 20, 20, 22, 72, 24  # pixels
+SLOW = 0.05  # a period this much slower than the fastest is shaded
+CENTRE = Qt.AlignmentFlag.AlignCenter
+
+
+class Span(NamedTuple):
+    activity: str
+    start: float
+    end: float
+    place: str
+
+
+def spans(route: PlannedRoute) -> Iterator[Span]:
+    for leg, leaves in zip(route.legs, [*route.departures[1:], route.legs[-1].end], strict=True):
+        yield Span("Drive", leg.departure, leg.arrival, leg.to)
+        for start, end in ((leg.arrival, leg.start), (leg.end, leaves)):
+            if end > start + 1e-9:
+                yield Span("Wait", start, end, leg.to)
+        if leg is not route.legs[-1]:
+            yield Span("Service", leg.start, leg.end, leg.to)
+
+
+class Timeline(QAbstractScrollArea):
+    def __init__(self, document: Document, focus: Focus) -> None:
+        super().__init__()
+        having(self, accessibleName="Timeline", frameShape=QAbstractScrollArea.Shape.NoFrame)
+        self._document, self._focus = document, focus
+        self._spans: list[list[Span]] = []
+        self._day = 0.0, 1.0
+        document.plan_changed.connect(self._load)
+        focus.selection_changed.connect(self._reveal)
+        for signal in (focus.hidden_changed, focus.time_changed, look.changed):
+            signal.connect(self.viewport().update)
+
+    def box_of(self, route: int, span: Span) -> QRectF:
+        left, right = self._x(span.start), self._x(span.end)
+        return QRectF(left, self._top(route) + 3, max(right - left, 2.0), ROW - 6)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._set_scrolling()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        run, theme, area = self._document.shown, look.theme, QRectF(self.viewport().rect())
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(area, QColor(theme.base))
+            painter.setPen(QColor(theme.muted))
+            if run is None or not self._spans:
+                painter.drawText(area, CENTRE, "Each vehicle's day appears here once there is a plan.")
+                return
+            painter.setFont(map_font())
+            chart = area.adjusted(0, AXIS, 0, -KEY)
+            self._paint_day(painter, run, chart)
+            self._paint_key(painter, chart.bottom())
+            painter.setClipRect(chart)
+            for route in range(len(self._spans)):
+                if -ROW < self._top(route) < area.height():
+                    self._paint_route(painter, route)
+            painter.setOpacity(1.0)
+            if self._focus.time is not None:
+                painter.setPen(QPen(QColor(theme.text), 1.5))
+                painter.drawLine(QLineF(x := self._x(self._focus.time), 0, x, area.height()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        route, span = self._at(event.position())
+        if event.position().y() < AXIS:
+            self.mouseMoveEvent(event)
+        elif span is not None and span.activity != "Drive":
+            self._focus.select_places({span.place})
+        else:
+            self._focus.select_route(route)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.position().y() < AXIS and self._spans:
+            share = (event.position().x() - LEFT) / max(self.viewport().width() - LEFT - RIGHT, 1)
+            self._focus.set_time(self._day[0] + min(max(share, 0), 1) * (self._day[1] - self._day[0]))
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        run = self._document.shown
+        if not (run and isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip):
+            return super().viewportEvent(event)
+        (route, span), lines, clock = self._at(QPointF(event.pos())), [], run.instance.format_time
+        if span is not None:
+            place = wording.place(next(place for place in run.instance.places if place.id == span.place))
+            lines = [f"{span.activity} {'to' if span.activity == 'Drive' else 'at'} {place}"]
+            lines.append(f"{clock(span.start)} to {clock(span.end)}")
+        elif route is not None:
+            lines = [wording.route_name(run, route), wording.late_start(run, run.result.routes[route])]
+        QToolTip.showText(event.globalPos(), tooltip(*lines), self)
+        return True
+
+    def _x(self, time: float) -> float:
+        start, end = self._day
+        return LEFT + (min(max(time, start), end) - start) / (end - start) * (self.viewport().width() - LEFT - RIGHT)
+
+    def _top(self, route: int) -> int:
+        return AXIS + 2 + ROW * route - self.verticalScrollBar().value()
+
+    def _at(self, point: QPointF) -> tuple[int | None, Span | None]:
+        route = int((point.y() - self._top(0)) // ROW)
+        if not (0 <= route < len(self._spans) and AXIS <= point.y() < self.viewport().height() - KEY):
+            return None, None
+        hits = [span for span in self._spans[route] if self.box_of(route, span).contains(point)]
+        return route, max(hits, key=lambda span: span.activity == "Service", default=None)
+
+    def _load(self) -> None:
+        run = self._document.shown
+        self._spans = [list(spans(route)) for route in run.result.routes] if run else []
+        if run and self._spans:
+            self._day = plots.day_span(run.instance, max(route.legs[-1].arrival for route in run.result.routes))
+        self._set_scrolling()
+        self.viewport().update()
+
+    def _set_scrolling(self) -> None:
+        bar, room = self.verticalScrollBar(), self.viewport().height() - AXIS - KEY - 4
+        bar.setRange(0, max(ROW * len(self._spans) - room, 0))
+        bar.setPageStep(max(room, ROW))
+        bar.setSingleStep(ROW)
+
+    def _reveal(self) -> None:
+        if (route := self._focus.route) is not None:
+            bar = self.verticalScrollBar()
+            bar.setValue(min(max(bar.value(), ROW * (route + 1) - bar.pageStep()), ROW * route))
+        self.viewport().update()
+
+    def _paint_day(self, painter: QPainter, run: Run, chart: QRectF) -> None:
+        theme, (start, end) = look.theme, self._day
+        if traffic := run.result.traffic:
+            edges = [start, *traffic.starts[1:], end]
+            for speed, left, right in zip(traffic.speeds, edges, edges[1:], strict=False):
+                if (slowdown := 1 - speed / max(traffic.speeds)) > SLOW:
+                    band = QRectF(self._x(left), chart.top(), self._x(right) - self._x(left), chart.height())
+                    painter.fillRect(band, faded(theme.warning, min(0.5 * slowdown, 0.3)))
+        for time, text in plots.time_ticks(run.instance, start, end, int(chart.width() / 64)):
+            painter.setPen(faded(theme.border, 0.7))
+            painter.drawLine(QLineF(self._x(time), chart.top(), self._x(time), chart.bottom()))
+            painter.setPen(QColor(theme.muted))
+            painter.drawText(QRectF(self._x(time) - 40, 0, 80, AXIS), CENTRE, text)
+
+    def _paint_key(self, painter: QPainter, top: float) -> None:
+        theme, left = look.theme, float(LEFT)
+        for name in ("Drive", "Wait", "Service", "Slow traffic"):
+            box = QRectF(left, top + 5, 20, 11)
+            if name == "Slow traffic":
+                painter.fillRect(box, faded(theme.warning, 0.2))
+            else:
+                _paint_span(painter, name, box, QColor(theme.muted))
+            painter.setPen(QColor(theme.muted))
+            painter.drawText(QRectF(left + 25, top, 100, KEY), Qt.AlignmentFlag.AlignVCenter, name)
+            left += 45 + painter.fontMetrics().horizontalAdvance(name)
+
+    def _paint_route(self, painter: QPainter, route: int) -> None:
+        theme, top, colour = look.theme, self._top(route), look.theme.route_colour(route)
+        painter.setOpacity(0.35 if route in self._focus.hidden or self._document.stale else 1.0)
+        if route == self._focus.route:
+            painter.fillRect(QRectF(0, top, self.viewport().width(), ROW), faded(theme.accent, 0.15))
+        painter.setPen(QColor(theme.text))
+        painter.drawText(QRectF(10, top, LEFT, ROW), Qt.AlignmentFlag.AlignVCenter, f"Route {route + 1}")
+        for span in self._spans[route]:
+            box = self.box_of(route, span)
+            _paint_span(painter, span.activity, box, colour)
+            if span.activity == "Service" and painter.fontMetrics().horizontalAdvance(span.place) < box.width() - 1:
+                painter.setPen(ink_on(colour))
+                painter.drawText(box, CENTRE, span.place)
+            if span.activity == "Service" and span.place in self._focus.places:
+                painter.setPen(QPen(QColor(theme.text), 2))
+                painter.drawRect(box.adjusted(-1, -1, 1, 1))
+
+
+def _paint_span(painter: QPainter, activity: str, box: QRectF, colour: QColor) -> None:
+    if activity == "Drive":
+        painter.fillRect(QRectF(box.left(), box.center().y() - 2, box.width(), 4), colour)
+    elif activity == "Wait":
+        painter.fillRect(box.adjusted(0, 1, 0, -1), QBrush(colour, Qt.BrushStyle.BDiagPattern))
+    else:
+        painter.fillRect(box.adjusted(0, 0, -1, 0), colour)

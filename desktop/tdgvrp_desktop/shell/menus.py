@@ -1,0 +1,207 @@
+"""The menus and the toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+
+from tdgvrp_desktop.look.icons import icon
+from tdgvrp_desktop.look.widgets import combo, menu_text, set_role
+from tdgvrp_desktop.shell import about
+from tdgvrp_desktop.shell.examples import examples
+
+if TYPE_CHECKING:
+    from tdgvrp_desktop.shell.window import MainWindow
+
+Key = QKeySequence.StandardKey
+MORE = "\N{HORIZONTAL ELLIPSIS}"
+
+
+class Menus(QObject):
+    """`actions` holds each command by a short key."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        self._need_run: list[QAction] = []
+        self._file_menu(window.menuBar().addMenu("&File"))
+        self._edit_menu(window.menuBar().addMenu("&Edit"))
+        self._plan_menu(window.menuBar().addMenu("&Plan"))
+        self._view_menu(window.menuBar().addMenu("&View"))
+        menu = window.menuBar().addMenu("&Help")
+        self._add(menu, "guide", "&Getting started", partial(about.show_tips, window), Key.HelpContents)
+        self._add(menu, "plugins", "Installed &plugins", partial(about.show_plugins, window, window.registry))
+        self._add(menu, "about", "&About tdgvrp", partial(about.show_about, window))
+        self._toolbar()
+        document = window.document
+        for signal in (document.shown_changed, document.runs_changed, window.solver.state_changed):
+            signal.connect(self.refresh)
+
+    def refresh(self) -> None:
+        window, actions = self._window, self.actions
+        document, live, page = window.document, window.solver.live, window.pages.currentWidget()
+        run = document.shown
+        for key in ("save", "save as", "png", "svg", "map", "compare"):
+            actions[key].setEnabled(window.has_project)
+        for key in ("zoom in", "zoom out", "fit", "play"):
+            actions[key].setEnabled(page is window.workspace)
+        for key in ("solve", "saving"):
+            actions[key].setEnabled(window.has_project and live is None)
+        actions["stop"].setEnabled(live is not None)
+        for action in self._need_run:
+            action.setEnabled(run is not None and run.result.totals is not None)
+        self._export.setEnabled(window.has_project)
+        for key, target in (("home", window.welcome), ("map", window.workspace), ("compare", window.comparison)):
+            actions[key].setChecked(page is target)
+        runs = [*document.runs, *[live] * (live is not None)]
+        names = [each.name for each in runs if each]
+        if names != [self.runs.itemText(index) for index in range(self.runs.count())]:
+            self.runs.clear()
+            self.runs.addItems(names)
+        self.runs.setCurrentIndex(next((index for index, each in enumerate(runs) if each is run), -1))
+        self.runs.setEnabled(bool(runs) and live is None)
+
+    def _add(
+        self, menu: QMenu, key: str, text: str, slot: Callable[[], object], keys: Key | str = "", picture: str = ""
+    ) -> QAction:
+        action = self.actions[key] = menu.addAction(text)
+        action.setShortcuts(
+            QKeySequence.keyBindings(keys) if isinstance(keys, Key) else QKeySequence.listFromString(keys)
+        )
+        if picture:
+            action.setIcon(icon(picture))
+        action.triggered.connect(lambda: self._run(slot))
+        return action
+
+    def _run(self, slot: Callable[[], object]) -> None:
+        self._window.finish_typing()
+        slot()
+
+    def _file_menu(self, menu: QMenu) -> None:
+        window, add = self._window, self._add
+        files, exports = window.files, window.exports
+        self.new = menu.addMenu(icon("new"), "&New")
+        add(self.new, "new", "On a grid in &km", partial(files.new, "planar"), Key.New)
+        add(self.new, "new geographic", "With &latitude and longitude", partial(files.new, "geographic"))
+        add(menu, "open", f"&Open{MORE}", files.choose, Key.Open, "open")
+        add(menu, "open with", f"Open &with options{MORE}", partial(files.choose, True), "Ctrl+Shift+O")
+        self._recent = menu.addMenu("Open &recent")
+        self._recent.aboutToShow.connect(self._list_recent)
+        samples = menu.addMenu("Open an e&xample")
+        for example in examples():
+            add(samples, f"example {example.title}", example.title, partial(files.open, example.path))
+        menu.addSeparator()
+        add(menu, "save", "&Save", files.save, Key.Save, "save")
+        add(menu, "save as", f"Save &as{MORE}", partial(files.save, True), "Ctrl+Shift+S")
+        menu.addSeparator()
+        export = self._export = menu.addMenu(icon("export"), "&Export")
+        self._need_run.append(add(export, "pdf", f"&Report with drivers' sheets (PDF){MORE}", exports.report, "Ctrl+E"))
+        add(export, "png", f"Map as a picture (&PNG){MORE}", partial(exports.picture, ".png"))
+        add(export, "svg", f"Map as a drawing (&SVG){MORE}", partial(exports.picture, ".svg"))
+        export.addSeparator()
+        for plugin in (entry.plugin for entry in window.registry.entries("writer")):
+            text = menu_text(f"{plugin.summary} ({plugin.name}){MORE}")
+            self._need_run.append(add(export, f"writer {plugin.name}", text, partial(exports.with_writer, plugin)))
+        self._need_run.append(add(menu, "print", f"&Print{MORE}", exports.print_report, Key.Print, "print"))
+        menu.addSeparator()
+        add(menu, "quit", "&Quit", window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in self._window.preferences.recent():
+            self._recent.addAction(menu_text(str(path)), partial(self._window.files.open, path))
+        if self._recent.isEmpty():
+            self._recent.addAction("None yet").setEnabled(False)
+
+    def _edit_menu(self, menu: QMenu) -> None:
+        window, history = self._window, self._window.document.history
+        for key, action, keys in (
+            ("undo", history.createUndoAction(self, "&Undo"), Key.Undo),
+            ("redo", history.createRedoAction(self, "&Redo"), Key.Redo),
+        ):
+            self.actions[key] = action
+            action.setIcon(icon(key))
+            action.setShortcuts(keys)
+            menu.addAction(action)
+        menu.addSeparator()
+        stops = window.workspace.stops
+        for key, text, button in (
+            ("add stop", "&Add a stop", stops.add),
+            ("paste stops", "&Paste stops from a spreadsheet", stops.paste),
+            ("delete stops", "&Delete the selected stops", stops.delete),
+        ):
+            self._add(menu, key, text, partial(self._press_in_stops, button))
+
+    def _press_in_stops(self, button: QToolButton) -> None:
+        if not self._window.has_project:
+            self._window.files.new("planar")
+        self._window.show_page(self._window.workspace)
+        self._window.workspace.bring_up(button)
+        button.click()
+
+    def _plan_menu(self, menu: QMenu) -> None:
+        window = self._window
+        self._add(menu, "solve", "&Solve", window.solve, "F5; Ctrl+Return")
+        self._add(menu, "stop", "S&top", window.solver.stop, "Shift+F5; Ctrl+.", "stop")
+        saving = self._add(menu, "saving", "&What does this save?", window.measure_saving, "F6", "leaf")
+        saving.setToolTip("Compare with the shortest routes that leave as the day starts")
+        menu.addSeparator()
+        self._add(menu, "play", "&Play the day", window.workspace.map.toggle_playing, "Ctrl+Space", "play")
+
+    def _view_menu(self, menu: QMenu) -> None:
+        window, canvas = self._window, self._window.workspace.map.canvas
+        self._add(menu, "home", "&Welcome", lambda: window.show_page(window.welcome), "Ctrl+1", "home")
+        self._add(menu, "map", "&Map", lambda: window.show_page(window.workspace), "Ctrl+2", "map")
+        self._add(menu, "compare", "&Compare", window.compare_shown, "Ctrl+3", "compare")
+        for key in ("home", "map", "compare"):
+            self.actions[key].setCheckable(True)
+        menu.addSeparator()
+        self._add(menu, "zoom in", "Zoom &in", lambda: canvas.zoom(1.5), "Ctrl++; Ctrl+=", "plus")
+        self._add(menu, "zoom out", "Zoom &out", lambda: canvas.zoom(1 / 1.5), Key.ZoomOut, "minus")
+        self._add(menu, "fit", "&Fit to the window", canvas.fit, "Ctrl+0", "fit")
+        menu.addSeparator()
+        menu.addActions([dock.toggleViewAction() for dock in window.workspace.docks])
+        self._add(menu, "reset", "&Reset the layout", window.workspace.reset_layout)
+        themes, group = menu.addMenu("&Theme"), QActionGroup(self)
+        for name, text in {"system": "As the &system", "light": "&Light", "dark": "&Dark"}.items():
+            action = group.addAction(self._add(themes, name, text, partial(window.set_theme, name)))
+            action.setCheckable(True)
+            action.setChecked(name == window.preferences.text("theme", "system"))
+
+    def _toolbar(self) -> None:
+        window, actions = self._window, self.actions
+        bar = window.addToolBar("Toolbar")
+        bar.setMovable(False)
+        bar.setIconSize(QSize(18, 18))
+        bar.toggleViewAction().setVisible(False)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.runs = combo("Run on show", 16)
+        self.runs.setPlaceholderText("No runs yet")
+        self.runs.activated.connect(lambda index: window.document.show(window.document.runs[index]))
+        gap = QWidget(sizePolicy=QSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred))
+        self.buttons: dict[str, QToolButton] = {}
+        for group in (("home", "open", "save", "undo", "redo"), ("solve", "stop", "saving"), ("export", "print")):
+            for key in group:
+                self._add_button(bar, key, self._export.menuAction() if key == "export" else actions[key])
+            bar.addSeparator().setVisible(group[-1] != "print")
+        bar.addWidget(gap)
+        bar.addWidget(self.runs)
+        for key in ("map", "compare"):
+            self._add_button(bar, key, actions[key])
+        for key in ("home", "open", "save", "undo", "redo"):
+            self.buttons[key].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+        self.buttons["export"].setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        set_role(self.buttons["solve"], "primary")
+        actions["solve"].setIcon(icon("play", "on_accent"))
+        actions["solve"].setIconVisibleInMenu(False)
+        actions["solve"].setToolTip("Plan the routes (F5)")
+
+    def _add_button(self, bar: QToolBar, key: str, action: QAction) -> None:
+        bar.addAction(action)
+        button = bar.widgetForAction(action)
+        assert isinstance(button, QToolButton)
+        self.buttons[key] = button

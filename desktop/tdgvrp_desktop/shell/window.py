@@ -1,0 +1,182 @@
+"""The main window: it makes the parts and connects them."""
+
+from pathlib import Path
+
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
+
+from tdgvrp_core import Registry, Run
+from tdgvrp_desktop.look import wording
+from tdgvrp_desktop.look.icons import app_icon
+from tdgvrp_desktop.look.theme import look
+from tdgvrp_desktop.look.widgets import column, having, label, panel
+from tdgvrp_desktop.results.compare_page import ComparePage
+from tdgvrp_desktop.shell.exports import Exports
+from tdgvrp_desktop.shell.files import Files
+from tdgvrp_desktop.shell.menus import Menus
+from tdgvrp_desktop.shell.notices import Notices
+from tdgvrp_desktop.shell.welcome import Welcome
+from tdgvrp_desktop.shell.workspace import Workspace
+from tdgvrp_desktop.state.autosave import Autosave
+from tdgvrp_desktop.state.document import Document
+from tdgvrp_desktop.state.preferences import Preferences
+from tdgvrp_desktop.work.messages import Failure
+from tdgvrp_desktop.work.solver import Solver
+from tdgvrp_desktop.work.worker import Worker
+
+STATUS_MS = 8000
+
+
+class MainWindow(QMainWindow):
+    """`folder` holds the preferences and the autosaves."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        having(self, acceptDrops=True, windowIcon=app_icon())
+        # One worker solves. The other reads, writes and draws curves, which must not wait for a solve.
+        self.worker, self.helper = Worker(self), Worker(self)
+        self.helper.start()
+        self.preferences, self.registry = Preferences(folder, self), Registry()
+        look.apply(self.preferences.text("theme", "system"))
+        self.document = document = Document(self)
+        self.solver = solver = Solver(document, self.worker, self.registry)
+        self.has_project = False
+        self.notices, self.pages = Notices(), QStackedWidget()
+        self.workspace = Workspace(document, self.registry, solver, self.helper, self.preferences.state("layout"))
+        self.comparison = ComparePage(document)
+        self.autosave = Autosave(document, folder / "autosave")
+        self.files = Files(
+            self, document, self.registry, solver, self.helper, self.notices, self.preferences, self.autosave
+        )
+        self.exports = Exports(self, document, self.workspace.map.canvas, self.files, self.helper, self.notices)
+        self.menus = Menus(self)
+        self.welcome = Welcome(self.preferences, self.menus.actions["open"], self.menus.new)
+        for page in (self.welcome, self.workspace, self.comparison):
+            self.pages.addWidget(page)
+        layout = column(self.notices, self.pages, spacing=0)
+        layout.setStretch(1, 1)
+        self.setCentralWidget(panel(layout))
+        self._summary = label(role="muted")
+        self.statusBar().addPermanentWidget(self._summary)
+        self._connect()
+        self._restore_geometry()
+        self._describe()
+        self.show_page(self.welcome)
+        self.files.offer_recovery()
+        if failures := self.registry.failures:
+            self.notices.post(
+                "plugins", "\n".join(f"Skipped a plugin of {origin}: {cause}" for origin, cause in failures)
+            )
+
+    def show_page(self, page: QWidget) -> None:
+        self.pages.setCurrentWidget(page)
+        self.menus.refresh()
+
+    def solve(self) -> None:
+        if self._ready_to_solve():
+            self.solver.solve()
+
+    def measure_saving(self) -> None:
+        if self._ready_to_solve():
+            self.solver.measure_saving()
+
+    def compare_shown(self) -> None:
+        self._compare(self.document.shown, None)
+
+    def set_theme(self, name: str) -> None:
+        self.preferences.set("theme", name)
+        look.apply(name)
+
+    def finish_typing(self) -> None:
+        """A shortcut or a toolbar button takes no focus, so the field being typed in would not be committed."""
+        if (widget := QApplication.focusWidget()) is not None:
+            widget.clearFocus()
+            if widget.isVisible():
+                widget.setFocus()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if paths := [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]:
+            event.acceptProposedAction()
+            self.files.open(paths[0])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.finish_typing()
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        self.preferences.set("geometry", self.saveGeometry())
+        if self.has_project:
+            self.preferences.set("layout", self.workspace.saveState())
+        self.worker.close()
+        self.helper.close()
+        self.files.release()
+
+    def _connect(self) -> None:
+        document, solver, workspace = self.document, self.solver, self.workspace
+        document.opened.connect(self._on_opened)
+        document.plan_changed.connect(self._explain_infeasibility)
+        for signal in (document.changed, solver.state_changed):
+            signal.connect(self._describe)
+        solver.failed.connect(self._on_failure)
+        solver.compared.connect(self._compare)
+        self.welcome.file_chosen.connect(self.files.open)
+        for signal in (self.files.status, self.exports.status):
+            signal.connect(self._say)
+        for signal in (workspace.map.canvas.refused, *(sheet.model.refused for sheet in workspace.sheets)):
+            signal.connect(self._on_refusal)
+        QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+
+    def _restore_geometry(self) -> None:
+        if not self.restoreGeometry(self.preferences.state("geometry")):
+            room = self.screen().availableGeometry()
+            self.resize(min(1500, room.width()), min(920, room.height() - 40))
+
+    def _ready_to_solve(self) -> bool:
+        self.notices.dismiss("solve", "edit")
+        self.show_page(self.workspace)
+        if cells := self.document.inputs.rejected:
+            self.workspace.go_to(cells[0])
+            self.notices.post("solve", f"Correct {wording.count(len(cells), 'invalid cell')} first.", error=True)
+        return not cells
+
+    def _compare(self, first: Run | None, second: Run | None) -> None:
+        self.comparison.compare(first, second)
+        self.show_page(self.comparison)
+
+    def _on_opened(self) -> None:
+        self.has_project = True
+        self._describe()
+        self.show_page(self.workspace)
+
+    def _describe(self) -> None:
+        document = self.document
+        title = f"{document.title.replace('[*]', '[*][*]')}[*] \N{EN DASH} tdgvrp"
+        self.setWindowTitle(title if self.has_project else "tdgvrp")
+        self.setWindowModified(self.has_project and document.modified)
+        parts = ["Compiling the solver, once only"] * self.solver.compiling
+        if self.has_project:
+            parts += [wording.count(len(document.instance.stops), "stop"), wording.count(len(document.runs), "run")]
+        self._summary.setText("    ".join(parts))
+
+    def _explain_infeasibility(self) -> None:
+        run = self.document.shown
+        if run is not None and run.result.reasons and not self.document.stale:
+            self.notices.post("infeasible", "\n".join(["No plan exists.", *run.result.reasons]), error=True)
+        else:
+            self.notices.dismiss("infeasible")
+
+    def _on_failure(self, failure: Failure) -> None:
+        self.notices.post("solve", failure.message, error=True, details=failure.details)
+
+    def _on_refusal(self, reason: str) -> None:
+        self.notices.post("edit", f"Nothing was changed: {reason}.")
+
+    def _say(self, text: str) -> None:
+        self.statusBar().showMessage(text, STATUS_MS)
+
+    def _follow_system(self) -> None:
+        look.apply(self.preferences.text("theme", "system"))

@@ -1,0 +1,96 @@
+"""The kinds of column in the input tables: how each value is shown, and how typed text is read."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from tdgvrp_core import InputError, Instance, PluginChoice, parse_clock
+
+DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+def parse_number(text: str) -> float:
+    """With a decimal point or a decimal comma."""
+    if THOUSANDS.fullmatch(text):
+        raise InputError(f"'{text}' could be {text.replace(',', '')} or {text.replace(',', '.')}: type one of those")
+    if not DECIMAL.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
+        raise InputError(f"'{text[:40]}' is not a number")
+    return value
+
+
+@dataclass(frozen=True)
+class Column:
+    """Plain text."""
+
+    field: str
+    title: str
+    hint: str = ""
+    blank: str | None = None  # what an empty cell means; None if it must be filled in
+    empty: Any = None  # the value of an empty cell
+    synonyms: tuple[str, ...] = ()  # in the header of pasted rows
+    editable: bool = True
+
+    def show(self, value: Any, instance: Instance) -> str:
+        return "" if value is None else self._show(value, instance)
+
+    def parse(self, text: str, instance: Instance) -> Any:
+        if text.strip():
+            return self._parse(text.strip(), instance)
+        if self.blank is None:
+            raise InputError(f"{self.title} must be filled in")
+        return self.empty
+
+    def _show(self, value: Any, instance: Instance) -> str:
+        return str(value)
+
+    def _parse(self, text: str, instance: Instance) -> Any:
+        return text
+
+
+@dataclass(frozen=True)
+class Number(Column):
+    least: float = -math.inf
+    positive: bool = False
+    whole: bool = False
+    scale: float = 1.0  # from the instance's unit to the one on show
+
+    def _show(self, value: Any, instance: Instance) -> str:
+        return f"{value * self.scale:.9g}"
+
+    def _parse(self, text: str, instance: Instance) -> float:
+        value = parse_number(text)
+        if self.positive and value <= 0:
+            raise InputError(f"{self.title} must be above zero")
+        if value < self.least:
+            raise InputError(f"{self.title} must be {self.least:g} or more")
+        if self.whole and not value.is_integer():
+            raise InputError(f"{self.title} must be a whole number")
+        return int(value) if self.whole else value / self.scale
+
+
+class Time(Column):
+    def _show(self, value: Any, instance: Instance) -> str:
+        return instance.format_time(value, seconds=True).removesuffix(":00")
+
+    def _parse(self, text: str, instance: Instance) -> float:
+        return parse_number(text) if instance.units == "none" else parse_clock(text) - instance.day_start
+
+
+class DepotId(Column):
+    """Offered as a list of the depots."""
+
+
+class EmissionChoice(Column):
+    """Edited in a dialog, which sends the choice as JSON; a pasted cell holds a name."""
+
+    def _show(self, value: Any, instance: Instance) -> str:
+        options = ", ".join(f"{name}={option}" for name, option in value.options.items())
+        return f"{value.name} ({options})" if options else str(value.name)
+
+    def _parse(self, text: str, instance: Instance) -> PluginChoice:
+        if text.startswith("{"):
+            return PluginChoice.model_validate_json(text)
+        known = (kind.emission_model for kind in instance.vehicle_types if kind.emission_model)
+        return next((choice for choice in known if self._show(choice, instance) == text), PluginChoice(name=text))

@@ -1,0 +1,181 @@
+"""The open project: its inputs with their undo history, its runs, and the run on show."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from tdgvrp_core import Depot, Instance, Project, RejectedCell, Run, Settings, SpeedProfile, VehicleType
+
+PLANNER_SETTINGS = Settings(time_limit=60)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Everything that undo restores."""
+
+    instance: Instance
+    settings: Settings
+    rejected: tuple[RejectedCell, ...] = ()
+
+
+def blank_project(coordinates: Literal["planar", "geographic"] = "planar") -> Project:
+    instance = Instance(
+        name="Untitled",
+        coordinates=coordinates,
+        depots=(Depot(id="depot", x=0, y=0, latest=12),),
+        stops=(),
+        vehicle_types=(VehicleType(capacity=1000),),
+        speed_profiles=(SpeedProfile.rush_hours(),),
+    )
+    return Project(instance=instance, settings=PLANNER_SETTINGS)
+
+
+def same_models(instance: Instance, first: Settings, second: Settings) -> bool:
+    """Whether both count kilometres and emissions in the same way."""
+    return first.with_defaults(instance).travel_model == second.with_defaults(instance).travel_model and all(
+        first.emission_model_of(kind) == second.emission_model_of(kind) for kind in instance.vehicle_types
+    )
+
+
+class _Change(QUndoCommand):
+    def __init__(self, text: str, do: Callable[[], None], undo: Callable[[], None]) -> None:
+        super().__init__(text)
+        self._do, self._undo = do, undo
+
+    def redo(self) -> None:
+        self._do()
+
+    def undo(self) -> None:
+        self._undo()
+
+
+class Document(QObject):
+    opening = Signal()  # before another project takes this one's place
+    opened = Signal()
+    instance_changed = Signal()  # or its rejected cells
+    settings_changed = Signal()
+    runs_changed = Signal()
+    shown_changed = Signal()  # at every report of a running solve
+    plan_changed = Signal()  # the routes on show, or whether they are out of date
+    changed = Signal()  # anything that is saved, or whether it has been
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.history = QUndoStack(self)
+        self._saved: Project | None = blank_project()
+        self.inputs = Inputs(self._saved.instance, self._saved.settings)
+        self.runs: tuple[Run, ...] = ()
+        self.shown: Run | None = None
+        self.stale = False
+        self.path: Path | None = None  # of the project file, once there is one
+        self.source: Path | None = None  # the file that was opened, of any format
+
+    @property
+    def instance(self) -> Instance:
+        return self.inputs.instance
+
+    @property
+    def settings(self) -> Settings:
+        return self.inputs.settings
+
+    @property
+    def title(self) -> str:
+        return self.path.stem if self.path else self.instance.name or "Untitled"
+
+    @property
+    def modified(self) -> bool:
+        return self.project() != self._saved
+
+    def project(self) -> Project:
+        return Project(
+            instance=self.instance, settings=self.settings, runs=self.runs, rejected_cells=self.inputs.rejected
+        )
+
+    def open(self, project: Project, path: Path | None = None, source: Path | None = None, saved: bool = True) -> None:
+        self.opening.emit()
+        self.history.clear()
+        self.inputs = Inputs(project.instance, project.settings, project.rejected_cells)
+        self.runs, self.path, self.source, self._saved = project.runs, path, source or path, project if saved else None
+        self.shown = next((run for run in reversed(self.runs) if run.purpose == "plan"), None)
+        self.stale = self.shown is not None and self.is_stale(self.shown)
+        for signal in (self.instance_changed, self.settings_changed, self.runs_changed, self.shown_changed):
+            signal.emit()
+        for signal in (self.plan_changed, self.changed, self.opened):
+            signal.emit()
+
+    def save(self, path: Path) -> None:
+        project = self.project()
+        project.save(path)
+        self.path, self._saved = path, project
+        self.changed.emit()
+
+    def edit(self, text: str, inputs: Inputs) -> None:
+        """Make a change that can be undone. `text` names it in the Edit menu."""
+        before = self.inputs
+        if inputs != before:
+            self.history.push(_Change(text, lambda: self._set_inputs(inputs), lambda: self._set_inputs(before)))
+
+    def edit_instance(self, text: str, instance: Instance) -> None:
+        self.edit(text, replace(self.inputs, instance=instance))
+
+    def edit_settings(self, settings: Settings) -> None:
+        self.edit("change of settings", replace(self.inputs, settings=settings))
+
+    def add_run(self, run: Run, position: int | None = None) -> None:
+        position = len(self.runs) if position is None else position
+        self._set_runs((*self.runs[:position], run, *self.runs[position:]))
+
+    def delete_run(self, run: Run) -> None:
+        position = self.runs.index(run)
+        self.history.push(_Change("deletion of a run", lambda: self._drop(run), lambda: self.add_run(run, position)))
+
+    def rename_run(self, run: Run, name: str) -> None:
+        new = run.replace(name=name)
+        self.history.push(_Change("renaming of a run", lambda: self._swap(run, new), lambda: self._swap(new, run)))
+
+    def show(self, run: Run | None) -> None:
+        before, was_stale = self.shown, self.stale
+        self.shown, self.stale = run, run is not None and self.is_stale(run)
+        if self.stale != was_stale or _plan(before) != _plan(run):
+            self.plan_changed.emit()
+        self.shown_changed.emit()
+
+    def is_stale(self, run: Run) -> bool:
+        """Whether an edit has changed the question that the run answers. How it was searched does not count."""
+        instance, then = self.instance, run.result.settings.with_defaults(run.instance)
+        now = self.settings.with_defaults(instance)
+        if self.inputs.rejected or run.instance != instance or not same_models(instance, then, now):
+            return True
+        return run.purpose == "plan" and (then.objective, then.waiting) != (now.objective, now.waiting)
+
+    def _set_inputs(self, inputs: Inputs) -> None:
+        before, self.inputs = self.inputs, inputs
+        if inputs.instance is not before.instance or inputs.rejected != before.rejected:
+            self.instance_changed.emit()
+        if inputs.settings != before.settings:
+            self.settings_changed.emit()
+        self.show(self.shown)
+        self.changed.emit()
+
+    def _set_runs(self, runs: tuple[Run, ...]) -> None:
+        self.runs = runs
+        self.runs_changed.emit()
+        self.changed.emit()
+
+    def _drop(self, run: Run) -> None:
+        self._set_runs(tuple(other for other in self.runs if other is not run))
+        if self.shown is run:
+            self.show(self.runs[-1] if self.runs else None)
+
+    def _swap(self, old: Run, new: Run) -> None:
+        self._set_runs(tuple(new if run is old else run for run in self.runs))
+        if self.shown is old:
+            self.show(new)
+
+
+def _plan(run: Run | None) -> object:
+    return run and (run.instance, run.result.routes, run.result.blamed_stops, run.result.traffic)

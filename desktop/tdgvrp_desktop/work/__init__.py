@@ -1,0 +1,1 @@
+"""Running plugins in other processes, so that none can freeze or crash the window."""

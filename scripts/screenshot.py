@@ -1,0 +1,42 @@
+"""Make the README's screenshot: `python scripts/screenshot.py`. It needs no display."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from tdgvrp_desktop.shell.examples import examples
+from tdgvrp_desktop.shell.window import MainWindow
+
+TARGET = Path(__file__).parents[1] / "docs" / "screenshot.png"
+
+
+def main() -> int:
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    app = QApplication([])
+    with tempfile.TemporaryDirectory() as folder:
+        window = MainWindow(Path(folder))
+
+        def shoot() -> None:
+            app.exit(0 if window.grab().save(str(TARGET)) else 1)
+
+        window.set_theme("light")
+        window.resize(1440, 880)
+        window.show()
+        window.document.opened.connect(window.solve)
+        window.solver.finished.connect(lambda: window.workspace.selection.set_time(3.5))
+        window.solver.finished.connect(lambda: QTimer.singleShot(1500, shoot))
+        window.solver.failed.connect(lambda: app.exit(1))
+        window.files.open(examples()[0].path)
+        code = app.exec()
+        window.worker.close()
+        window.helper.close()
+        window.files.release()
+    return code
+
+
+if __name__ == "__main__":
+    sys.exit(main())

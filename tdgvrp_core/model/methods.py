@@ -1,0 +1,25 @@
+"""What each method means, by plugin name."""
+
+from typing import Any
+
+DEFAULT_TRAVEL_MODEL = "stepwise"
+DEFAULT_EMISSION_MODEL = "trl"
+METHODS: dict[str, dict[str, Any]] = {
+    "fast": {
+        "pricer": "segments",
+        "branching": "strong",
+        "lp": "highs",
+        "cuts": ("capacity", "subset-row"),
+        "heuristics": ("ruin-recreate", "pool-mip"),
+        "columns_per_stop": 16,
+    },
+    "paper": {
+        "pricer": "labelling",
+        "branching": "arc",
+        "lp": "highs",
+        "cuts": (),
+        "heuristics": (),
+        "columns_per_stop": 0,
+    },
+    "heuristic": {"heuristics": ("ruin-recreate",)},
+}

@@ -1,0 +1,107 @@
+"""Internal: the project file. The public names are those of `tdgvrp_core`."""
+
+import json
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, NonNegativeInt, ValidationError, model_validator
+
+from tdgvrp_core.atomic import replace_file
+from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.record import Record
+from tdgvrp_core.model.result import Result
+from tdgvrp_core.model.settings import Settings
+
+FORMAT, VERSION, SUFFIX = "tdgvrp-project", 1, ".tdgvrp"
+SIZE_LIMIT_MB = 1024
+
+
+class Run(Record):
+    """A result with the instance that it was made for. Its settings are `result.settings`."""
+
+    name: str
+    purpose: Literal["plan", "baseline"] = "plan"  # a baseline is there to measure a saving against
+    instance: Instance
+    result: Result
+    history: tuple[tuple[float, float | None, float | None], ...] = ()  # (seconds, best plan, bound)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        ids = {place.id for place in self.instance.places}
+        for route in self.result.routes:
+            if len(route.legs) != len(route.departures) or [leg.to for leg in route.legs[:-1]] != list(route.stops):
+                raise ValueError(f"the legs of a route of the run '{self.name}' do not match its stops")
+            if not route.legs or any(leg.to not in ids for leg in route.legs):
+                raise ValueError(f"a route of the run '{self.name}' visits a place that is not in its instance")
+        return self
+
+
+class RejectedCell(Record):
+    """Text that was typed into a table and could not be used. The instance holds the cell's last valid value."""
+
+    table: str
+    row: NonNegativeInt
+    field: str
+    text: str
+    reason: str
+
+
+class Project(Record):
+    """An instance, its settings and its runs. The file names plugins, and never holds code."""
+
+    instance: Instance
+    settings: Settings = Field(default_factory=Settings)
+    runs: tuple[Run, ...] = ()
+    rejected_cells: tuple[RejectedCell, ...] = ()
+
+    @staticmethod
+    def recognises(path: str | Path) -> bool:
+        """Whether a file is a project, by its suffix or by how it starts."""
+        try:
+            with Path(path).open("rb") as file:
+                start = file.read(256).replace(b"\0", b"")
+        except OSError:
+            start = b""
+        return Path(path).suffix.lower() == SUFFIX or f'"{FORMAT}"'.encode() in start
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Open a project of this or any earlier release, whether or not its plugins are installed."""
+        content = _parse(Path(path))
+        if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
+            raise InputError("this is not a tdgvrp project", path)
+        if (version := content.pop("format_version", None)) != VERSION:
+            advice = ": update tdgvrp" if isinstance(version, int) and version > VERSION else ""
+            raise InputError(f"its format_version is {version}, and this release reads {VERSION}{advice}", path)
+        try:
+            if isinstance(runs := content.get("runs"), list) and "instance" in content:
+                shared = content["instance"] = Instance.model_validate(content["instance"])
+                content["runs"] = [{"instance": shared} | run if isinstance(run, dict) else run for run in runs]
+            return cls.model_validate(content)
+        except ValidationError as error:
+            raise InputError.from_validation(error, path) from None
+
+    def save(self, path: str | Path) -> None:
+        """A failure leaves any old file whole. A run on the project's own instance does not repeat it."""
+        repeats = {index: {"instance"} for index, run in enumerate(self.runs) if run.instance == self.instance}
+        fields = self.model_dump_json(exclude={"runs": repeats})
+        head = json.dumps({"format": FORMAT, "format_version": VERSION})
+        replace_file(Path(path), f"{head[:-1]},\n{fields[1:]}\n".encode())
+
+
+def _parse(path: Path) -> Any:
+    try:
+        if path.stat().st_size > SIZE_LIMIT_MB * 2**20:
+            raise InputError(f"the file is larger than the limit of {SIZE_LIMIT_MB} MB", path)
+        return json.loads(path.read_bytes())
+    except FileNotFoundError:
+        raise InputError("there is no such file", path) from None
+    except OSError as error:
+        raise InputError(f"the file cannot be read: {error.strerror}", path) from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not valid JSON: {error.msg}", path, error.lineno) from None
+    except UnicodeDecodeError:
+        raise InputError("this is not valid Unicode; save the file as UTF-8", path) from None
+    except RecursionError:
+        raise InputError("this is not a tdgvrp project", path) from None

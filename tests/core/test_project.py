@@ -1,0 +1,100 @@
+"""The project file."""
+
+import json
+import os
+
+import pytest
+
+from tdgvrp_core import InputError, Project, RejectedCell, Result, Run, Settings, parse_clock, read, solve
+from tdgvrp_core.cli import main
+from tests.support.cases import line_instance
+
+DAY = line_instance({"x": 10, "name": "Caf\u00e9"}, {"x": -20, "latest": 1})
+
+
+@pytest.fixture
+def project():
+    earlier = DAY.first(1)
+    runs = [Run(name=name, instance=day, result=solve(day)) for name, day in (("old", earlier), ("new", DAY))]
+    return Project(instance=DAY, settings=Settings(objective="distance", pricer="labelling"), runs=runs)
+
+
+def command(capsys, *arguments):
+    with pytest.raises(SystemExit) as end:
+        main(["solve", *map(str, arguments)])
+    printed = capsys.readouterr()
+    return end.value.code, printed.out or printed.err
+
+
+def test_it_comes_back_whole_and_holds_the_current_instance_once(project, tmp_path):
+    project.save(path := tmp_path / "day.json")
+    assert Project.load(path) == project
+    assert ["instance" in run for run in json.loads(path.read_bytes())["runs"]] == [True, False]
+    assert read(path) == DAY
+
+
+def test_the_command_line_uses_its_settings_and_flags_override_them(project, tmp_path, capsys):
+    project.save(path := tmp_path / "day.tdgvrp")
+    assert json.loads(command(capsys, path, "--json")[1])["objective"] == pytest.approx(60)
+    used = json.loads(command(capsys, path, "--json", "--method", "fast", "--waiting", "free")[1])["settings"]
+    assert (used["pricer"]["name"], used["waiting"], used["objective"]["distance"]) == ("segments", "free", 1)
+
+
+def test_a_project_with_invalid_cells_is_not_solved(tmp_path, capsys):
+    cell = RejectedCell(table="stops", row=1, field="demand", text="x", reason="'x' is not a number")
+    Project(instance=DAY, rejected_cells=[cell]).save(tmp_path / "day.tdgvrp")
+    code, said = command(capsys, tmp_path / "day.tdgvrp")
+    assert code == 2
+    assert "stops, row 2: 'x' is not a number" in said
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda content: content.update(format_version=2), "format_version is 2.*update tdgvrp"),
+        (lambda content: content.pop("format"), "not a tdgvrp project"),
+        (lambda content: content.pop("instance"), "instance is missing"),
+        (lambda content: content["instance"]["stops"].pop(), "visits a place that is not in its instance"),
+        (lambda content: content["runs"][0]["result"]["routes"][0]["legs"].pop(), "do not match its stops"),
+        (lambda content: content["settings"].update(code="print(1)"), "settings.code is not a known name"),
+    ],
+)
+def test_a_spoilt_file_is_refused_with_the_cause(project, tmp_path, spoil, cause):
+    project.save(path := tmp_path / "day.tdgvrp")
+    spoil(content := json.loads(path.read_bytes()))
+    path.write_text(json.dumps(content))
+    with pytest.raises(InputError, match=cause):
+        Project.load(path)
+
+
+def test_a_failed_save_leaves_the_old_file(project, tmp_path, monkeypatch):
+    project.save(path := tmp_path / "day.tdgvrp")
+
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match="No space left"):
+        project.replace(runs=()).save(path)
+    assert Project.load(path) == project
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [("8:30", 8.5), ("08:30:00", 8.5), ("8:30 AM", 8.5), ("12:15 am", 0.25), ("1 p.m.", 13), ("01:30+1d", 25.5)],
+)
+def test_clock_times(text, hours):
+    assert parse_clock(text) == hours
+
+
+@pytest.mark.parametrize("text", ["8", "8.30", "8:60", "13:00 PM", "48:00", ""])
+def test_what_is_not_a_clock_time(text):
+    with pytest.raises(InputError, match="not a clock time"):
+        parse_clock(text)
+
+
+@pytest.mark.parametrize(("gap", "shown"), [(0.0112, "1.2%"), (2e-6, "0.01%"), (0.012, "1.2%"), (0.871, "88%")])
+def test_the_verdict_never_understates_the_gap(gap, shown):
+    result = Result(status="feasible", objective=1 + gap, lower_bound=1, gap=gap)
+    assert result.verdict == f"at most {shown} above the best possible"
