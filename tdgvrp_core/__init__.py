@@ -3,25 +3,27 @@
 The names in `__all__` are the public API and keep working in later releases. Every submodule is internal.
 """
 
+from tdgvrp_core.engine.evaluate import evaluate
 from tdgvrp_core.engine.solve import solve
-from tdgvrp_core.files import read, write
+from tdgvrp_core.files import read, read_routes, write
 from tdgvrp_core.interfaces.branching import BranchingRule
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.cuts import CutSeparator
 from tdgvrp_core.interfaces.emissions import EmissionModel
-from tdgvrp_core.interfaces.formats import Reader, Writer
+from tdgvrp_core.interfaces.formats import Preview, Reader, RouteReader, Writer
 from tdgvrp_core.interfaces.heuristic import Heuristic, SearchRequest, SearchStep
 from tdgvrp_core.interfaces.lp import LpBackend, LpSolution
 from tdgvrp_core.interfaces.plugin import Plugin, PluginOptions, hookimpl
 from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest, PricingResult, Reduction
 from tdgvrp_core.interfaces.relaxation import Relaxation
 from tdgvrp_core.interfaces.rows import Branch, FlowRow, SubsetRow
-from tdgvrp_core.interfaces.travel import Network, TravelModel
+from tdgvrp_core.interfaces.travel import BaseMap, Network, TravelModel
+from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.clock import parse_clock
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
-from tdgvrp_core.model.result import EmissionBasis, Leg, PlannedRoute, Progress, Result, Totals
-from tdgvrp_core.model.settings import Objective, PluginChoice, Settings
+from tdgvrp_core.model.result import EmissionBasis, Leg, OwnRoute, PlannedRoute, Progress, Result, Totals
+from tdgvrp_core.model.settings import Objective, Settings
 from tdgvrp_core.problem.costing import route_cost
 from tdgvrp_core.problem.jit import kernel
 from tdgvrp_core.problem.problem import Problem
@@ -31,6 +33,7 @@ from tdgvrp_core.registry import Registry
 
 __all__ = [
     "ArcTables",
+    "BaseMap",
     "Branch",
     "BranchingRule",
     "Control",
@@ -47,11 +50,13 @@ __all__ = [
     "LpSolution",
     "Network",
     "Objective",
+    "OwnRoute",
     "PlannedRoute",
     "Plugin",
     "PluginChoice",
     "PluginError",
     "PluginOptions",
+    "Preview",
     "Pricer",
     "PricingRequest",
     "PricingResult",
@@ -65,6 +70,7 @@ __all__ = [
     "Relaxation",
     "Result",
     "Route",
+    "RouteReader",
     "Run",
     "SearchRequest",
     "SearchStep",
@@ -76,10 +82,12 @@ __all__ = [
     "TravelModel",
     "VehicleType",
     "Writer",
+    "evaluate",
     "hookimpl",
     "kernel",
     "parse_clock",
     "read",
+    "read_routes",
     "route_cost",
     "solve",
     "write",

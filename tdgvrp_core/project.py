@@ -21,7 +21,7 @@ class Run(Record):
     """A result with the instance that it was made for. Its settings are `result.settings`."""
 
     name: str
-    purpose: Literal["plan", "baseline"] = "plan"  # a baseline is there to measure a saving against
+    purpose: Literal["plan", "baseline", "own"] = "plan"  # the last two are there to measure a saving against
     instance: Instance
     result: Result
     history: tuple[tuple[float, float | None, float | None], ...] = ()  # (seconds, best plan, bound)
@@ -76,18 +76,22 @@ class Project(Record):
             raise InputError(f"its format_version is {version}, and this release reads {VERSION}{advice}", path)
         try:
             if isinstance(runs := content.get("runs"), list) and "instance" in content:
-                shared = content["instance"] = Instance.model_validate(content["instance"])
+                shared = content["instance"] = Instance.model_validate(content["instance"], context=_beside(path))
                 content["runs"] = [{"instance": shared} | run if isinstance(run, dict) else run for run in runs]
-            return cls.model_validate(content)
+            return cls.model_validate(content, context=_beside(path))
         except ValidationError as error:
             raise InputError.from_validation(error, path) from None
 
     def save(self, path: str | Path) -> None:
         """A failure leaves any old file whole. A run on the project's own instance does not repeat it."""
         repeats = {index: {"instance"} for index, run in enumerate(self.runs) if run.instance == self.instance}
-        fields = self.model_dump_json(exclude={"runs": repeats})
+        fields = self.model_dump_json(exclude={"runs": repeats}, context=_beside(path))
         head = json.dumps({"format": FORMAT, "format_version": VERSION})
         replace_file(Path(path), f"{head[:-1]},\n{fields[1:]}\n".encode())
+
+
+def _beside(path: str | Path) -> dict[str, Path]:
+    return {"folder": Path(path).absolute().parent}
 
 
 def _parse(path: Path) -> Any:

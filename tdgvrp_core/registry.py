@@ -1,27 +1,41 @@
 """Internal: finding plugins. The public names are those of `tdgvrp_core`."""
 
 import inspect
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import TypeVar, cast
 
 import pluggy
 from pydantic import ValidationError
 
+from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.branching import BranchingRule
 from tdgvrp_core.interfaces.cuts import CutSeparator
 from tdgvrp_core.interfaces.emissions import EmissionModel
-from tdgvrp_core.interfaces.formats import Reader, Writer
+from tdgvrp_core.interfaces.formats import Reader, RouteReader, Writer
 from tdgvrp_core.interfaces.heuristic import Heuristic
 from tdgvrp_core.interfaces.lp import LpBackend
 from tdgvrp_core.interfaces.plugin import API_VERSION, Plugin
 from tdgvrp_core.interfaces.pricer import Pricer
 from tdgvrp_core.interfaces.travel import TravelModel
+from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError, PluginError
-from tdgvrp_core.model.settings import PluginChoice
 
-KINDS = (TravelModel, EmissionModel, Pricer, BranchingRule, LpBackend, CutSeparator, Heuristic, Reader, Writer)
+KINDS = (
+    TravelModel,
+    EmissionModel,
+    Pricer,
+    BranchingRule,
+    LpBackend,
+    CutSeparator,
+    Heuristic,
+    Reader,
+    RouteReader,
+    Writer,
+)
 Kind = TypeVar("Kind", bound=Plugin)
 
 
@@ -76,7 +90,7 @@ class Registry:
 
     def create(self, base: type[Kind], choice: PluginChoice | str) -> Kind:
         """A new object of the named plugin, of the kind that `base` defines."""
-        choice = PluginChoice.model_validate(choice)
+        choice = PluginChoice.parse(choice) if isinstance(choice, str) else choice
         entry = self._entries.get((base.kind, choice.name))
         if entry is None:
             known = ", ".join(other.plugin.name for other in self.entries(base.kind)) or "none"
@@ -89,6 +103,19 @@ class Registry:
             raise InputError(f"options of {base.kind} '{choice.name}': {cause} (its options: {known})") from None
         except Exception as error:
             raise PluginError(choice.name, f"could not be created: {type(error).__name__}: {error}") from error
+
+    def name_for(self, base: type[Reader | RouteReader | Writer], path: Path) -> str:
+        """The plugin for a file: a reader that recognises its content, or else the first with its suffix."""
+        plugins = [cast(type[Reader], entry.plugin) for entry in self.entries(base.kind)]
+        for plugin in plugins if base is Reader else ():
+            with blaming(plugin):
+                if path.is_file() and os.access(path, os.R_OK) and self.create(Reader, plugin.name).recognises(path):
+                    return plugin.name
+        for plugin in plugins:
+            if path.suffix.lower() in plugin.suffixes:
+                return plugin.name
+        known = ", ".join(sorted({suffix for plugin in plugins for suffix in plugin.suffixes}))
+        raise InputError(f"no {base.kind} knows this kind of file; the installed ones take {known}", path)
 
     def _fault(self, plugin: object) -> str | None:
         if not (isinstance(plugin, type) and issubclass(plugin, KINDS)):

@@ -6,17 +6,30 @@ from tdgvrp_plugins.branching.strong import StrongBranching
 from tdgvrp_plugins.branching.vehicles import VehiclesFirst
 from tdgvrp_plugins.cuts.capacity import CapacityCuts
 from tdgvrp_plugins.cuts.subset_row import SubsetRowCuts
+from tdgvrp_plugins.emissions.cmem import Cmem
+from tdgvrp_plugins.emissions.copert import Copert
+from tdgvrp_plugins.emissions.meet import Meet
+from tdgvrp_plugins.emissions.table import Table
 from tdgvrp_plugins.emissions.trl import Trl
 from tdgvrp_plugins.formats.dabia import Dabia
-from tdgvrp_plugins.formats.result_json import ResultJson
 from tdgvrp_plugins.formats.solomon import Solomon
+from tdgvrp_plugins.formats.solutions import ResultRoutes, VrplibRoutes
+from tdgvrp_plugins.formats.tables.own_routes import RouteTable
+from tdgvrp_plugins.formats.tables.stop_list import StopList
 from tdgvrp_plugins.formats.vrplib import Vrplib
+from tdgvrp_plugins.formats.writers.maps import GeoJson, Gpx
+from tdgvrp_plugins.formats.writers.result_json import ResultJson
+from tdgvrp_plugins.formats.writers.schedules import CsvSchedule, XlsxSchedule
+from tdgvrp_plugins.formats.writers.vrplib import VrplibSolution
 from tdgvrp_plugins.heuristics.pool_mip import PoolMip
 from tdgvrp_plugins.heuristics.ruin.heuristic import RuinRecreate
 from tdgvrp_plugins.lp.highs import Highs
 from tdgvrp_plugins.pricers.labelling import Labelling
 from tdgvrp_plugins.pricers.segments.pricer import Segments
+from tdgvrp_plugins.travel.matrix import Matrix
+from tdgvrp_plugins.travel.roads.model import Roads
 from tdgvrp_plugins.travel.stepwise import Stepwise
+from tdgvrp_plugins.travel.straight import Straight
 
 __all__: list[str] = []
 
@@ -25,20 +38,14 @@ __all__: list[str] = []
 def tdgvrp_plugins() -> list[type[Plugin]]:
     """Register them as any other package would."""
     return [
-        Stepwise,
-        Trl,
-        Labelling,
-        Segments,
-        ArcBranching,
-        StrongBranching,
-        VehiclesFirst,
+        *(Stepwise, Straight, Matrix, Roads),
+        *(Trl, Meet, Cmem, Copert, Table),
+        *(Labelling, Segments),
+        *(ArcBranching, StrongBranching, VehiclesFirst),
         Highs,
-        CapacityCuts,
-        SubsetRowCuts,
-        PoolMip,
-        RuinRecreate,
-        Dabia,
-        ResultJson,
-        Solomon,
-        Vrplib,
+        *(CapacityCuts, SubsetRowCuts),
+        *(PoolMip, RuinRecreate),
+        *(Dabia, Solomon, Vrplib, StopList),
+        *(RouteTable, VrplibRoutes, ResultRoutes),
+        *(XlsxSchedule, CsvSchedule, GeoJson, Gpx, VrplibSolution, ResultJson),
     ]

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tdgvrp_core.cli import main
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -21,6 +23,18 @@ else:
 def pytest_terminal_summary(terminalreporter):
     if QT_FAULT:
         terminalreporter.write_line(f"The desktop app was not tested: {QT_FAULT}", yellow=True)
+
+
+@pytest.fixture
+def tdgvrp(capsys):
+    """Run the command line. Return its exit code, its output and its errors."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as end:
+            main(list(map(str, arguments)))
+        return end.value.code, *capsys.readouterr()
+
+    return run
 
 
 @pytest.fixture(scope="session")

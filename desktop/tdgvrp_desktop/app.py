@@ -36,5 +36,5 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # the autosave covers Ctrl-C, which Qt would otherwise ignore
     window.show()
     if file is not None:
-        window.files.open(file)
+        window.files.open(file, preview=False)
     sys.exit(app.exec())

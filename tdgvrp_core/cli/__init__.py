@@ -8,14 +8,18 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
+from tdgvrp_core.cli.evaluate import evaluate
 from tdgvrp_core.cli.plugins import plugins
 from tdgvrp_core.cli.solve import solve
+from tdgvrp_core.cli.template import template
 from tdgvrp_core.cli.terminal import say
 from tdgvrp_core.engine.replay import ReplayError
 from tdgvrp_core.model.errors import InputError, PluginError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(solve)
+app.command()(evaluate)
+app.command()(template)
 app.command()(plugins)
 
 

@@ -1,10 +1,12 @@
 """Running a solve with a live display, and stopping it on Ctrl-C."""
 
+import os
 import signal
+import sys
 import threading
 import time
 from concurrent.futures import Future, wait
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from rich.live import Live
 from rich.spinner import Spinner
@@ -24,6 +26,12 @@ LOG_SECONDS = 5.0  # between lines of progress when there is no terminal
 class Outcome(NamedTuple):
     result: Result
     still_running: bool  # the solve is stuck in a compiler or a plugin, so the process must end without it
+
+    def exit(self, code: int) -> NoReturn:
+        if self.still_running:
+            sys.stdout.flush()
+            os._exit(code)
+        sys.exit(code)
 
 
 def solve_live(instance: Instance, settings: Settings, registry: Registry) -> Outcome:

@@ -35,10 +35,19 @@ def plugins(
     for entry in registry.entries():
         table.add_row(*map(plain, (entry.plugin.kind, entry.plugin.name, entry.plugin.summary, entry.origin)))
         for name, field in entry.plugin.Options.model_fields.items() if options else ():
-            default = json.dumps(field.get_default(call_default_factory=True), default=str)
+            default = (
+                "(required)"
+                if field.is_required()
+                else json.dumps(field.get_default(call_default_factory=True), default=str)
+            )
             table.add_row("", "", plain(f"  {name}={default}  {field.description or ''}"), style="dim")
     console().print(table)
     warn_of_failures(registry)
+
+
+def registry_with_warnings() -> Registry:
+    warn_of_failures(registry := Registry())
+    return registry
 
 
 def warn_of_failures(registry: Registry) -> None:

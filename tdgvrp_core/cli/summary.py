@@ -20,22 +20,55 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
     """The routes come first, so that the verdict is what stays on the screen."""
     console.print(plain(f"{instance.name or 'Instance'}: {_count(len(instance.stops), 'stop')}"), style="bold")
     for note in result.notes:
-        console.print(plain(note), style="dim")
+        console.print(plain(note), style="yellow" if note.startswith("Warning:") else "dim")
     for number, route in enumerate(result.routes, 1):
         kind = f" ({route.vehicle_type})" if len(instance.vehicle_types) > 1 else ""
         console.print(plain(f"\nRoute {number}{kind}: {_amounts(instance, route.totals)}"), style="bold")
-        console.print(_route_table(instance, route))
+        console.print(_route_table(instance, route, result.snap_distances))
     colour = {"optimal": "green", "feasible": "yellow"}.get(result.status, "red")
+    colour = "yellow" if result.status == "evaluated" and not result.violations else colour
     console.print(f"\n{_verdict(result)}", style=f"bold {colour}")
-    for reason in result.reasons:
+    for reason in (*result.reasons, *result.violations):
         console.print(plain(f"- {reason}"))
     if result.totals is not None:
         console.print(f"Total: {_amounts(instance, result.totals)}, {_count(result.totals.vehicles, 'vehicle')}")
+        if result.totals.kg_per_tonne_km is not None:
+            console.print(f"That is {result.totals.kg_per_tonne_km:.3f} kg CO2e per tonne-km.")
         for basis in dict.fromkeys((b.model, b.scope, b.fuel_factor) for b in result.emission_bases):
             console.print(plain(f"Emissions are a modelled estimate: {', '.join(filter(None, basis))}"), style="dim")
+    if result.attribution:
+        console.print(plain(f"Roads: {result.attribution}"), style="dim")
+    if result.status == "evaluated":
+        return
     search = [] if result.lower_bound is None else [f"Lower bound {result.lower_bound:.4f}"]
     search += [_count(result.nodes, "node"), f"{result.seconds:.2f} s"]
     console.print(", ".join(search + ([STOPPED[result.stopped_by]] if result.stopped_by else [])), style="dim")
+
+
+def print_saving(console: Console, instance: Instance, own: Result, best: Result) -> None:
+    if own.totals is None or best.totals is None:
+        console.print(f"\nThere is no optimised plan to compare with: {best.verdict}.", style="bold")
+        for reason in best.reasons:
+            console.print(plain(f"- {reason}"))
+        return
+    table = Table("", box=box.SIMPLE_HEAD, show_edge=False)
+    for title in ("Your plan", "Optimised", "Saving", "%"):
+        table.add_column(title, justify="right")
+    metric = instance.units == "metric"
+    titles = {"emissions_kg": "kg CO2e", "distance": "km", "duration": "Hours", "vehicles": "Vehicles"}
+    for field, saved in saving(own.totals, best.totals).items():
+        mine, digits = getattr(own.totals, field), 0 if field == "vehicles" else 2
+        figures = (f"{value:z.{digits}f}" for value in (mine, mine - saved, saved))
+        table.add_row(titles[field] if metric else field.title(), *figures, f"{saved / mine:z.1%}" if mine else "")
+    console.print("", table)
+    console.print(f"The optimised plan is {best.verdict}.", style="bold")
+    if own.violations:
+        console.print("It keeps every rule and yours does not, so the two are not like for like.", style="yellow")
+
+
+def saving(own: Totals, best: Totals) -> dict[str, float]:
+    fields = ("emissions_kg", "distance", "duration", "vehicles")
+    return {name: getattr(own, name) - getattr(best, name) for name in fields if getattr(own, name) is not None}
 
 
 def _verdict(result: Result) -> str:
@@ -43,6 +76,8 @@ def _verdict(result: Result) -> str:
         return "Infeasible: no plan exists." if result.status == "infeasible" else "Unknown: no plan was found."
     weights = {name: weight for name, weight in result.settings.objective or () if weight}
     terms = " + ".join(name if weight == 1 else f"{weight:g} x {name}" for name, weight in weights.items())
+    if result.status == "evaluated":
+        return f"Your plan: {terms} = {result.objective:.4f}. It {result.verdict}."
     if result.status == "optimal":
         return f"Optimal: {terms} = {result.objective:.4f}, and no plan does better."
     return f"Feasible: {terms} = {result.objective:.4f}, {result.verdict}."
@@ -54,17 +89,20 @@ def _amounts(instance: Instance, totals: Totals) -> str:
     return f"{totals.emissions_kg:.2f} kg CO2e, {totals.distance:.1f} km, {totals.duration:.2f} h"
 
 
-def _route_table(instance: Instance, route: PlannedRoute) -> Table:
+def _route_table(instance: Instance, route: PlannedRoute, snaps: dict[str, float]) -> Table:
     metric, clock = instance.units == "metric", instance.format_time
     names = {place.id: plain(f"{place.id} {place.name}".strip()) for place in instance.places}
     table = Table(box=box.SIMPLE_HEAD, show_edge=False)
     table.add_column("Stop", overflow="fold")
     for title in ("Arrive", "Wait", "Start", "Leave", "Load", *(("km", "kg") if metric else ("Distance",))):
         table.add_column(title, justify="right", no_wrap=True)
+    if snaps:
+        table.add_column("To road", justify="right", no_wrap=True)
     depot = f"{names[route.legs[-1].to]} (depot)"
     table.add_row(depot, "", "", "", clock(route.departures[0]), f"{route.legs[0].load:g}")
     for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
         amounts = [f"{leg.distance:.1f}", *([f"{leg.emissions_kg:.2f}"] if metric else [])]
+        amounts += [f"{1000 * snaps[leg.to]:.0f} m"] if snaps else []
         if onward is None:
             table.add_row(depot, clock(leg.arrival), "", "", "", "", *amounts)
             continue

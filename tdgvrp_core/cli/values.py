@@ -1,54 +1,43 @@
 """The small languages of flag values: clock times, speed profiles, objectives and plugin choices."""
 
-import json
-import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from pydantic import JsonValue, ValidationError
+from pydantic import ValidationError
 
+from tdgvrp_core.model.choice import PluginChoice, pairs
 from tdgvrp_core.model.clock import parse_clock
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance, SpeedProfile
-from tdgvrp_core.model.settings import Objective, PluginChoice
+from tdgvrp_core.model.settings import Objective
 
 
 def parse_time(text: str, instance: Instance, flag: str) -> float:
     """`08:30`, or a bare number for an instance without units."""
-    if instance.units == "none":
-        return _number(text, flag)
-    try:
-        return parse_clock(text) - instance.day_start
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
+    with _of(flag):
+        return _time(text, instance)
 
 
 def parse_speeds(text: str, instance: Instance) -> SpeedProfile:
     """`07:00=40,09:00=60`."""
-    pairs = _pairs(text, "--speeds", "07:00=40")
-    try:
-        return SpeedProfile(
-            starts=tuple(parse_time(start, instance, "--speeds") for start, _ in pairs),
-            speeds=tuple(_number(speed, "--speeds") for _, speed in pairs),
-        )
-    except ValidationError as error:
-        raise InputError(f"--speeds: {InputError.from_validation(error)}") from None
+    with _of("--speeds"):
+        steps = pairs(text, "07:00=40", key="[^,=]+")
+        starts = tuple(_time(start, instance) for start in steps)
+        return SpeedProfile(starts=starts, speeds=tuple(map(_number, steps.values())))
 
 
 def parse_objective(text: str) -> Objective:
     """`distance`, or weights such as `emissions=1,vehicles=50`."""
-    try:
+    with _of("--objective"):
         if "=" not in text:
             return Objective.model_validate(text)
-        pairs = _pairs(text, "--objective", "emissions=1")
-        return Objective(**{name: _number(weight, "--objective") for name, weight in pairs})
-    except ValidationError as error:
-        raise InputError(f"--objective: {InputError.from_validation(error)}") from None
+        return Objective(**{name: _number(weight) for name, weight in pairs(text, "emissions=1").items()})
 
 
 def parse_choice(text: str, flag: str) -> PluginChoice:
     """`segments`, or with options, `segments:ng_size=10,enumeration=false`."""
-    name, _, options = text.partition(":")
-    pairs = _pairs(options, flag, "option=value") if options else []
-    return PluginChoice(name=name, options={key: _json_or_text(value) for key, value in pairs})
+    with _of(flag):
+        return PluginChoice.parse(text)
 
 
 def parse_choices(texts: list[str], flag: str) -> tuple[PluginChoice, ...]:
@@ -56,28 +45,21 @@ def parse_choices(texts: list[str], flag: str) -> tuple[PluginChoice, ...]:
     return () if texts == ["none"] else tuple(parse_choice(text, flag) for text in texts)
 
 
-def _pairs(text: str, flag: str, example: str) -> list[tuple[str, str]]:
-    pairs: dict[str, str] = {}
-    for part in re.split(r",(?=[^,=\[\]]+=)", text):  # a comma inside a value is not followed by a key
-        key, equals, value = (piece.strip() for piece in part.partition("="))
-        if not equals:
-            raise InputError(f"{flag}: '{part}' is not of the form {example}")
-        if key in pairs:
-            raise InputError(f"{flag}: {key} is given twice")
-        pairs[key] = value
-    return list(pairs.items())
+@contextmanager
+def _of(flag: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, ValidationError) as error:
+        cause = InputError.from_validation(error) if isinstance(error, ValidationError) else error
+        raise InputError(f"{flag}: {cause}") from None
 
 
-def _number(text: str, flag: str) -> float:
+def _number(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError(f"{flag}: '{text}' is not a number") from None
+        raise InputError(f"'{text}' is not a number") from None
 
 
-def _json_or_text(text: str) -> JsonValue:
-    try:
-        value: JsonValue = json.loads(text)
-    except ValueError:
-        return text
-    return value
+def _time(text: str, instance: Instance) -> float:
+    return _number(text) if instance.units == "none" else parse_clock(text) - instance.day_start

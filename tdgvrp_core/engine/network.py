@@ -5,16 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from tdgvrp_core.interfaces.blame import blaming
+from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.travel import Network, TravelModel
 from tdgvrp_core.model.errors import PluginError
 from tdgvrp_core.model.instance import Instance, SpeedProfile
 from tdgvrp_core.problem.tables import Floats
 
 
-def checked_network(model: TravelModel, instance: Instance) -> Network:
+def checked_network(model: TravelModel, instance: Instance, control: Control) -> Network:
     """The model's network, with arrays of the types that kernels take."""
     with blaming(model):
-        given = model.network(instance)
+        given = model.network(instance, control)
         network = Network(
             period_starts=np.array(given.period_starts, np.float64),
             speeds=np.array(given.speeds, np.float64, order="C"),
@@ -23,6 +24,8 @@ def checked_network(model: TravelModel, instance: Instance) -> Network:
             profiles=np.array(given.profiles, np.int64),
             geometry=given.geometry and _checked_geometry(model, given.geometry),
             notes=tuple(given.notes),
+            snap_distances=None if given.snap_distances is None else np.array(given.snap_distances, np.float64),
+            attribution=str(given.attribution),
         )
     if fault := _network_fault(network, len(instance.places)):
         raise PluginError(model.name, f"gave a network {fault}")
@@ -64,4 +67,7 @@ def _network_fault(network: Network, places: int) -> str | None:
         return "with a length that is negative or NaN"
     if not ((network.profiles >= 0) & (network.profiles < len(network.speeds))).all():
         return "with a section on a profile that does not exist"
+    snaps = network.snap_distances
+    if snaps is not None and (snaps.shape != (places,) or not np.isfinite(snaps).all()):
+        return "without one finite snap distance for each place"
     return None

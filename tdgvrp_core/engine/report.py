@@ -5,11 +5,20 @@ from typing import Any
 
 from tdgvrp_core.engine.replay import ReplayError, Simulator
 from tdgvrp_core.engine.schedule import best_departures
-from tdgvrp_core.model.result import PlannedRoute
+from tdgvrp_core.model.result import PlannedRoute, Totals
 from tdgvrp_core.model.settings import Objective
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Route
+
+
+def weighted(totals: Totals, weights: Objective) -> float:
+    return (
+        weights.emissions * (totals.emissions_kg or 0.0)
+        + weights.distance * totals.distance
+        + weights.duration * totals.duration
+        + weights.vehicles * totals.vehicles
+    )
 
 
 class PlanReporter:
@@ -23,13 +32,8 @@ class PlanReporter:
         """The fields of a `Result` that describe a plan and its proof."""
         self._replayed = {route: self._replayed.get(route) or self._replay(route) for route in plan}
         routes = sorted(self._replayed.values(), key=lambda route: (route.departures[0], route.stops))
-        totals, weights = self._simulator.plan(routes), self._weights
-        objective = (
-            weights.emissions * (totals.emissions_kg or 0.0)
-            + weights.distance * totals.distance
-            + weights.duration * totals.duration
-            + weights.vehicles * totals.vehicles
-        )
+        totals = self._simulator.plan(routes)
+        objective = weighted(totals, self._weights)
         searched = float(self._problem.costs(plan).sum())
         rounding = sum(100 * tables.wait_cost * tables.time_tolerance for tables in self._problem.tables) * len(plan)
         if abs(objective - searched) > 1e-5 * searched + rounding + tolerances.NEAR_ZERO:

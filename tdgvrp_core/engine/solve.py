@@ -6,17 +6,15 @@ from typing import Any
 from tdgvrp_core.engine import diagnosis
 from tdgvrp_core.engine.extremes import cost_floor
 from tdgvrp_core.engine.limits import Limits, Stopped
-from tdgvrp_core.engine.network import checked_network, mean_speeds
 from tdgvrp_core.engine.primal import Primal
-from tdgvrp_core.engine.rates import Rates
 from tdgvrp_core.engine.replay import Simulator
 from tdgvrp_core.engine.report import PlanReporter
+from tdgvrp_core.engine.scenario import Scenario
 from tdgvrp_core.engine.search import Search
-from tdgvrp_core.engine.tabulation import Reach, build_problem
+from tdgvrp_core.engine.tabulation import Reach
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.engine.warmup import warm_up
-from tdgvrp_core.model.errors import InputError
-from tdgvrp_core.model.instance import MAX_STOPS, Instance, SpeedProfile
+from tdgvrp_core.model.instance import Instance
 from tdgvrp_core.model.result import Progress, Result, StopCause
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.problem import Problem
@@ -39,11 +37,6 @@ def solve(
     `is_set`), the best plan so far is returned. Raises `InputError` for settings that cannot be honoured, and
     `PluginError` when a plugin fails.
     """
-    if len(instance.stops) > MAX_STOPS:
-        raise InputError(
-            f"{len(instance.stops):,} customers are more than the {MAX_STOPS:,} that tdgvrp accepts, because its "
-            "tables hold every pair of stops; split the day by area"
-        )
     toolkit = Toolkit(instance, settings or Settings(), registry or Registry())
     announce = [progress] if progress else []
 
@@ -63,11 +56,9 @@ class _Run:
     ) -> None:
         self._instance, self._toolkit, self._limits, self._progress = instance, toolkit, limits, progress
         self._settings = toolkit.settings
-        self._notes = [*instance.notes, *toolkit.notes]
-        self._rates = [Rates(*pair) for pair in zip(toolkit.emission_models, instance.vehicle_types, strict=False)]
+        self._fields: dict[str, Any] = {"notes": instance.notes}
         self._reasons: list[diagnosis.Reason] = []
         self._floor = 0.0
-        self._traffic: SpeedProfile | None = None
         self._primal: Primal | None = None
         self._search: Search | None = None
         self._next_report = 0.0
@@ -88,20 +79,14 @@ class _Run:
     def _tabulate(self) -> tuple[Problem, list[Reach]]:
         instance, settings = self._instance, self._settings
         assert settings.objective is not None
-        if len({rates.basis.scope for rates in self._rates} - {None}) > 1:
-            scopes = ", ".join(f"{rates.basis.vehicle_type} is {rates.basis.scope}" for rates in self._rates)
-            raise InputError(f"the vehicle types count emissions in different scopes ({scopes}), so they have no total")
-        network = checked_network(self._toolkit.travel_model, instance)
-        self._traffic = mean_speeds(network)
-        warnings = (rates.warning(network.speeds) for rates in self._rates)
-        self._notes += [*network.notes, *dict.fromkeys(filter(None, warnings))]
-        problem, reaches = build_problem(instance, settings, network, self._rates, self._limits)
+        scenario = Scenario(instance, self._toolkit, self._limits)
+        problem, self._fields = scenario.problem, scenario.fields
         if any(tables.load_dependent for tables in problem.tables):
             self._toolkit.require("load-dependence", "emissions that depend on the load")
-        simulator = Simulator(instance, network, self._rates, settings.waiting == "free")
+        simulator = Simulator(instance, scenario.network, scenario.rates, settings.waiting == "free")
         self._reporter = PlanReporter(problem, simulator, settings.objective)
         self._floor = cost_floor(problem)
-        return problem, reaches
+        return problem, scenario.reaches
 
     def _find_plan(self, problem: Problem, reaches: list[Reach], primal: Primal) -> None:
         if problem.stop_count == 0:
@@ -157,10 +142,8 @@ class _Run:
         return Result(
             instance=self._instance.name,
             stopped_by=None if fields["status"] == "optimal" else cause,
-            emission_bases=tuple(rates.basis for rates in self._rates),
-            traffic=self._traffic,
-            notes=tuple(self._notes),
             settings=self._settings,
             seconds=self._limits.seconds(),
+            **self._fields,
             **fields,
         )

@@ -10,15 +10,21 @@ from tdgvrp_core.interfaces.lp import LpBackend
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.interfaces.pricer import Feature, Pricer
 from tdgvrp_core.interfaces.travel import TravelModel
+from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
-from tdgvrp_core.model.instance import Instance
-from tdgvrp_core.model.settings import PluginChoice, Settings
+from tdgvrp_core.model.instance import MAX_STOPS, Instance
+from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.registry import Kind, Registry
 
 SEARCH_KINDS = ("pricer", "branching", "lp", "cuts")
 
 
 def _check(settings: Settings, instance: Instance) -> None:
+    if len(instance.stops) > MAX_STOPS:
+        raise InputError(
+            f"{len(instance.stops):,} customers are more than the {MAX_STOPS:,} that tdgvrp accepts, because its "
+            "tables hold every pair of stops; split the day by area"
+        )
     if instance.units == "none" and ((settings.objective and settings.objective.emissions) or settings.emission_model):
         raise InputError("this instance has no units, so it has no emissions: choose distance or duration")
     if settings.method == "heuristic":

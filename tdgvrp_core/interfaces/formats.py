@@ -1,12 +1,23 @@
 """Readers and writers."""
 
 from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.model.instance import Instance
-from tdgvrp_core.model.result import Result
+from tdgvrp_core.model.result import OwnRoute, Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preview:
+    """The top of a table, and which column the reader takes for what. The reader's option `columns` changes that."""
+
+    rows: Sequence[Sequence[str]]  # the header first
+    fields: Mapping[str, str]  # the title of each thing that a column can hold, by its key
+    columns: Mapping[str, int]  # by key, counting from 1
 
 
 class Reader(Plugin):
@@ -23,12 +34,34 @@ class Reader(Plugin):
     def read(self, path: Path) -> Instance:
         """Read the whole file, or raise `InputError` with the path and the line."""
 
+    def preview(self, path: Path) -> Preview | None:
+        """Optional, for tables: lets the desktop app ask which column is which."""
+        return None
+
+    def template(self) -> bytes | None:
+        """Optional: a file to fill in, for the first of `suffixes`."""
+        return None
+
+
+class RouteReader(Plugin):
+    """Turns a file into routes, for `evaluate` to score."""
+
+    kind = "route-reader"
+    suffixes: ClassVar[tuple[str, ...]] = ()  # lower case, with the dot
+
+    @abstractmethod
+    def read(self, path: Path, instance: Instance) -> Sequence[OwnRoute]:
+        """Read the whole file, or raise `InputError` with the path and the line."""
+
 
 class Writer(Plugin):
     """Turns a result into a file's content. The core does the writing."""
 
     kind = "writer"
     suffixes: ClassVar[tuple[str, ...]] = ()  # lower case, with the dot
+
+    def check(self, instance: Instance) -> None:
+        """Raise `InputError` if the format cannot hold this instance's plans. Called before a solve, too."""
 
     @abstractmethod
     def render(self, instance: Instance, result: Result) -> bytes:

@@ -3,10 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.model.instance import Instance, SpeedProfile
 from tdgvrp_core.problem.tables import Floats, Ints
@@ -25,7 +27,9 @@ class Network:
     lengths: Floats  # by section
     profiles: Ints  # by section: its row of `speeds`
     geometry: Callable[[int, int], Floats] | None = None  # the (x, y) points of an arc; None draws straight lines
-    notes: tuple[str, ...] = ()  # assumptions and warnings, passed on to the result
+    notes: tuple[str, ...] = ()  # for the result; start one with "Warning:" if it needs attention
+    snap_distances: Floats | None = None  # by place: how far it is from where its arcs really start
+    attribution: str = ""  # the credit that the geometry's source asks for
 
     @classmethod
     def direct(
@@ -48,11 +52,25 @@ class Network:
         )
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BaseMap:
+    """Roads to draw under the routes."""
+
+    segments: Floats  # rows of (x, y, x, y), in the instance's coordinates
+    ranks: Ints  # by segment: 0 for the largest roads, up to 3 for the smallest
+    attribution: str = ""
+
+
 class TravelModel(Plugin):
     """Says how far apart places are and how fast traffic moves."""
 
     kind = "travel-model"
+    own_speeds: ClassVar[bool] = False  # it ignores the instance's speed profiles
 
     @abstractmethod
-    def network(self, instance: Instance) -> Network:
+    def network(self, instance: Instance, control: Control) -> Network:
         """Describe every arc. Raise `InputError` if the instance lacks what the model needs."""
+
+    def base_map(self, instance: Instance) -> BaseMap | None:
+        """Optional: what the desktop app draws under the routes."""
+        return None

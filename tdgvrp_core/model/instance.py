@@ -9,9 +9,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
+from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.record import Record
-from tdgvrp_core.model.settings import Objective, PluginChoice
+from tdgvrp_core.model.settings import Objective
 
 MAX_STOPS = 1000
 Id = Annotated[str, Field(min_length=1)]
@@ -112,6 +113,7 @@ class Instance(Record):
     distances: tuple[tuple[NonNegativeFloat, ...], ...] | None = None  # None: from the coordinates
     rounding: Literal["none", "down-to-tenth", "nearest-whole"] = "none"  # of distances from coordinates
     objective: Objective | None = None  # what the file asks for; settings override it
+    travel_model: PluginChoice | None = None  # likewise
     notes: tuple[str, ...] = ()  # what the reader converted or assumed
 
     @model_validator(mode="after")

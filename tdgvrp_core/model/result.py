@@ -1,7 +1,7 @@
 """What a solve returns. `Result.model_dump_json()` is the JSON of the command line."""
 
 import math
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -33,6 +33,8 @@ class Totals(Record):
     distance: float
     duration: float
     vehicles: int
+    tonne_km: float | None = None  # the load of each leg times its length
+    kg_per_tonne_km: float | None = None
 
 
 class PlannedRoute(Record):
@@ -43,6 +45,14 @@ class PlannedRoute(Record):
     departures: tuple[float, ...]
     legs: tuple[Leg, ...]
     totals: Totals
+
+
+class OwnRoute(Record):
+    """A route that a planner made, to be scored by `evaluate`."""
+
+    stops: Annotated[tuple[str, ...], Field(min_length=1)]  # ids, without the depot
+    vehicle_type: str | None = None  # needed if there are several
+    departures: tuple[float | None, ...] = ()  # as far as they are known, the depot's first
 
 
 class EmissionBasis(Record):
@@ -59,7 +69,7 @@ class Result(Record):
 
     format_version: Literal[1] = 1
     instance: str = ""
-    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    status: Literal["optimal", "feasible", "infeasible", "unknown", "evaluated"]  # the last comes only from `evaluate`
     objective: float | None = None
     lower_bound: float | None = None
     gap: float | None = None
@@ -69,18 +79,24 @@ class Result(Record):
     root_seconds: float | None = None
     stopped_by: StopCause | None = None  # None when the search ran to its end
     reasons: tuple[str, ...] = ()  # why the instance is infeasible; each is proved
-    blamed_stops: tuple[str, ...] = ()  # the ids that the reasons name
+    violations: tuple[str, ...] = ()  # the rules that evaluated routes break
+    blamed_stops: tuple[str, ...] = ()  # the ids that the reasons or the violations name
     totals: Totals | None = None
     routes: tuple[PlannedRoute, ...] = ()
     emission_bases: tuple[EmissionBasis, ...] = ()
     traffic: SpeedProfile | None = None  # the mean speed over all arcs, which shows the rush hours
-    notes: tuple[str, ...] = ()  # conversions, assumptions and warnings
+    snap_distances: dict[str, float] = Field(default_factory=dict)  # by id: how far the place is from the road used
+    attribution: str = ""  # the credit that anything showing the paths must give
+    notes: tuple[str, ...] = ()  # conversions and assumptions; those that start with "Warning:" need attention
     settings: Settings = Field(default_factory=Settings)  # as used, with the objective and the plugins filled in
     statistics: dict[str, float] = Field(default_factory=dict)  # for the curious; the keys may change
 
     @property
     def verdict(self) -> str:
         """What is proved, in plain words, such as "optimal" or "at most 1.2% above the best possible"."""
+        if self.status == "evaluated":
+            broken = len(self.violations)
+            return f"breaks {broken} rule{'s' * (broken > 1)}" if broken else "breaks no rule"
         if self.status != "feasible":
             return {"optimal": "optimal", "infeasible": "no plan exists", "unknown": "no plan was found"}[self.status]
         if not self.lower_bound or self.gap is None:

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import Field, JsonValue, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
+from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.methods import DEFAULT_EMISSION_MODEL, DEFAULT_TRAVEL_MODEL, METHODS
 from tdgvrp_core.model.record import Record
 
@@ -33,20 +34,8 @@ class Objective(Record):
         return self
 
 
-class PluginChoice(Record):
-    """A plugin's name and its options. Wherever one is expected, the name alone will do."""
-
-    name: str
-    options: dict[str, JsonValue] = Field(default_factory=dict)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, given: Any) -> Any:
-        return {"name": given} if isinstance(given, str) else given
-
-
 class Settings(Record):
-    """A plugin or a count left as None comes from `method`; an objective left as None, from the instance."""
+    """A plugin or a count left as None comes from `method`; the objective and travel model, from the instance."""
 
     objective: Objective | None = None
     waiting: Literal["forced", "free"] = "forced"
@@ -68,7 +57,7 @@ class Settings(Record):
     def with_defaults(self, instance: "Instance") -> Self:
         """These settings, with what they leave to the method and to the instance filled in."""
         objective = self.objective or instance.objective or ("emissions" if instance.units == "metric" else "distance")
-        defaults = {"travel_model": DEFAULT_TRAVEL_MODEL, **METHODS[self.method]}
+        defaults = {"travel_model": instance.travel_model or DEFAULT_TRAVEL_MODEL, **METHODS[self.method]}
         missing = {kind: choice for kind, choice in defaults.items() if getattr(self, kind) is None}
         return self.replace(objective=objective, **missing)
 

@@ -5,7 +5,17 @@ from pathlib import Path
 
 from tdgvrp_core import Depot, InputError, Instance, Reader, Stop
 from tdgvrp_plugins.formats.presets import PresetOptions, with_preset
-from tdgvrp_plugins.formats.text import NUMBER, located, number, numbered_lines, read_sample, read_text, whole_number
+from tdgvrp_plugins.formats.text import (
+    NUMBER,
+    BadLines,
+    cells_of,
+    located,
+    number,
+    numbered_lines,
+    read_sample,
+    read_text,
+    whole_number,
+)
 
 COLUMNS = ("x", "y", "the demand", "the ready time", "the due date", "the service time")
 Lines = list[tuple[int, str]]
@@ -20,18 +30,20 @@ class Solomon(Reader):
     Options = PresetOptions
 
     def recognises(self, path: Path) -> bool:
-        return re.search(r"^\s*VEHICLE\s*$.*^\s*CUSTOMER\s*$", read_sample(path), re.I | re.M | re.S) is not None
+        return (
+            re.search(r"^\s*VEHICLE[\s:;,]*$.*^\s*CUSTOMER[\s:;,]*$", read_sample(path), re.I | re.M | re.S) is not None
+        )
 
     def read(self, path: Path) -> Instance:
-        lines = numbered_lines(read_text(path))
+        lines = [(line, text) for line, text in numbered_lines(read_text(path)) if text.strip(";, ")]
         with located(path):
             fleet_at, customers_at = _heading(lines, "VEHICLE"), _heading(lines, "CUSTOMER")
             fleet = _rows(lines[fleet_at + 1 : customers_at])
-            if len(fleet) != 1 or len(fleet[0][1].split()) != 2:
+            if len(fleet) != 1 or len(cells_of(fleet[0][1])) != 2:
                 line = fleet[-1][0] if fleet else lines[fleet_at][0]
                 raise InputError("the VEHICLE section needs one row with the number and the capacity", path, line)
             with located(path, fleet[0][0]):
-                count, size = fleet[0][1].split()
+                count, size = cells_of(fleet[0][1])
                 vehicles, capacity = whole_number(count, "the number of vehicles"), number(size, "the capacity")
                 if capacity <= 0:
                     raise InputError(f"the capacity is {size}, but it must be above zero")
@@ -43,32 +55,33 @@ class Solomon(Reader):
                 if base.demand or base.service:
                     raise InputError("the first row is the depot, so its demand and service time must be 0")
                 depot = Depot(**base.model_dump(exclude={"demand", "service"}))
-                name = lines[0][1] if fleet_at else path.stem
+                name = lines[0][1].rstrip(";,") if fleet_at else path.stem
                 return with_preset(self.options, name, depot, stops, capacity, vehicles)
 
 
 def _heading(lines: Lines, word: str) -> int:
     for index, (_, line) in enumerate(lines):
-        if line.upper() == word:
+        if line.upper().rstrip(":;, \t") == word:
             return index
     raise InputError(f"there is no line that says {word}, so this is not a Solomon file")
 
 
 def _rows(section: Lines) -> Lines:
     """Without the column titles, which hold no number."""
-    titled = section and not any(NUMBER.fullmatch(cell) for cell in section[0][1].split())
+    titled = section and not any(NUMBER.fullmatch(cell) for cell in cells_of(section[0][1]))
     return section[1:] if titled else section
 
 
 def _places(rows: Lines, path: Path) -> list[Stop]:
-    places, seen = [], dict[str, int]()
+    places, seen, bad = [], dict[str, int](), BadLines(path)
     for line, row in rows:
-        with located(path, line):
-            label, *cells = row.split()
+        with bad.at(line):
+            label, *cells = cells_of(row)
             if len(cells) != len(COLUMNS):
                 raise InputError(f"the row has {len(cells) + 1} values; it needs 7: the number, {', '.join(COLUMNS)}")
             if seen.setdefault(label, line) != line:
                 raise InputError(f"customer {label} is already on line {seen[label]}")
             x, y, demand, earliest, latest, service = map(number, cells, COLUMNS)
             places.append(Stop(id=label, x=x, y=y, demand=demand, earliest=earliest, latest=latest, service=service))
+    bad.report()
     return places

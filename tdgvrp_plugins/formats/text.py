@@ -1,47 +1,97 @@
 """Reading text files and the numbers in them, with errors that name the file and the line."""
 
-import codecs
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from tdgvrp_core import InputError
+from tdgvrp_plugins.formats.decoding import Text, decode
 
 SIZE_LIMIT_MB = 64
 SAMPLE_BYTES = 8192
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+MOST_FAULTS = 50
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def read_text(path: Path, *, unicode_only: bool = False) -> str:
-    """The whole file, with every kind of line end as a newline. What is not Unicode is taken as Windows-1252."""
-    if path.stat().st_size > SIZE_LIMIT_MB * 2**20:
-        raise InputError(f"the file is larger than the limit of {SIZE_LIMIT_MB} MB", path)
+def check_size(path: Path, megabytes: int, advice: str = "") -> None:
+    """Also that it is a file that can be read."""
     try:
-        text = _decode(path.read_bytes(), unicode_only)
+        if not path.is_file():
+            raise InputError("this is a folder, not a file" if path.is_dir() else "there is no such file", path)
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(f"the file cannot be read: {error.strerror}", path) from None
+    if path.stat().st_size > megabytes * 2**20:
+        raise InputError(f"the file is larger than the limit of {megabytes} MB" + f"; {advice}" * bool(advice), path)
+
+
+def read_decoded(path: Path, encoding: str | None = None, megabytes: int = SIZE_LIMIT_MB, guess: bool = True) -> Text:
+    check_size(path, megabytes)
+    try:
+        text = decode(path.read_bytes(), encoding, guess=guess)
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
-        raise InputError("this is not valid Unicode; save the file as UTF-8", path, line) from None
-    if "\0" in text:
+        raise InputError(f"this is not valid {encoding or 'Unicode'}; save the file as UTF-8", path, line) from None
+    if "\0" in text.content:
         raise InputError("this is not a text file", path)
-    if not text.strip():
+    if not text.content.strip():
         raise InputError("the file is empty", path)
     return text
 
 
+def read_text(path: Path, *, unicode_only: bool = False) -> str:
+    return read_decoded(path, guess=not unicode_only).content
+
+
 def read_sample(path: Path) -> str:
-    """The start of the file, for telling its format."""
+    """The ASCII in the start of the file, in whatever encoding, for telling its format."""
     with path.open("rb") as file:
-        return _decode(file.read(SAMPLE_BYTES))
+        sample = file.read(SAMPLE_BYTES).replace(b"\0", b"").decode("ascii", errors="ignore")
+    return sample.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def xml_safe(text: str) -> str:
+    return NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
+def raise_together(faults: Sequence[str], path: Path) -> None:
+    if len(faults) == 1:
+        raise InputError(faults[0], path)
+    if faults:
+        more = [f"and {len(faults) - MOST_FAULTS:,} more"] * (len(faults) > MOST_FAULTS)
+        raise InputError("\n  ".join([f"{len(faults):,} faults:", *faults[:MOST_FAULTS], *more]), path)
+
+
+class BadLines:
+    """Collects what is wrong with the lines of a file, to report it all at once."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._errors: list[InputError] = []
+
+    @contextmanager
+    def at(self, line: int) -> Iterator[None]:
+        try:
+            with located(self._path, line):
+                yield
+        except InputError as error:
+            self._errors.append(error)
+
+    def report(self) -> None:
+        if len(self._errors) == 1:
+            raise self._errors[0]
+        raise_together([f"line {error.line}: {error.message}" for error in self._errors], self._path)
+
+
+def cells_of(line: str) -> list[str]:
+    """Split at spaces, tabs or semicolons, or else at commas."""
+    cells = line.replace(";", " ").split()
+    return [cell.strip() for cell in line.rstrip(",").split(",")] if len(cells) == 1 or ", " in line else cells
 
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:
@@ -50,6 +100,9 @@ def numbered_lines(text: str) -> list[tuple[int, str]]:
 
 
 def number(cell: str, what: str) -> float:
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell):
+        raise InputError(f"{what} is '{cell}', which could be {cell.replace(',', '')} or {cell.replace(',', '.')}")
+    cell = cell.replace(",", ".") if re.fullmatch(r"[+-]?\d+,\d+", cell) else cell
     if not NUMBER.fullmatch(cell) or not math.isfinite(float(cell)):
         raise InputError(f"{what} is '{cell[:40]}', which is not a finite number")
     return float(cell)
@@ -71,16 +124,3 @@ def located(path: Path, line: int | None = None) -> Iterator[None]:
         raise InputError.from_validation(error, path, line) from None
     except InputError as error:
         raise InputError(error.message, path, error.line or line) from None
-
-
-def _decode(data: bytes, unicode_only: bool = False) -> str:
-    encoding = next((name for mark, name in BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) / 3:  # UTF-16 without a mark
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError:
-        if unicode_only:
-            raise
-        text = data.decode(encoding or "cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

@@ -9,7 +9,16 @@ from pathlib import Path
 
 from tdgvrp_core import Depot, InputError, Instance, Reader, Stop
 from tdgvrp_plugins.formats.presets import PresetOptions, with_preset
-from tdgvrp_plugins.formats.text import located, number, numbered_lines, read_sample, read_text, whole_number
+from tdgvrp_plugins.formats.text import (
+    BadLines,
+    cells_of,
+    located,
+    number,
+    numbered_lines,
+    read_sample,
+    read_text,
+    whole_number,
+)
 
 KEYS = {"NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "EDGE_WEIGHT_TYPE"}
 KEYS |= {"EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
@@ -85,7 +94,7 @@ def _entries(text: str) -> dict[str, _Entry]:
         if not colon and not key.endswith("_SECTION"):
             if section is None:
                 raise InputError(f"'{content[:40]}' is neither a KEY : VALUE line nor in a section", line=line)
-            section.rows.append((line, content.split()))
+            section.rows.append((line, cells_of(content)))
             continue
         if key not in {*KEYS, *NODE_SECTIONS, "DEPOT_SECTION", "EDGE_WEIGHT_SECTION"}:
             raise InputError(f"{key[:40]} is not supported, and ignoring it could give a wrong plan", line=line)
@@ -101,12 +110,13 @@ def _entries(text: str) -> dict[str, _Entry]:
 def _nodes(entries: dict[str, _Entry], dimension: int, service: float, path: Path) -> dict[int, Stop]:
     """By id, in order of id. Every section must list the same ones."""
     nodes: dict[int, Stop] = {}
+    bad = BadLines(path)
     for name, columns in NODE_SECTIONS.items():
         if name not in entries:
             continue
         known, seen = set(nodes), set[int]()
         for line, (label, *cells) in entries[name].rows:
-            with located(path, line):
+            with bad.at(line):
                 node = whole_number(label, "the node id")
                 if len(cells) != len(columns):
                     raise InputError(f"a row of {name} needs the node id and {', '.join(columns)}")
@@ -115,6 +125,7 @@ def _nodes(entries: dict[str, _Entry], dimension: int, service: float, path: Pat
                 seen.add(node)
                 stop = nodes.get(node) or Stop(id=str(node), service=service)
                 nodes[node] = stop.replace(**dict(zip(columns, map(number, cells, columns), strict=True)))
+        bad.report()
         if len(seen) != dimension:
             raise InputError(f"{name} has {len(seen)} rows, but DIMENSION is {dimension}", line=entries[name].line)
     return dict(sorted(nodes.items()))
@@ -152,11 +163,13 @@ def _distances(entries: dict[str, _Entry], order: list[int], path: Path) -> list
     if form.value.upper() not in spans:
         raise InputError(f"the EDGE_WEIGHT_FORMAT {form.value} is not one of {', '.join(spans)}", line=form.line)
     lengths: list[float] = []
+    bad = BadLines(path)
     for line, cells in entries[needed].rows:
-        with located(path, line):
+        with bad.at(line):
             lengths += (found := [number(cell, "a distance") for cell in cells])
             if min(found) < 0:
                 raise InputError(f"a distance is {min(found):g}, but none may be negative")
+    bad.report()
     columns = [spans[form.value.upper()](row) for row in range(size)]
     if len(lengths) != (expected := sum(map(len, columns))):
         raise InputError(f"{needed} has {len(lengths)} values, but needs {expected}", line=entries[needed].line)

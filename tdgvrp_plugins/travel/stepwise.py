@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdgvrp_core import Instance, Network, TravelModel
+from tdgvrp_core import Control, Instance, Network, TravelModel
 from tdgvrp_plugins.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
@@ -14,19 +14,24 @@ class Stepwise(TravelModel):
     name = "stepwise"
     summary = "The file's distances, or straight lines, at speeds that step through the day"
 
-    def network(self, instance: Instance) -> Network:
+    def network(self, instance: Instance, control: Control) -> Network:
         distances = straight_lines(instance) if instance.distances is None else instance.distances
         return Network.direct(distances, instance.speed_profiles, instance.arc_profiles)
+
+
+def great_circle(lon: Floats, lat: Floats, other_lon: Floats, other_lat: Floats) -> Floats:
+    """In km, from degrees."""
+    north, east = (np.sin(np.radians(difference) / 2) ** 2 for difference in (lat - other_lat, lon - other_lon))
+    haversine = north + np.cos(np.radians(lat)) * np.cos(np.radians(other_lat)) * east
+    km: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+    return km
 
 
 def straight_lines(instance: Instance) -> Floats:
     """Euclidean or great-circle distances between all places, rounded as the instance asks."""
     x, y = np.array([(place.x, place.y) for place in instance.places], np.float64).T
     if instance.coordinates == "geographic":
-        lon, lat = np.radians(x), np.radians(y)
-        across = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
-        haversine = np.sin((lat[:, None] - lat) / 2) ** 2 + across
-        distances = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+        distances = great_circle(x[:, None], y[:, None], x, y)
     else:
         distances = np.hypot(x[:, None] - x, y[:, None] - y)
     if instance.rounding == "down-to-tenth":

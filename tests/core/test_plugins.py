@@ -134,7 +134,7 @@ class Negative(EmissionModel):
 class TooSmall(TravelModel):
     name, summary = "culprit", ""
 
-    def network(self, instance):
+    def network(self, instance, control):
         return Network.direct([[0]], instance.speed_profiles)
 
 

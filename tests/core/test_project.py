@@ -5,8 +5,7 @@ import os
 
 import pytest
 
-from tdgvrp_core import InputError, Project, RejectedCell, Result, Run, Settings, parse_clock, read, solve
-from tdgvrp_core.cli import main
+from tdgvrp_core import InputError, PluginChoice, Project, RejectedCell, Result, Run, Settings, parse_clock, read, solve
 from tests.support.cases import line_instance
 
 DAY = line_instance({"x": 10, "name": "Caf\u00e9"}, {"x": -20, "latest": 1})
@@ -19,13 +18,6 @@ def project():
     return Project(instance=DAY, settings=Settings(objective="distance", pricer="labelling"), runs=runs)
 
 
-def command(capsys, *arguments):
-    with pytest.raises(SystemExit) as end:
-        main(["solve", *map(str, arguments)])
-    printed = capsys.readouterr()
-    return end.value.code, printed.out or printed.err
-
-
 def test_it_comes_back_whole_and_holds_the_current_instance_once(project, tmp_path):
     project.save(path := tmp_path / "day.json")
     assert Project.load(path) == project
@@ -33,17 +25,17 @@ def test_it_comes_back_whole_and_holds_the_current_instance_once(project, tmp_pa
     assert read(path) == DAY
 
 
-def test_the_command_line_uses_its_settings_and_flags_override_them(project, tmp_path, capsys):
+def test_the_command_line_uses_its_settings_and_flags_override_them(project, tmp_path, tdgvrp):
     project.save(path := tmp_path / "day.tdgvrp")
-    assert json.loads(command(capsys, path, "--json")[1])["objective"] == pytest.approx(60)
-    used = json.loads(command(capsys, path, "--json", "--method", "fast", "--waiting", "free")[1])["settings"]
+    assert json.loads(tdgvrp("solve", path, "--json")[1])["objective"] == pytest.approx(60)
+    used = json.loads(tdgvrp("solve", path, "--json", "--method", "fast", "--waiting", "free")[1])["settings"]
     assert (used["pricer"]["name"], used["waiting"], used["objective"]["distance"]) == ("segments", "free", 1)
 
 
-def test_a_project_with_invalid_cells_is_not_solved(tmp_path, capsys):
+def test_a_project_with_invalid_cells_is_not_solved(tmp_path, tdgvrp):
     cell = RejectedCell(table="stops", row=1, field="demand", text="x", reason="'x' is not a number")
     Project(instance=DAY, rejected_cells=[cell]).save(tmp_path / "day.tdgvrp")
-    code, said = command(capsys, tmp_path / "day.tdgvrp")
+    code, _, said = tdgvrp("solve", tmp_path / "day.tdgvrp")
     assert code == 2
     assert "stops, row 2: 'x' is not a number" in said
 
@@ -98,3 +90,21 @@ def test_what_is_not_a_clock_time(text):
 def test_the_verdict_never_understates_the_gap(gap, shown):
     result = Result(status="feasible", objective=1 + gap, lower_bound=1, gap=gap)
     assert result.verdict == f"at most {shown} above the best possible"
+
+
+def test_a_file_in_its_folder_moves_with_it(tmp_path):
+    (tmp_path / "old").mkdir()
+    inside, outside = (PluginChoice(name="roads", options={"file": tmp_path / name}) for name in ("old/a.pbf", "b.pbf"))
+    Project(instance=DAY.replace(travel_model=outside), settings=Settings(travel_model=inside)).save(tmp_path / "old/p")
+    (tmp_path / "old").rename(tmp_path / "new")
+    moved = Project.load(tmp_path / "new/p")
+    assert moved.settings.travel_model.options == {"file": str(tmp_path / "new/a.pbf")}
+    assert moved.instance.travel_model == outside
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"points": "20=9, 50=7", "n": 2, "on": True, "id": "7", "by": {"a": 1, "b": 2}}]
+)
+def test_a_choice_survives_its_text_form(options):
+    choice = PluginChoice(name="table", options=options)
+    assert PluginChoice.parse(str(choice)) == choice

@@ -18,9 +18,7 @@ from tdgvrp_core import (
     hookimpl,
     solve,
 )
-from tdgvrp_core.engine.network import checked_network
-from tdgvrp_core.engine.rates import Rates
-from tdgvrp_core.engine.tabulation import build_problem
+from tdgvrp_core.engine.scenario import Scenario
 from tdgvrp_core.engine.toolkit import Toolkit
 from tests.support.oracle import Oracle, trl_rate
 
@@ -68,10 +66,7 @@ class Case(NamedTuple):
 
 def problem_of(instance, settings=None):
     toolkit = Toolkit(instance, settings or Settings(), REGISTRY)
-    rates = [Rates(*pair) for pair in zip(toolkit.emission_models, instance.vehicle_types, strict=False)]
-    return build_problem(instance, toolkit.settings, checked_network(toolkit.travel_model, instance), rates, Control())[
-        0
-    ]
+    return Scenario(instance, toolkit, Control()).problem
 
 
 @cache

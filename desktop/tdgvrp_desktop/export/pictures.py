@@ -51,5 +51,8 @@ def write_file(path: Path, content: bytes) -> None:
 def _paint(painter: QPainter, scene: Scene, view: Viewport, style: Style, legend: bool) -> None:
     painter.fillRect(QRectF(0, 0, view.width, view.height), QColor(style.theme.land))
     painter.setFont(map_font())
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    if scene.ground is not None:
+        scene.ground.draw(painter, view, style.theme)
     draw_scene(painter, scene, view, style)
     draw_furniture(painter, scene, view, style, legend)

@@ -25,7 +25,7 @@ th {{ background: {LIGHT.raised}; font-weight: 600; }}
 """
 
 
-def pdf(run: Run, title: str, stale: bool) -> bytes:
+def pdf(scene: Scene, title: str, stale: bool) -> bytes:
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
@@ -33,12 +33,13 @@ def pdf(run: Run, title: str, stale: bool) -> bytes:
     writer.setCreator("tdgvrp")
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF(15, 15, 15, 12), QPageLayout.Unit.Millimeter)
-    print_report(writer, run, title, stale)
+    print_report(writer, scene, title, stale)
     return bytes(buffer.data().data())
 
 
-def print_report(device: QPagedPaintDevice, run: Run, title: str, stale: bool) -> None:
-    scene, scale, page = Scene(run.instance, run), device.width() / WIDTH, 0
+def print_report(device: QPagedPaintDevice, scene: Scene, title: str, stale: bool) -> None:
+    assert scene.run is not None
+    run, scale, page = scene.run, device.width() / WIDTH, 0
     height, font = device.height() / scale - FOOTER, QFont()
     font.setPixelSize(12)
     with QPainter(device) as painter:
@@ -87,7 +88,8 @@ def _overview(scene: Scene, run: Run, title: str, stale: bool) -> tuple[str, QIm
         f"<table width=100% cellpadding=6 cellspacing=0><tr>{tiles}</tr></table>",
         _picture(view),
         _table(["Route", "Stops", "Leave", "Back", "Load", *(f.unit for f in figures[:-1])], rows),
-        _paragraphs([*result.notes, wording.basis(result)], "muted"),
+        _paragraphs(result.violations),
+        _paragraphs([wording.basis(result), *result.notes], "muted"),
     ]
     return "".join(parts), pictures.image(scene, view, Style(LIGHT))
 

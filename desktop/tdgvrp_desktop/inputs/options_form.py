@@ -23,7 +23,7 @@ class OptionsForm(QWidget):
 
     edited = Signal(object)
 
-    def __init__(self, plugin: type[Plugin]) -> None:
+    def __init__(self, plugin: type[Plugin], without: str = "") -> None:
         super().__init__()
         self._plugin = plugin
         self._options: Options = {}
@@ -31,7 +31,7 @@ class OptionsForm(QWidget):
         self.problem = label(role="bad", wrap=True)
         self._reset = tool_button("undo", "Reset the options", lambda: self._change({}))
         form = QFormLayout(verticalSpacing=4, rowWrapPolicy=QFormLayout.RowWrapPolicy.WrapLongRows)
-        self._schemas = _schemas(plugin)
+        self._schemas = {name: schema for name, schema in _schemas(plugin).items() if name != without}
         for name, schema in self._schemas.items():
             field = self.fields[name] = self._field(name, schema)
             field.setToolTip(tooltip(schema.get("description", "")))
@@ -55,7 +55,7 @@ class OptionsForm(QWidget):
                 field.setCurrentIndex(field.findData(json.dumps(value)))
             elif not field.isModified():
                 field.setText(_shown(value))
-                field.setCursorPosition(0)
+                field.setCursorPosition(len(field.text()) if "path" in self._schemas[name].get("format", "") else 0)
         self.problem.setText(self._fault())
         self.problem.setVisible(bool(self.problem.text()))
         self._reset.setVisible(bool(options))
@@ -81,7 +81,7 @@ class OptionsForm(QWidget):
             choices.activated.connect(lambda: self._set(name, json.loads(choices.currentData())))
             return choices
         line = QLineEdit(placeholderText="automatic" if schema["nullable"] and "format" not in schema else "")
-        line.setMinimumWidth(170 if schema.get("type") in ("string", "array") and "format" not in schema else 60)
+        line.setMinimumWidth(130 if schema.get("type") in ("string", "array", "object") else 60)
         line.editingFinished.connect(lambda: self._on_text(name, line))
         return line
 

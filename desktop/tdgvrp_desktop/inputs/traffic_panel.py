@@ -3,14 +3,15 @@
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QScrollArea, QStackedWidget, QWidget
 
 from tdgvrp_core import PluginChoice, Registry
+from tdgvrp_desktop.inputs.pickers import PluginDetails
 from tdgvrp_desktop.inputs.sheet_panel import SheetPanel
 from tdgvrp_desktop.inputs.speed_chart import SpeedChart
 from tdgvrp_desktop.look import plots, wording
 from tdgvrp_desktop.look.theme import look
-from tdgvrp_desktop.look.widgets import ShortLabel, column, combo, label, panel, row
+from tdgvrp_desktop.look.widgets import ShortLabel, column, combo, having, label, panel, row
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.sheets import Periods
 from tdgvrp_desktop.work import jobs
@@ -34,12 +35,37 @@ class TrafficPanel(QWidget):
         title = row(label("Speed through the day", "heading"), self.profile, hint, margins=(8, 0))
         title.setStretch(2, 1)
         title.addStrut(30)
-        layout = row(self.periods, column(title, self.chart.plot, spacing=0), self.curve, spacing=1)
-        layout.setStretch(1, 3)
-        layout.setStretch(2, 2)
+        self._own_speeds = {
+            e.plugin.name for e in registry.entries("travel-model") if getattr(e.plugin, "own_speeds", 0)
+        }
+        self.model_options = PluginDetails(registry, "travel-model", expanded=True)
+        self.model_options.edited.connect(self._on_model)
+        options = column(
+            label("The speeds come from the travel model", "heading"), self.model_options, None, margins=(10, 6)
+        )
+        scrolling = having(
+            QScrollArea(), widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame, widget=panel(options)
+        )
+        self._pages = QStackedWidget()
+        self._pages.addWidget(panel(row(self.periods, column(title, self.chart.plot, spacing=0), spacing=1)))
+        self._pages.addWidget(scrolling)
+        layout = row(self._pages, self.curve, spacing=1)
+        layout.setStretch(0, 2)
+        layout.setStretch(1, 1)
         self.setLayout(layout)
+        document.settings_changed.connect(self._show_model)
         document.opened.connect(self._list_profiles)
         self._list_profiles()
+
+    def _show_model(self) -> None:
+        choice = self._document.settings.with_defaults(self._document.instance).travel_model
+        own = choice is not None and choice.name in self._own_speeds
+        self.model_options.show_choice(choice if own else None)
+        self._pages.setCurrentIndex(int(own))
+        self.curve.mark_speeds(not own)
+
+    def _on_model(self, choice: PluginChoice) -> None:
+        self._document.edit_settings(self._document.settings.replace(travel_model=choice))
 
     def _list_profiles(self) -> None:
         profiles = len(self._document.instance.speed_profiles)
@@ -60,6 +86,7 @@ class EmissionCurve(QWidget):
         self._document, self._helper = document, helper
         self._asked: tuple[PluginChoice, float] | None = None
         self._job: Job | None = None
+        self._marked = True
         self.curve: jobs.Curve | None = None
         self._title, self._kind = ShortLabel(role="heading"), combo("Vehicle type")
         self._kind.activated.connect(self._refresh)
@@ -74,6 +101,10 @@ class EmissionCurve(QWidget):
         self.setLayout(column(title, self._pages, spacing=0))
         for signal in (document.instance_changed, document.settings_changed, look.changed):
             signal.connect(self._refresh)
+
+    def mark_speeds(self, marked: bool) -> None:
+        self._marked = marked
+        self._refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -116,6 +147,7 @@ class EmissionCurve(QWidget):
             plot.plot(curve.speeds, curve.full, pen=plots.pen(theme.routes[1]), name="full")
         plot.plot(curve.speeds, curve.empty, pen=plots.pen(theme.routes[0]), name="empty" if loaded else None)
         speeds = sorted({speed for profile in self._document.instance.speed_profiles for speed in profile.speeds})
-        plot.addItem(pg.ScatterPlotItem(speeds, curve.at(speeds), size=8, brush=theme.accent, pen=theme.base))
+        if self._marked:
+            plot.addItem(pg.ScatterPlotItem(speeds, curve.at(speeds), size=8, brush=theme.accent, pen=theme.base))
         plot.setYRange(0, 1.1 * max(curve.full) or 1, padding=0)
         self._pages.setCurrentIndex(0)

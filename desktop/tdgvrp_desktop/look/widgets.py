@@ -26,7 +26,7 @@ Item = QWidget | QLayout | None  # None is a stretch
 Widget = TypeVar("Widget", bound=QWidget)
 
 
-def having(widget: Widget, **properties: object) -> Widget:
+def having(widget: Widget, /, **properties: object) -> Widget:
     """Set Qt properties. Constructors take them too, but PySide's type stubs leave out the inherited ones."""
     for name, value in properties.items():
         getattr(widget, f"set{name[0].upper()}{name[1:]}")(value)

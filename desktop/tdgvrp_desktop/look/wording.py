@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tdgvrp_core import Depot, Instance, Objective, PlannedRoute, PluginChoice, Result, Run, Stop, Totals
+from tdgvrp_core import Depot, Instance, Objective, PlannedRoute, Result, Run, Stop, Totals
 
 GOALS = {
     "emissions": "Least emissions",
@@ -65,19 +65,14 @@ def effort(result: Result) -> str:
     return f"{result.seconds:.1f} s{ending}"
 
 
-def choice(chosen: PluginChoice | None) -> str:
-    if chosen is None:
-        return "none"
-    options = ", ".join(f"{name}={value}" for name, value in chosen.options.items())
-    return f"{chosen.name} ({options})" if options else chosen.name
-
-
 def basis(result: Result) -> str:
     """How the emissions were estimated."""
     scopes = {"WTW": "well-to-wheel", "TTW": "tank-to-wheel", None: None}
     models = dict.fromkeys((b.model, scopes[b.scope], b.fuel_factor) for b in result.emission_bases)
     each = "; ".join(", ".join(filter(None, model)) for model in models)
-    return each and f"Emissions are a modelled estimate: {each}."
+    intensity = result.totals and result.totals.kg_per_tonne_km
+    per_tonne_km = f" They come to {intensity:.3f} kg CO2e per tonne-km." if intensity else ""
+    return each and f"Emissions are a modelled estimate: {each}.{per_tonne_km}"
 
 
 def place(where: Depot | Stop) -> str:
@@ -127,7 +122,7 @@ def late_start(run: Run, route: PlannedRoute) -> str:
     if kind is None or traffic is None or kind.fixed_start is not None or instance.units != "metric":
         return ""
     opens, clock = instance.hours(kind)[0], instance.format_time
-    if leaves - opens < 0.25:
+    if leaves - opens < 0.25 or run.purpose != "plan":
         return ""
     ends = [*traffic.starts[1:], float("inf")]
     periods = [(speed, end) for speed, end in zip(traffic.speeds, ends, strict=True) if end > opens]

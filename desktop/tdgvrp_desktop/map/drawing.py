@@ -72,7 +72,20 @@ def draw_vehicles(painter: QPainter, scene: Scene, view: Viewport, style: Style,
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(route + 1))
 
 
-def draw_segments(painter: QPainter, pixels: Floats, view: Viewport) -> None:
+def _draw_ways(painter: QPainter, pixels: Floats, view: Viewport) -> None:
+    """Segments that follow roads, joined up, so that corners are closed and dashes run on round them."""
+    ends = pixels.reshape(-1, 2, 2)
+    ends = ends[((ends.max(axis=1) >= -8) & (ends.min(axis=1) <= (view.width + 8, view.height + 8))).all(axis=1)]
+    if len(ends):
+        joined = np.append((ends[:-1, 1] == ends[1:, 0]).all(axis=1), False)
+        kept = np.column_stack([np.full(len(ends), True), ~joined]).ravel()
+        onward = np.tile([True, False], len(ends))[kept]
+        pen = painter.pen()
+        pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+        painter.strokePath(pg.arrayToQPath(*ends.reshape(-1, 2)[kept].T, connect=onward), pen)
+
+
+def _draw_segments(painter: QPainter, pixels: Floats, view: Viewport) -> None:
     """Rows of (x, y, x, y), cut to the view: Qt is slow to dash a line that runs far outside it."""
     start, step = pixels[:, :2], pixels[:, 2:] - pixels[:, :2]
     safe = np.where(step == 0, 1e-12, step)
@@ -92,7 +105,11 @@ def _draw_routes(painter: QPainter, scene: Scene, view: Viewport, style: Style, 
     pointed = (scene.arrows[:, 4] * view.scale > ARROW_PIXELS) & view.shows(middles)
     for group, pen in pens.items():
         painter.setPen(pen)
-        draw_segments(painter, segments[groups[scene.segment_tracks] == group], view)
+        members = groups[scene.segment_tracks] == group
+        if len(segments) > len(scene.flat):
+            _draw_ways(painter, segments[members], view)
+        else:
+            _draw_segments(painter, segments[members], view)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(pen.color())
         for triangle in corners[pointed & (groups == group)].tolist():

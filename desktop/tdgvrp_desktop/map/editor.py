@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QMenu
 from tdgvrp_core import InputError
 from tdgvrp_desktop.look.theme import look
 from tdgvrp_desktop.map.drawing import draw_selection
+from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.map.scene import Scene
 from tdgvrp_desktop.map.view import MapView
 from tdgvrp_desktop.state import editing
@@ -24,14 +25,14 @@ class MapEditor(MapView):
     refused = Signal(str)
     adding_changed = Signal(bool)
 
-    def __init__(self, document: Document, focus: Focus) -> None:
-        super().__init__(Scene(document.instance), focus)
+    def __init__(self, document: Document, focus: Focus, grounds: Grounds) -> None:
+        super().__init__(Scene(document.instance), focus, grounds)
         self._document = document
         self._adding = False
         self._held: int | None = None  # the place under the pressed button
         self._ghost: QPointF | None = None  # where it has been dragged to
-        document.instance_changed.connect(self._follow)
-        document.plan_changed.connect(self._follow)
+        for signal in (document.instance_changed, document.settings_changed, document.plan_changed, grounds.loaded):
+            signal.connect(self._follow)
         document.opened.connect(self.fit)
 
     @property
@@ -87,7 +88,8 @@ class MapEditor(MapView):
 
     def _follow(self) -> None:
         document = self._document
-        self.set_scene(Scene(document.instance, document.shown, document.stale, self.scene))
+        ground = self.grounds.of(document.instance, document.settings)
+        self.set_scene(Scene(document.instance, document.shown, document.stale, self.scene, ground))
 
     def _drag(self, to: QPointF, moved: QPointF) -> None:
         if self._held is None:

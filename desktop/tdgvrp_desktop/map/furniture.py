@@ -16,12 +16,17 @@ LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft | Qt.TextFlag.
 RIGHT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight
 
 
-def draw_furniture(painter: QPainter, scene: Scene, view: Viewport, style: Style, legend: bool) -> dict[int, QRectF]:
+def draw_furniture(
+    painter: QPainter, scene: Scene, view: Viewport, style: Style, legend: bool, credit: str = ""
+) -> dict[int, QRectF]:
     """Return the legend's row for each route that it lists."""
     if scene.schematic:
         _caption(painter, "Schematic: laid out from the distances", MARGIN, view.height - 28, style.theme)
     else:
         _draw_scale_bar(painter, scene, view, style.theme)
+    if credit := ", ".join(dict.fromkeys(filter(None, [*scene.credits, credit]))):
+        left = view.width - QFontMetricsF(painter.font()).horizontalAdvance(credit) - 12 - MARGIN / 2
+        _caption(painter, credit, left, view.height - 20 - MARGIN / 2, style.theme)
     if scene.stale and scene.routes:
         _caption(painter, "Out of date: these routes were planned before an edit", MARGIN, MARGIN, style.theme)
     if legend and (limits := value_range(scene, style.colouring)):

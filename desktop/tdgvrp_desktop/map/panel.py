@@ -8,6 +8,7 @@ from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.plots import day_span
 from tdgvrp_desktop.look.widgets import column, combo, having, label, row, tool_button
 from tdgvrp_desktop.map.editor import MapEditor
+from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.focus import Focus
 
@@ -17,10 +18,10 @@ COLOURINGS = {"route": "By route", "speed": "By speed", "emissions": "By emissio
 
 
 class MapPanel(QWidget):
-    def __init__(self, document: Document, focus: Focus) -> None:
+    def __init__(self, document: Document, focus: Focus, grounds: Grounds) -> None:
         super().__init__()
         self._document, self._focus = document, focus
-        self.canvas = canvas = MapEditor(document, focus)
+        self.canvas = canvas = MapEditor(document, focus, grounds)
         self.play = tool_button("play", "Play the day", self.toggle_playing, bare=True)
         self.slider = having(QSlider(Qt.Orientation.Horizontal), maximum=SLIDER_STEPS, pageStep=60, singleStep=10)
         self.slider.setAccessibleName("Time of day")

@@ -8,6 +8,7 @@ import numpy as np
 
 from tdgvrp_core import Instance, Leg, Run, Stop
 from tdgvrp_desktop.look import wording
+from tdgvrp_desktop.map.ground import Ground
 from tdgvrp_desktop.map.projection import Floats, Projection, world_positions
 
 Colouring = Literal["route", "speed", "emissions"]
@@ -47,10 +48,15 @@ class Scene:
     """The places of an instance and the routes of a run, which may have been made before an edit."""
 
     def __init__(
-        self, instance: Instance, run: Run | None = None, stale: bool = False, previous: "Scene | None" = None
+        self,
+        instance: Instance,
+        run: Run | None = None,
+        stale: bool = False,
+        previous: "Scene | None" = None,
+        ground: Ground | None = None,
     ) -> None:
         self.instance, self.run, self.stale = instance, run, stale
-        self.places = instance.places
+        self.places, self.ground = instance.places, ground
         self.projection = Projection(instance.coordinates == "geographic")
         self.schematic = instance.coordinates == "none"
         reusable = previous is not None and self.schematic and previous.instance.distances == instance.distances
@@ -65,6 +71,11 @@ class Scene:
         }
         self.tracks = [self._tracks(number) for number in range(len(self.routes))]
         self.flat = [track for tracks in self.tracks for track in tracks]
+
+    @property
+    def credits(self) -> list[str]:
+        """For the sources of what is drawn."""
+        return [self.ground.attribution if self.ground else "", self.run.result.attribution if self.run else ""]
 
     def extent(self, route: int | None = None) -> Floats:
         """Points that a view should hold."""
@@ -104,8 +115,10 @@ class Scene:
 
     def describe_place(self, index: int) -> list[str]:
         instance, place = self.instance, self.places[index]
+        snap = self.run.result.snap_distances.get(place.id) if self.run and not self.stale else None
+        road = "" if snap is None else f"{1000 * snap:,.0f} m from the road"
         if not isinstance(place, Stop):
-            return [wording.place(place), f"Depot, open {wording.window(instance, place)}"]
+            return [wording.place(place), f"Depot, open {wording.window(instance, place)}", road]
         kg, clock = " kg" * (instance.units == "metric"), instance.format_time
         lines = [wording.place(place), f"Demand {place.demand:g}{kg}, {wording.window(instance, place)}"]
         if self.run and place.id in self.visits:
@@ -113,7 +126,8 @@ class Scene:
             leg, onward = self.routes[number].legs[position : position + 2]
             lines.append(f"{wording.route_name(self.run, number)}, stop {position + 1}")
             lines.append(f"Arrive {clock(leg.arrival)}, start {clock(leg.start)}, leave {clock(onward.departure)}")
-        return lines + ["This stop makes the day impossible."] * (place.id in self.blamed)
+        blame = "A rule is broken here." if self.run and self.run.purpose == "own" else "It makes the day impossible."
+        return [*lines, road, blame * (place.id in self.blamed)]
 
     def describe_track(self, track: Track) -> list[str]:
         assert self.run is not None

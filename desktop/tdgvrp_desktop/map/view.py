@@ -19,12 +19,14 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
-from tdgvrp_desktop.look.theme import Theme, look
+from tdgvrp_desktop.look.theme import Theme, faded, look
 from tdgvrp_desktop.look.widgets import tooltip
 from tdgvrp_desktop.map import drawing
 from tdgvrp_desktop.map.furniture import LEGEND_WIDTH, draw_furniture
+from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.map.projection import Viewport
 from tdgvrp_desktop.map.scene import Colouring, Scene, Track
+from tdgvrp_desktop.map.tiles import Tiles
 from tdgvrp_desktop.state.focus import Focus
 
 FRAME_SECONDS = 0.012  # a picture that takes longer is stretched while the view moves, and redrawn when it rests
@@ -41,11 +43,13 @@ def map_font() -> QFont:
 
 
 class MapView(QWidget):
-    def __init__(self, scene: Scene, focus: Focus) -> None:
+    def __init__(self, scene: Scene, focus: Focus, grounds: Grounds) -> None:
         super().__init__(accessibleName="Map", focusPolicy=Qt.FocusPolicy.StrongFocus, minimumSize=QSize(260, 160))
         self.scene, self.view = scene, Viewport()
         self.colouring: Colouring = "route"
-        self._focus = focus
+        self._focus, self.grounds = focus, grounds
+        self.tiles: Tiles | None = None
+        self._backdrop: tuple[QPixmap, object] | None = None  # and what it was painted for
         self._fitted = True  # until the user moves it, the view follows the size of the widget
         self._picture: tuple[QPixmap, Viewport] | None = None
         self._slow = False
@@ -69,6 +73,12 @@ class MapView(QWidget):
     def set_colouring(self, colouring: Colouring) -> None:
         self.colouring = colouring
         self.redraw()
+
+    def set_tiles(self, tiles: Tiles | None) -> None:
+        self.tiles = tiles
+        if tiles is not None:
+            tiles.arrived.connect(self._on_tile)
+        self._on_tile()
 
     def style_in(self, theme: Theme) -> drawing.Style:
         return drawing.Style(theme, self.colouring, self._focus.hidden, self._focus.route)
@@ -123,7 +133,9 @@ class MapView(QWidget):
             drawing.draw_selection(painter, view.to_screen(scene.positions[selected]), style.theme)
             if self._focus.time is not None:
                 drawing.draw_vehicles(painter, scene, view, style, self._focus.time)
-            self._legend = draw_furniture(painter, scene, view, style, legend=True)
+            self._legend = draw_furniture(
+                painter, scene, view, style, True, self.tiles.credit if self.tiles and self._online else ""
+            )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._fitted:
@@ -190,19 +202,42 @@ class MapView(QWidget):
 
     def _move(self, view: Viewport) -> None:
         self.view, self._fitted = view, False
-        if self._slow:
+        if self._slow or self._online:  # tiles are asked for only where the view comes to rest
             self._rest.start()
             self.update()
         else:
             self.redraw()
 
+    @property
+    def _online(self) -> bool:
+        return self.tiles is not None and self.scene.projection.geographic
+
+    def _on_tile(self) -> None:
+        self._backdrop = None
+        if not self._rest.isActive():
+            self.redraw()
+
     def _painted(self, style: drawing.Style) -> QPixmap:
         started, ratio = time.perf_counter(), self.devicePixelRatioF()
-        picture = QPixmap(self.size() * ratio)
-        picture.setDevicePixelRatio(ratio)
-        picture.fill(QColor(style.theme.land))
+        purpose = self.view, style.theme, self.scene.ground, self._online, ratio
+        if self._backdrop is None or self._backdrop[1] != purpose:
+            self._backdrop = self._painted_backdrop(style.theme, ratio), purpose
+        picture = self._backdrop[0].copy()
         with QPainter(picture) as painter:
             painter.setFont(map_font())
             drawing.draw_scene(painter, self.scene, self.view, style)
-        self._slow = time.perf_counter() - started > FRAME_SECONDS
+        self._slow = self.scene.ground is not None or time.perf_counter() - started > FRAME_SECONDS
+        return picture
+
+    def _painted_backdrop(self, theme: Theme, ratio: float) -> QPixmap:
+        picture = QPixmap(self.size() * ratio)
+        picture.setDevicePixelRatio(ratio)
+        picture.fill(QColor(theme.land))
+        with QPainter(picture) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.scene.ground is not None:
+                self.scene.ground.draw(painter, self.view, theme)
+            if self.tiles is not None and self._online:
+                self.tiles.draw(painter, self.view)
+                painter.fillRect(self.rect(), faded(theme.land, 0.4))  # so that the routes stand out
         return picture

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QInputDialog, QSplitter, QWidget
 
 from tdgvrp_core import Run
 from tdgvrp_desktop.look.widgets import column, combo, label, panel, row, tool_button
+from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.map.scene import Scene
 from tdgvrp_desktop.map.view import MapView
 from tdgvrp_desktop.results import comparison
@@ -19,11 +20,11 @@ from tdgvrp_desktop.state.focus import Focus
 class _Side(QWidget):
     changed = Signal()
 
-    def __init__(self, document: Document, name: str) -> None:
+    def __init__(self, document: Document, grounds: Grounds, name: str) -> None:
         super().__init__()
         self._document, self._focus = document, Focus(self)
         self.run: Run | None = None
-        self.box, self.map = combo(name), MapView(Scene(document.instance), self._focus)
+        self.box, self.map = combo(name), MapView(Scene(document.instance), self._focus, grounds)
         self.box.activated.connect(self._on_box)
         self.rename = tool_button("pencil", "Rename", self._rename)
         self.restore = tool_button("undo", "Restore", self._restore)
@@ -42,7 +43,11 @@ class _Side(QWidget):
             widget.setEnabled(run is not None)
         self.restore.setEnabled(run is not None and run.purpose == "plan")
         self._focus.set_routes(run.result.routes if run else ())
-        self.map.set_scene(Scene(run.instance if run else self._document.instance, run, previous=self.map.scene))
+        instance, ground = (
+            (run or self._document).instance,
+            self.map.grounds.of(run.instance, run.result.settings) if run else None,
+        )
+        self.map.set_scene(Scene(instance, run, previous=self.map.scene, ground=ground))
         self.map.fit()
 
     def _on_box(self, index: int) -> None:
@@ -67,10 +72,10 @@ class _Side(QWidget):
 
 
 class ComparePage(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, grounds: Grounds) -> None:
         super().__init__()
         self._document = document
-        self.sides = _Side(document, "First run"), _Side(document, "Second run")
+        self.sides = _Side(document, grounds, "First run"), _Side(document, grounds, "Second run")
         self.conclusion, self.caution = label(role="heading", wrap=True, scale=1.45), label(role="muted", wrap=True)
         self.table = TextTable("Comparison", TextModel(text_columns=4), stretched=(1, 2))
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -82,7 +87,7 @@ class ComparePage(QWidget):
         )
         layout.setStretch(1, 1)
         self.setLayout(layout)
-        for signal in (document.runs_changed, *(side.changed for side in self.sides)):
+        for signal in (document.runs_changed, grounds.loaded, *(side.changed for side in self.sides)):
             signal.connect(self._refresh)
 
     def compare(self, first: Run | None, second: Run | None) -> None:

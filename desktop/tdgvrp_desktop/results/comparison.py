@@ -24,7 +24,7 @@ def conclusion(first: Run, second: Run) -> tuple[str, str]:
     saved = (theirs.value or 0.0) - (mine.value or 0.0)
     amount = f"{mine._replace(value=abs(saved)).number} {mine.unit if index == 0 else 'in duration'}"
     amount += f" ({abs(saved) / theirs.value:.1%})" if theirs.value else ""
-    other = "the shortest routes" if second.purpose == "baseline" else second.name
+    other = {"baseline": "the shortest routes", "own": "your routes", "plan": second.name}[second.purpose]
     if abs(saved) <= 1e-6 * (theirs.value or 0.0):
         headline = f"{first.name} saves nothing against {other}."
     else:
@@ -33,6 +33,8 @@ def conclusion(first: Run, second: Run) -> tuple[str, str]:
         return f"{first.name} and {second.name} differ by {amount}.", (
             "They were made for different inputs or with different models, so the difference is not a saving."
         )
+    if broken := next((run for run in (first, second) if run.result.violations), None):
+        return headline, f"{broken.name} {broken.result.verdict}, so the two are not like for like."
     if second.purpose != "baseline":
         return headline, "Both are for the same stops, traffic and emission model."
     proof = "" if second.result.status == "optimal" else f" Their length is {second.result.verdict}."
@@ -60,15 +62,17 @@ def table(first: Run, second: Run) -> list[list[str]]:
 
 def _description(run: Run) -> dict[str, str]:
     result, settings, instance = run.result, run.result.settings, run.instance
-    models = dict.fromkeys(wording.choice(settings.emission_model_of(kind)) for kind in instance.vehicle_types)
+    models = dict.fromkeys(str(settings.emission_model_of(kind)) for kind in instance.vehicle_types)
     search = [settings.pricer, settings.branching, settings.lp, *(settings.cuts or ()), *(settings.heuristics or ())]
+    solved = run.purpose != "own"
     return {
-        "Objective": wording.goal(settings.objective),
+        "Objective": wording.goal(settings.objective) * solved,
         "Proof": wording.sentence(result.verdict),
+        "kg CO2e per tonne-km": f"{rate:.3f}" if (rate := result.totals and result.totals.kg_per_tonne_km) else "",
         "Stops": str(len(instance.stops)),
         "Emission model": ", ".join(models) if instance.units == "metric" else "",
-        "Distances and traffic": wording.choice(settings.travel_model),
+        "Distances and traffic": str(settings.travel_model),
         "Waiting": wording.WAITING[settings.waiting],
-        "Method": f"{settings.method}: {', '.join(wording.choice(choice) for choice in search if choice)}",
-        "Solving took": wording.effort(result),
+        "Method": f"{settings.method}: {', '.join(str(choice) for choice in search if choice)}" * solved,
+        "Solving took": wording.effort(result) * solved,
     }

@@ -63,6 +63,12 @@ class Headline(QFrame):
             )
         if self._document.stale:
             return "warning", "Out of date", f"Something has changed since {run.name}. Solve again."
+        if result.status == "evaluated":
+            return (
+                "warning" if result.violations else "heading",
+                f"Your plan {result.verdict}",
+                "Scored, not optimised.",
+            )
         role = {"optimal": "good", "feasible": "heading", "infeasible": "bad", "unknown": "warning"}[result.status]
         proof = ": no plan does better" * (result.status == "optimal")
         early = ", leaving as the day starts" * (run.purpose == "baseline")

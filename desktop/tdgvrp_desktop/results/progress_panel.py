@@ -74,7 +74,13 @@ class ProgressPanel(QWidget):
                 else f"No plan can cost less than {math.floor(result.lower_bound * 100) / 100:,.2f}. "
             )
             search = f"{bound}{wording.count(result.nodes, 'node')} in {wording.effort(result)}."
-            lines = [search, *result.reasons, *result.notes, wording.basis(result)]
+            lines = [
+                search * (run.purpose != "own"),
+                *result.reasons,
+                *result.violations,
+                *result.notes,
+                wording.basis(result),
+            ]
         position = self.notes.verticalScrollBar().value()
         self.notes.setPlainText("\n\n".join(filter(None, lines)))
         self.notes.verticalScrollBar().setValue(position)

@@ -7,9 +7,10 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QApplication, QWidget
 
-from tdgvrp_core import InputError, Plugin
+from tdgvrp_core import InputError, Plugin, Reader, Run
 from tdgvrp_desktop.export import pictures, report
 from tdgvrp_desktop.look.theme import LIGHT
+from tdgvrp_desktop.map.scene import Scene
 from tdgvrp_desktop.map.view import MapView
 from tdgvrp_desktop.shell.dialogs import ask_for_save_path, file_filter
 from tdgvrp_desktop.shell.files import Files
@@ -40,14 +41,14 @@ class Exports(QObject):
     def report(self) -> None:
         document = self._document
         if (run := document.shown) is not None:
-            self._make("Report", ".pdf", lambda: report.pdf(run, document.title, document.is_stale(run)))
+            self._make("Report", ".pdf", lambda: report.pdf(self._scene(run), document.title, document.is_stale(run)))
 
     def print_report(self) -> None:
         document, printer = self._document, QPrinter(QPrinter.PrinterMode.HighResolution)
         dialog = QPrintDialog(printer, self._window)
         dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
         if (run := document.shown) is not None and dialog.exec():
-            report.print_report(printer, run, document.title, document.is_stale(run))
+            report.print_report(printer, self._scene(run), document.title, document.is_stale(run))
 
     def with_writer(self, writer: type[Plugin]) -> None:
         run = self._document.shown
@@ -55,8 +56,14 @@ class Exports(QObject):
             arguments = path, run.instance, run.result, writer.name
             self._helper.submit(Job(jobs.write, arguments, lambda _: self._done(path), self._failed))
 
-    def _ask(self, title: str, suffixes: Sequence[str]) -> Path | None:
-        suggestion = self._files.suggestion(f" plan{suffixes[0] if suffixes else ''}")
+    def template(self, reader: type[Reader]) -> None:
+        suffixes, folder = reader.suffixes[:1], self._files.suggestion("").parent
+        path = self._ask("Template", suffixes, folder / f"{reader.name}{suffixes[0]}")
+        if path is not None:
+            self._helper.submit(Job(jobs.template, (reader.name,), lambda made: self._write(path, made), self._failed))
+
+    def _ask(self, title: str, suffixes: Sequence[str], suggestion: Path | None = None) -> Path | None:
+        suggestion = suggestion or self._files.suggestion(f" plan{suffixes[0] if suffixes else ''}")
         path = ask_for_save_path(self._window, "Export", suggestion, file_filter(title, suffixes), suffixes)
         kept = [file for file in (self._document.path, self._document.source) if file and file.exists()]
         if path is not None and path.exists() and any(path.samefile(file) for file in kept):
@@ -64,16 +71,23 @@ class Exports(QObject):
             return None
         return path
 
+    def _scene(self, run: Run) -> Scene:
+        return Scene(run.instance, run, ground=self._canvas.grounds.of(run.instance, run.result.settings))
+
     def _make(self, title: str, suffix: str, content: Callable[[], bytes]) -> None:
         if path := self._ask(title, [suffix]):
             QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
             try:
-                pictures.write_file(path, content())
-                self._done(path)
-            except InputError as error:
-                self._failed(Failure(str(error)))
+                self._write(path, content())
             finally:
                 QApplication.restoreOverrideCursor()
+
+    def _write(self, path: Path, content: bytes) -> None:
+        try:
+            pictures.write_file(path, content)
+            self._done(path)
+        except InputError as error:
+            self._failed(Failure(str(error)))
 
     def _done(self, path: Path) -> None:
         self._notices.dismiss("file")

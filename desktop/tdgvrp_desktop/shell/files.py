@@ -7,7 +7,8 @@ from typing import Literal
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from tdgvrp_core import InputError, Instance, PluginChoice, Project, Registry
+from tdgvrp_core import InputError, PluginChoice, Project, Registry
+from tdgvrp_desktop.inputs.import_dialog import ImportDialog
 from tdgvrp_desktop.inputs.pickers import PickerDialog
 from tdgvrp_desktop.shell.dialogs import ask_for_save_path, file_filter
 from tdgvrp_desktop.shell.examples import examples
@@ -17,6 +18,7 @@ from tdgvrp_desktop.state.document import PLANNER_SETTINGS, Document, blank_proj
 from tdgvrp_desktop.state.plugins import missing_plugins
 from tdgvrp_desktop.state.preferences import Preferences
 from tdgvrp_desktop.work import jobs
+from tdgvrp_desktop.work.jobs import Reading
 from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.solver import Solver
 from tdgvrp_desktop.work.worker import Job, Worker
@@ -78,8 +80,8 @@ class Files(QObject):
         dialog.accepted.connect(lambda: self.open(path, dialog.picker.choice))
         dialog.open()
 
-    def open(self, path: Path, reader: PluginChoice | None = None) -> None:
-        """What is open stays so until the new file has been read."""
+    def open(self, path: Path, reader: PluginChoice | None = None, preview: bool = True) -> None:
+        """What is open stays so until the new file has been read. A table with faults is previewed in any case."""
         path = path.absolute()
         self._helper.drop(self._reading)
         if reader is None and Project.recognises(path):
@@ -89,8 +91,18 @@ class Files(QObject):
                 self._notices.post("file", f"Could not open {error}", error=True)
             return
 
-        def done(instance: Instance) -> None:
-            self._take(Project(instance=instance, settings=PLANNER_SETTINGS), path, is_project=False)
+        def take(reading: Reading) -> None:
+            assert reading.instance is not None
+            self._take(Project(instance=reading.instance, settings=PLANNER_SETTINGS), path, is_project=False)
+
+        def done(reading: Reading) -> None:
+            if reading.preview is None or (reading.instance is not None and not preview):
+                take(reading)
+                return
+            self.status.emit("")
+            dialog = ImportDialog(self._window, self._registry, self._helper, path, reading)
+            dialog.accepted.connect(lambda: take(dialog.reading))
+            dialog.open()
 
         def failed(failure: Failure) -> None:
             self.status.emit("")

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
+from tdgvrp_core import Reader
 from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.widgets import combo, menu_text, set_role
 from tdgvrp_desktop.shell import about
@@ -38,7 +39,12 @@ class Menus(QObject):
         self._add(menu, "about", "&About tdgvrp", partial(about.show_about, window))
         self._toolbar()
         document = window.document
-        for signal in (document.shown_changed, document.runs_changed, window.solver.state_changed):
+        for signal in (
+            document.shown_changed,
+            document.runs_changed,
+            window.solver.state_changed,
+            window.online_map.changed,
+        ):
             signal.connect(self.refresh)
 
     def refresh(self) -> None:
@@ -49,7 +55,8 @@ class Menus(QObject):
             actions[key].setEnabled(window.has_project)
         for key in ("zoom in", "zoom out", "fit", "play"):
             actions[key].setEnabled(page is window.workspace)
-        for key in ("solve", "saving"):
+        actions["tiles"].setChecked(window.online_map.on)
+        for key in ("solve", "saving", "score"):
             actions[key].setEnabled(window.has_project and live is None)
         actions["stop"].setEnabled(live is not None)
         for action in self._need_run:
@@ -87,6 +94,10 @@ class Menus(QObject):
         self.new = menu.addMenu(icon("new"), "&New")
         add(self.new, "new", "On a grid in &km", partial(files.new, "planar"), Key.New)
         add(self.new, "new geographic", "With &latitude and longitude", partial(files.new, "geographic"))
+        for reader in (entry.plugin for entry in window.registry.entries("reader")):
+            if issubclass(reader, Reader) and reader.template is not Reader.template and reader.suffixes:
+                text = menu_text(f"A template to fill in ({reader.name}, {reader.suffixes[0]}){MORE}")
+                add(self.new, f"template {reader.name}", text, partial(exports.template, reader))
         add(menu, "open", f"&Open{MORE}", files.choose, Key.Open, "open")
         add(menu, "open with", f"Open &with options{MORE}", partial(files.choose, True), "Ctrl+Shift+O")
         self._recent = menu.addMenu("Open &recent")
@@ -149,6 +160,7 @@ class Menus(QObject):
         self._add(menu, "stop", "S&top", window.solver.stop, "Shift+F5; Ctrl+.", "stop")
         saving = self._add(menu, "saving", "&What does this save?", window.measure_saving, "F6", "leaf")
         saving.setToolTip("Compare with the shortest routes that leave as the day starts")
+        self._add(menu, "score", f"Score my &own routes{MORE}", window.score_routes)
         menu.addSeparator()
         self._add(menu, "play", "&Play the day", window.workspace.map.toggle_playing, "Ctrl+Space", "play")
 
@@ -163,6 +175,7 @@ class Menus(QObject):
         self._add(menu, "zoom in", "Zoom &in", lambda: canvas.zoom(1.5), "Ctrl++; Ctrl+=", "plus")
         self._add(menu, "zoom out", "Zoom &out", lambda: canvas.zoom(1 / 1.5), Key.ZoomOut, "minus")
         self._add(menu, "fit", "&Fit to the window", canvas.fit, "Ctrl+0", "fit")
+        self._add(menu, "tiles", f"On&line map{MORE}", window.online_map.toggle).setCheckable(True)
         menu.addSeparator()
         menu.addActions([dock.toggleViewAction() for dock in window.workspace.docks])
         self._add(menu, "reset", "&Reset the layout", window.workspace.reset_layout)

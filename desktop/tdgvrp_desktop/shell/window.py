@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QStackedWidget, QWidget
 
 from tdgvrp_core import Registry, Run
 from tdgvrp_desktop.look import wording
@@ -11,10 +11,12 @@ from tdgvrp_desktop.look.icons import app_icon
 from tdgvrp_desktop.look.theme import look
 from tdgvrp_desktop.look.widgets import column, having, label, panel
 from tdgvrp_desktop.results.compare_page import ComparePage
+from tdgvrp_desktop.shell.dialogs import file_filter
 from tdgvrp_desktop.shell.exports import Exports
 from tdgvrp_desktop.shell.files import Files
 from tdgvrp_desktop.shell.menus import Menus
 from tdgvrp_desktop.shell.notices import Notices
+from tdgvrp_desktop.shell.online_map import OnlineMap
 from tdgvrp_desktop.shell.welcome import Welcome
 from tdgvrp_desktop.shell.workspace import Workspace
 from tdgvrp_desktop.state.autosave import Autosave
@@ -28,7 +30,7 @@ STATUS_MS = 8000
 
 
 class MainWindow(QMainWindow):
-    """`folder` holds the preferences and the autosaves."""
+    """`folder` holds the preferences, the autosaves and any map tiles."""
 
     def __init__(self, folder: Path) -> None:
         super().__init__()
@@ -41,14 +43,16 @@ class MainWindow(QMainWindow):
         self.document = document = Document(self)
         self.solver = solver = Solver(document, self.worker, self.registry)
         self.has_project = False
+        self._explained: dict[str, str] = {}
         self.notices, self.pages = Notices(), QStackedWidget()
         self.workspace = Workspace(document, self.registry, solver, self.helper, self.preferences.state("layout"))
-        self.comparison = ComparePage(document)
+        self.comparison = ComparePage(document, self.workspace.map.canvas.grounds)
         self.autosave = Autosave(document, folder / "autosave")
         self.files = Files(
             self, document, self.registry, solver, self.helper, self.notices, self.preferences, self.autosave
         )
         self.exports = Exports(self, document, self.workspace.map.canvas, self.files, self.helper, self.notices)
+        self.online_map = OnlineMap(self.workspace.map.canvas, self.preferences, self.notices, folder / "tiles")
         self.menus = Menus(self)
         self.welcome = Welcome(self.preferences, self.menus.actions["open"], self.menus.new)
         for page in (self.welcome, self.workspace, self.comparison):
@@ -79,6 +83,12 @@ class MainWindow(QMainWindow):
     def measure_saving(self) -> None:
         if self._ready_to_solve():
             self.solver.measure_saving()
+
+    def score_routes(self) -> None:
+        suffixes = [s for entry in self.registry.entries("route-reader") for s in getattr(entry.plugin, "suffixes", ())]
+        folder, kinds = str(self.files.suggestion("").parent), file_filter("Routes", suffixes)
+        if self._ready_to_solve() and (name := QFileDialog.getOpenFileName(self, "Your routes", folder, kinds)[0]):
+            self.solver.score(Path(name))
 
     def compare_shown(self) -> None:
         self._compare(self.document.shown, None)
@@ -118,7 +128,7 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         document, solver, workspace = self.document, self.solver, self.workspace
         document.opened.connect(self._on_opened)
-        document.plan_changed.connect(self._explain_infeasibility)
+        document.plan_changed.connect(self._explain)
         for signal in (document.changed, solver.state_changed):
             signal.connect(self._describe)
         solver.failed.connect(self._on_failure)
@@ -162,12 +172,22 @@ class MainWindow(QMainWindow):
             parts += [wording.count(len(document.instance.stops), "stop"), wording.count(len(document.runs), "run")]
         self._summary.setText("    ".join(parts))
 
-    def _explain_infeasibility(self) -> None:
-        run = self.document.shown
-        if run is not None and run.result.reasons and not self.document.stale:
-            self.notices.post("infeasible", "\n".join(["No plan exists.", *run.result.reasons]), error=True)
-        else:
-            self.notices.dismiss("infeasible")
+    def _explain(self) -> None:
+        """Why there is no plan, which rules the routes break, and any warnings. A dismissed notice stays so."""
+        run = None if self.document.stale else self.document.shown
+        notes = run.result.notes if run else self.document.instance.notes
+        faults = [*run.result.reasons, *run.result.violations] if run else []
+        lead = "Your routes break these rules." if run and run.purpose == "own" else "No plan exists."
+        texts = {
+            "infeasible": "\n".join([lead, *faults]) if faults else "",
+            "warnings": "\n".join(note for note in notes if note.startswith("Warning:")),
+        }
+        for topic, text in texts.items():
+            if not text:
+                self.notices.dismiss(topic)
+            elif text != self._explained.get(topic):
+                self.notices.post(topic, text, error=topic == "infeasible")
+        self._explained = texts
 
     def _on_failure(self, failure: Failure) -> None:
         self.notices.post("solve", failure.message, error=True, details=failure.details)

@@ -10,6 +10,7 @@ from tdgvrp_desktop.inputs.settings_panel import SettingsPanel
 from tdgvrp_desktop.inputs.sheet_panel import PlacesPanel
 from tdgvrp_desktop.inputs.traffic_panel import TrafficPanel
 from tdgvrp_desktop.look.widgets import column, having, panel
+from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.map.panel import MapPanel
 from tdgvrp_desktop.results.headline import Headline
 from tdgvrp_desktop.results.progress_panel import ProgressPanel
@@ -32,7 +33,7 @@ class Workspace(QMainWindow):
         self._document, self._solver = document, solver
         self.selection = focus = Focus(self)
         document.plan_changed.connect(self._pass_routes)  # first, so that no panel sees a route of the last plan
-        self.headline, self.map = Headline(document, solver), MapPanel(document, focus)
+        self.headline, self.map = Headline(document, solver), MapPanel(document, focus, Grounds(helper))
         self.settings = SettingsPanel(document, registry)
         self.stops, self.fleet = PlacesPanel(document, STOPS, registry, focus), FleetPanel(document, registry, focus)
         self.routes, self.timeline = RoutesPanel(document, focus), Timeline(document, focus)

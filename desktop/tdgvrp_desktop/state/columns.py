@@ -83,14 +83,7 @@ class DepotId(Column):
 
 
 class EmissionChoice(Column):
-    """Edited in a dialog, which sends the choice as JSON; a pasted cell holds a name."""
-
-    def _show(self, value: Any, instance: Instance) -> str:
-        options = ", ".join(f"{name}={option}" for name, option in value.options.items())
-        return f"{value.name} ({options})" if options else str(value.name)
+    """Edited in a dialog, which sends the choice as JSON; a pasted cell holds `NAME:option=value`."""
 
     def _parse(self, text: str, instance: Instance) -> PluginChoice:
-        if text.startswith("{"):
-            return PluginChoice.model_validate_json(text)
-        known = (kind.emission_model for kind in instance.vehicle_types if kind.emission_model)
-        return next((choice for choice in known if self._show(choice, instance) == text), PluginChoice(name=text))
+        return PluginChoice.model_validate_json(text) if text.startswith("{") else PluginChoice.parse(text)

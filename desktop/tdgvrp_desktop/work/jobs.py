@@ -1,13 +1,31 @@
 """The functions that run in a worker. Each takes the worker's context first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 import tdgvrp_core as core
-from tdgvrp_core import EmissionModel, InputError, Instance, PluginChoice, PluginError, Progress, Result, Settings
+from tdgvrp_core import (
+    BaseMap,
+    EmissionModel,
+    InputError,
+    Instance,
+    Plugin,
+    PluginChoice,
+    PluginError,
+    Preview,
+    Progress,
+    Reader,
+    Result,
+    Settings,
+    TravelModel,
+)
+
+Kind = TypeVar("Kind", bound=Plugin)
 
 
 @dataclass(frozen=True)
@@ -30,16 +48,53 @@ class Curve:
         return list(np.interp(speeds, self.speeds, self.empty))
 
 
+@dataclass(frozen=True)
+class Reading:
+    reader: PluginChoice
+    preview: Preview | None
+    instance: Instance | None
+    fault: str = ""
+
+
 def solve(context: Context, instance: Instance, settings: Settings) -> Result:
     return core.solve(
         instance, settings, progress=context.progress, cancelled=context.cancelled, registry=context.registry
     )
 
 
-def read(context: Context, path: Path, reader: PluginChoice | None) -> Instance:
-    if reader is None:
-        return core.read(path, registry=context.registry)
-    return core.read(path, reader=reader.name, registry=context.registry, **reader.options)
+def read(context: Context, path: Path, reader: PluginChoice | None) -> Reading:
+    """A table's faults come back with its preview, since other columns or options may mend them."""
+    registry = context.registry
+    if not path.is_file():
+        core.read(path, registry=registry)  # which says what is wrong
+    reader = reader or PluginChoice(name=registry.name_for(Reader, path))
+    with _using(registry.create(Reader, reader)) as plugin:
+        preview = plugin.preview(path)
+    try:
+        return Reading(reader, preview, core.read(path, reader=reader.name, registry=registry, **reader.options))
+    except InputError as error:
+        if preview is None:
+            raise
+        return Reading(reader, preview, None, str(error))
+
+
+def template(context: Context, reader: str) -> bytes:
+    with _using(context.registry.create(Reader, reader)) as plugin:
+        return plugin.template() or b""
+
+
+def evaluate(context: Context, path: Path, instance: Instance, settings: Settings) -> Result:
+    routes = core.read_routes(path, instance, registry=context.registry)
+    return core.evaluate(instance, routes, settings, registry=context.registry)
+
+
+def base_map(context: Context, instance: Instance, choice: PluginChoice) -> BaseMap | None:
+    base = context.registry.create(TravelModel, choice).base_map(instance)
+    if base is None:
+        return None
+    segments = np.asarray(base.segments, np.float64).reshape(-1, 4)
+    ranks = np.asarray(base.ranks, np.int64).reshape(len(segments))
+    return BaseMap(segments=segments, ranks=ranks, attribution=str(base.attribution))
 
 
 def write(context: Context, path: Path, instance: Instance, result: Result, writer: str) -> None:
@@ -47,16 +102,21 @@ def write(context: Context, path: Path, instance: Instance, result: Result, writ
 
 
 def emission_curve(context: Context, choice: PluginChoice, capacity: float) -> Curve:
-    model = context.registry.create(EmissionModel, choice)
-    try:
+    with _using(context.registry.create(EmissionModel, choice)) as model:
         slowest, fastest = model.speed_range()
         speeds = np.linspace(min(max(slowest, 10.0), fastest), max(min(fastest, 130.0), slowest), 61).tolist()
         empty = [float(model.kg_per_km(speed)) for speed in speeds]
         extra = [capacity * float(model.load_kg_per_km(speed, capacity)) for speed in speeds]
-    except InputError:
-        raise
-    except Exception as error:
-        raise PluginError(model.name, f"raised {type(error).__name__}: {error}") from error
     if not (np.isfinite([empty, extra]).all() and np.min([empty, extra]) >= 0):
         raise PluginError(model.name, "gave a rate that is negative or not finite")
     return Curve(speeds, empty, np.add(empty, extra).tolist())
+
+
+@contextmanager
+def _using(plugin: Kind) -> Iterator[Kind]:
+    try:
+        yield plugin
+    except InputError:
+        raise
+    except Exception as error:
+        raise PluginError(plugin.name, f"raised {type(error).__name__}: {error}") from error

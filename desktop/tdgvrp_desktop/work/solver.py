@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -53,15 +54,28 @@ class Solver(QObject):
         document = self._document
         numbers = itertools.count(1 + sum(run.purpose == "plan" for run in document.runs))
         name = next(f"Run {n}" for n in numbers if all(run.name != f"Run {n}" for run in document.runs))
-        self._start(name, "plan", document.instance, document.instance, document.settings, then)
+        call = jobs.solve, (document.instance, document.settings)
+        self._start(name, "plan", document.instance, document.settings, call, then)
 
     def measure_saving(self) -> None:
         """Compare the plan on show with its baseline, first solving whichever of the two is missing."""
-        run = self._document.shown
-        if run is None or run.purpose != "plan" or run.result.totals is None or self._document.stale:
+        if (run := self._current_plan()) is None:
             self.solve(then=self._compare_with_baseline)
         else:
             self._compare_with_baseline(run)
+
+    def score(self, path: Path) -> None:
+        """Score the routes in a file, and compare them with the plan on show, solving first if there is none."""
+        document, plan = self._document, self._current_plan()
+
+        def then(own: Run) -> None:
+            if plan is None:
+                self.solve(then=lambda solved: self.compared.emit(solved, own))
+            else:
+                self.compared.emit(plan, own)
+
+        call = jobs.evaluate, (path, document.instance, document.settings)
+        self._start(f"Your routes, from {path.name}", "own", document.instance, document.settings, call, then)
 
     def stop(self) -> None:
         if self._attempt is not None and not self._attempt.stopping:
@@ -80,6 +94,12 @@ class Solver(QObject):
             if running:
                 self._warm_up()
 
+    def _current_plan(self) -> Run | None:
+        """The one on show if it will do, or else the latest that does."""
+        document = self._document
+        plans = (run for run in (document.shown, *reversed(document.runs)) if run and run.purpose == "plan")
+        return next((run for run in plans if run.result.totals is not None and not document.is_stale(run)), None)
+
     def _compare_with_baseline(self, run: Run) -> None:
         """The baseline is the shortest plan in which every vehicle leaves as its day starts, and never lingers."""
         instance, name = run.instance, f"Shortest routes, for {run.name}"
@@ -95,22 +115,23 @@ class Solver(QObject):
             self.compared.emit(run, baseline)
 
         kinds = [kind.replace(fixed_start=instance.hours(kind)[0]) for kind in instance.vehicle_types]
-        self._start(name, "baseline", instance, instance.replace(vehicle_types=kinds), settings, then)
+        call = jobs.solve, (instance.replace(vehicle_types=kinds), settings)
+        self._start(name, "baseline", instance, settings, call, then)
 
     def _start(
         self,
         name: str,
         purpose: str,
         instance: Instance,
-        solved: Instance,
         settings: Settings,
+        call: tuple[Callable[..., Result], tuple[object, ...]],
         then: Callable[[Run], None] | None,
     ) -> None:
         if self._attempt is not None:
             return
         nothing_yet = Result(status="unknown", instance=instance.name, settings=settings.with_defaults(instance))
         run = Run.model_validate({"name": name, "purpose": purpose, "instance": instance, "result": nothing_yet})
-        job = Job(jobs.solve, (solved, settings), self._finish, self._on_failure, self._on_progress)
+        job = Job(*call, self._finish, self._on_failure, self._on_progress)
         self._attempt = _Attempt(run, job, then)
         self._document.show(run)
         self.state_changed.emit()
@@ -145,7 +166,8 @@ class Solver(QObject):
         self._attempt.stopping, self._attempt.then, self.compiling = True, None, False
         self._finish(run.result.replace(notes=(*run.result.notes, f"The search ended early: {message}.")))
         kept = " The best plan so far was kept." if run.result.routes else ""
-        self.failed.emit(Failure(f"The solve failed: {message}.{kept}", failure.details))
+        lead = "Your routes could not be scored" if run.purpose == "own" else "The solve failed"
+        self.failed.emit(Failure(f"{lead}: {message}.{kept}", failure.details))
         if self._worker.pid is None:
             self._warm_up()
 

@@ -1,0 +1,76 @@
+"""The flags that say what to solve and how, which several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+PROBLEM, SEARCH, OUTPUT = "The problem", "The search", "Output"
+PLUGINS = "Plugins: NAME or NAME:option=value,... (see tdgvrp plugins --options)"
+
+
+def flag(panel: str, metavar: str | None, text: str, **more: Any) -> Any:
+    return typer.Option(rich_help_panel=panel, metavar=metavar, help=text, show_default=False, **more)
+
+
+AsJson = Annotated[bool, typer.Option("--json", rich_help_panel=OUTPUT, help="Print one JSON object.")]
+
+
+@dataclass(frozen=True)
+class Flags:
+    customers: Annotated[int | None, flag(PROBLEM, "N", "Take only the first N customers.")] = None
+    preset: Annotated[
+        Literal["paper", "classic"] | None,
+        flag(PROBLEM, None, "How to read a benchmark file: with rush hours (the default), or as a plain VRPTW."),
+    ] = None
+    service_time: Annotated[float | None, flag(PROBLEM, "HOURS", "The service time of every stop.")] = None
+    speeds: Annotated[str | None, flag(PROBLEM, "07:00=40,...", "km/h from each clock time on.")] = None
+    waiting: Annotated[
+        Literal["forced", "free"] | None,
+        flag(PROBLEM, None, "Wait only for windows (the default), or also to sit out a jam."),
+    ] = None
+    objective: Annotated[
+        str | None, flag(PROBLEM, "NAME", "emissions, distance, duration, or weights: emissions=1,vehicles=50.")
+    ] = None
+    vehicles: Annotated[int | None, flag(PROBLEM, "K", "Use at most K vehicles in all.", min=0)] = None
+    capacity: Annotated[float | None, flag(PROBLEM, "Q", "The capacity of every vehicle.")] = None
+    start: Annotated[str | None, flag(PROBLEM, "HH:MM", "Every vehicle leaves at exactly this time.")] = None
+    fleet: Annotated[Path | None, flag(PROBLEM, "FILE", "A table of vehicle types, for a stop list.")] = None
+    roads: Annotated[Path | None, flag(PROBLEM, "FILE", "Drive on the roads of this OpenStreetMap extract.")] = None
+    matrix: Annotated[Path | None, flag(PROBLEM, "FILE", "Your own distances and travel times.")] = None
+    method: Annotated[
+        Literal["fast", "paper", "heuristic"] | None, flag(SEARCH, None, "A set of plugins; fast by default.")
+    ] = None
+    time_limit: Annotated[float | None, flag(SEARCH, "SECONDS", "Then return the best plan so far.")] = None
+    gap: Annotated[float | None, flag(SEARCH, "FRACTION", "Stop once the plan is proved this close.")] = None
+    threads: Annotated[int | None, flag(SEARCH, "N", "Cores to use. With 1, the default, runs repeat.")] = None
+    seed: Annotated[int | None, flag(SEARCH, "N", "For the heuristics.")] = None
+    memory_limit: Annotated[float | None, flag(SEARCH, "MB", "Stop before using more; 4096 by default.")] = None
+    columns_per_stop: Annotated[int | None, flag(SEARCH, "N", "Left by a clean-up of the master; 0 keeps all.")] = None
+    reader: Annotated[str | None, flag(PLUGINS, "NAME", "By default, the one that knows the file.")] = None
+    travel_model: Annotated[str | None, flag(PLUGINS, "NAME", "Distances and speeds.")] = None
+    emission_model: Annotated[str | None, flag(PLUGINS, "NAME", "For every vehicle type.")] = None
+    pricer: Annotated[str | None, flag(PLUGINS, "NAME", "Finds routes for the master.")] = None
+    branching: Annotated[str | None, flag(PLUGINS, "NAME", "Splits fractional nodes.")] = None
+    lp: Annotated[str | None, flag(PLUGINS, "NAME", "Solves the master.")] = None
+    cuts: Annotated[list[str] | None, flag(PLUGINS, "NAME", "Repeat for several, or give none.")] = None
+    heuristics: Annotated[list[str] | None, flag(PLUGINS, "NAME", "Repeat for several, or give none.")] = None
+
+
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer each field of `Flags` in place of the command's `flags` parameter."""
+    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "flags"]
+    shared = inspect.signature(Flags).parameters
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*shared.values(), *own)]
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        command(flags=Flags(**{name: given.pop(name) for name in shared}), **given)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

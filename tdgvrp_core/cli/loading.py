@@ -1,0 +1,96 @@
+"""From a file and flags to an instance and settings."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from tdgvrp_core import files
+from tdgvrp_core.cli.flags import Flags
+from tdgvrp_core.cli.values import parse_choice, parse_choices, parse_objective, parse_speeds, parse_time
+from tdgvrp_core.interfaces.formats import Reader
+from tdgvrp_core.interfaces.travel import TravelModel
+from tdgvrp_core.model.choice import PluginChoice
+from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.project import Project
+from tdgvrp_core.registry import Registry
+
+
+def load(file: Path, flags: Flags, registry: Registry) -> tuple[Instance, Settings]:
+    project = _opened(file, flags, registry)
+    instance, settings = _overridden(project.instance, flags), _settings(project.settings, flags)
+    travel = settings.with_defaults(instance).travel_model
+    if flags.speeds is not None and travel and registry.create(TravelModel, travel).own_speeds:
+        raise InputError(f"--speeds would have no effect: the travel model '{travel.name}' has its own speeds")
+    return instance, settings
+
+
+def check_output(output: Path, instance: Instance, inputs: list[Path | None], registry: Registry) -> None:
+    """Refuse now what would otherwise fail after a long solve."""
+    if output.is_dir() or not output.parent.is_dir():
+        raise InputError("this is a folder" if output.is_dir() else "its folder does not exist", output)
+    if output.exists() and any(file and file.exists() and output.samefile(file) for file in inputs):
+        raise InputError("--output would overwrite the input file", output)
+    if Project.recognises(output):
+        raise InputError("--output would overwrite a project", output)
+    files.able_writer(output, instance, None, registry)
+
+
+def _opened(file: Path, flags: Flags, registry: Registry) -> Project:
+    options: dict[str, Any] = {name: value for name in ("preset", "fleet") if (value := getattr(flags, name))}
+    if flags.reader is None and Project.recognises(file):
+        if options:
+            raise InputError(f"--{next(iter(options))} does not apply to a project", file)
+        return files.finished_project(file)
+    choice = parse_choice(flags.reader or "", "--reader")
+    name = choice.name or registry.name_for(Reader, files.readable(file))
+    takes = registry.create(Reader, name).Options.model_fields
+    if foreign := [option for option in options if option not in takes]:
+        raise InputError(f"--{foreign[0]} does not apply to a file of the reader '{name}'", file)
+    if flags.matrix and "matrix" in takes:  # a stop list without coordinates needs it to be read at all
+        options["matrix"] = flags.matrix
+    return Project(instance=files.read(file, reader=name, registry=registry, **choice.options | options))
+
+
+def _settings(saved: Settings, flags: Flags) -> Settings:
+    plain = ("waiting", "time_limit", "gap", "threads", "seed", "columns_per_stop")
+    given: dict[str, Any] = {name: getattr(flags, name) for name in plain} | {"memory_limit_mb": flags.memory_limit}
+    given["objective"] = None if flags.objective is None else parse_objective(flags.objective)
+    for kind in ("travel_model", "emission_model", "pricer", "branching", "lp"):
+        text = getattr(flags, kind)
+        given[kind] = None if text is None else parse_choice(text, f"--{kind.replace('_', '-')}")
+    for kind in ("cuts", "heuristics"):
+        given[kind] = parse_choices(texts, f"--{kind}") if (texts := getattr(flags, kind)) else None
+    for name in ("roads", "matrix"):
+        if file := getattr(flags, name):
+            known = saved.travel_model if saved.travel_model and saved.travel_model.name == name else None
+            choice = given["travel_model"] or known or PluginChoice(name=name)
+            if choice.name != name:
+                raise InputError(f"--{name} asks for the travel model '{name}', but '{choice.name}' is asked for too")
+            given["travel_model"] = choice.replace(options=choice.options | {"file": str(file)})
+    settings = saved if flags.method is None else saved.with_method(flags.method)
+    return settings.replace(**{name: value for name, value in given.items() if value is not None})
+
+
+def _overridden(instance: Instance, flags: Flags) -> Instance:
+    if flags.customers is not None:
+        instance = instance.first(flags.customers)
+    if (service := flags.service_time) is not None:
+        if not 0 <= service < math.inf:
+            raise InputError(f"--service-time is {service:g}, but it must be a finite number, zero or more")
+        note = f"Service takes {service:g}{' h' * (instance.units == 'metric')} at every stop."
+        stops = [stop.replace(service=service) for stop in instance.stops]
+        instance = instance.replace(stops=stops, notes=(*instance.notes, note))
+    if flags.speeds is not None:
+        if instance.units == "none":
+            raise InputError("--speeds gives km/h by clock time, but this instance has no units")
+        instance = instance.replace(speed_profiles=[parse_speeds(flags.speeds, instance)], arc_profiles=None)
+    if flags.vehicles is not None:
+        instance = instance.replace(max_vehicles=flags.vehicles)
+    changes = {} if flags.capacity is None else {"capacity": flags.capacity}
+    if flags.start is not None:
+        changes["fixed_start"] = parse_time(flags.start, instance, "--start")
+    if changes:
+        instance = instance.replace(vehicle_types=[kind.replace(**changes) for kind in instance.vehicle_types])
+    return instance

@@ -1,0 +1,54 @@
+"""The comprehensive modal emission model at a steady speed on a flat road."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from tdgvrp_core import EmissionModel, PluginOptions
+from tdgvrp_plugins.emissions.fuels import PER_LITRE, Scope, ScopeOption
+
+# The constants, and the defaults below, are those of Demir, Bektas and Laporte (2012).
+LITRES_PER_KJ = 1 / (44 * 737)
+KJ_OF_FUEL_PER_J = 1 / (1000 * 0.4 * 0.9)  # through the drive train and the engine
+FRICTION_KJ_PER_SECOND_AND_LITRE = 0.2 * 33
+GRAVITY, AIR_DENSITY = 9.81, 1.2041
+
+
+class Cmem(EmissionModel):
+    """Fuel goes into the engine's friction, into rolling the whole mass, and into pushing air aside."""
+
+    name = "cmem"
+    summary = "A truck from its physics; every kg carried counts"
+
+    class Options(PluginOptions):
+        kerb_weight_kg: float = Field(6350, gt=0, description="The empty vehicle")
+        engine_litres: float = Field(5, gt=0, description="The engine's displacement")
+        frontal_area: float = Field(3.912, gt=0, description="In square metres")
+        drag_coefficient: float = Field(0.7, ge=0, description="Of the air")
+        rolling_resistance: float = Field(0.01, ge=0, description="Of the tyres")
+        fuel: Literal["diesel", "hvo"] = Field("diesel", description="Pump diesel, or hydrotreated vegetable oil")
+        scope: ScopeOption = "WTW"
+
+    options: Options
+
+    def kg_per_km(self, speed_kmh: float) -> float:
+        truck, speed = self.options, speed_kmh / 3.6
+        friction = FRICTION_KJ_PER_SECOND_AND_LITRE * truck.engine_litres / speed
+        drag = 0.5 * truck.drag_coefficient * AIR_DENSITY * truck.frontal_area * speed**2
+        rolling = GRAVITY * truck.rolling_resistance * truck.kerb_weight_kg
+        return self._from_kj_per_metre(friction + KJ_OF_FUEL_PER_J * (rolling + drag))
+
+    def load_kg_per_km(self, speed_kmh: float, capacity_kg: float) -> float:
+        return self._from_kj_per_metre(KJ_OF_FUEL_PER_J * GRAVITY * self.options.rolling_resistance)
+
+    def speed_range(self) -> tuple[float, float]:
+        return 5.0, 130.0  # the source gives none
+
+    def scope(self) -> Scope:
+        return self.options.scope
+
+    def fuel_factor(self) -> str:
+        return f"{PER_LITRE[self.options.fuel][self.options.scope]} kg CO2e per litre of {self.options.fuel}"
+
+    def _from_kj_per_metre(self, energy: float) -> float:
+        return 1000 * energy * LITRES_PER_KJ * PER_LITRE[self.options.fuel][self.options.scope]

@@ -1,0 +1,1 @@
+"""Stops, fleets, matrices and routes from CSV and XLSX files."""

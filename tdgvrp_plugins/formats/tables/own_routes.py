@@ -1,0 +1,113 @@
+"""A planner's own routes, from a spreadsheet."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from tdgvrp_core import InputError, Instance, OwnRoute, RouteReader
+from tdgvrp_plugins.formats.tables.grid import Row, read_grids
+from tdgvrp_plugins.formats.tables.places import FIELDS as PLACE_FIELDS
+from tdgvrp_plugins.formats.tables.table import Field, Table, header_of
+
+FIELDS = {
+    "route": Field("Route", "route routeid routeno routenumber tour trip round driver vehicle"),
+    "order": Field("Order", "order sequence seq position stoporder"),
+    "stop": Field("Stop", f"{PLACE_FIELDS['id'].names} stop customer"),
+    "stops": Field("Stops", "stops stopids"),
+    "vehicle_type": Field("Vehicle type", "vehicletype"),
+    "start": Field("Leave", "leave departure depart leaves start starttime"),
+}
+
+
+class _Visit(NamedTuple):
+    row: Row
+    order: float
+    place: str
+    vehicle_type: str
+    leaves: float | None
+
+
+class RouteTable(RouteReader):
+    """One row for each visit, as in the schedules that tdgvrp writes, or one row for each route."""
+
+    name = "table"
+    summary = "Routes from a spreadsheet"
+    suffixes = (".xlsx", ".csv", ".tsv", ".txt")
+
+    def read(self, path: Path, instance: Instance) -> list[OwnRoute]:
+        table = Table(max(read_grids(path), key=lambda grid: header_of(grid, FIELDS)[0]), FIELDS)
+        listed = "stop" not in table.columns and "stops" in table.columns
+        table.require(*([] if listed else ["route", "stop"]))
+        routes: dict[str, list[_Visit]] = {}
+        for row in table.rows:
+            name = str(row.number) if listed else table.text(row, "route")
+            if name:  # a stop that the planner left out has none
+                routes.setdefault(name, []).extend(_visits(table, row, instance, listed))
+        made = [_route(table, sorted(visits, key=lambda visit: visit.order), instance) for visits in routes.values()]
+        table.finish()
+        if not any(made):
+            raise table.error("there are no routes under the header")
+        return [route for route in made if route]
+
+
+def _visits(table: Table, row: Row, instance: Instance, listed: bool) -> list[_Visit]:
+    def leaves(row: Row, field: str) -> float:
+        return (
+            (table.clock(row, field) or 0.0) - instance.day_start
+            if instance.units == "metric"
+            else table.number(row, field)
+        )
+
+    fields = table.record(row, {"order": table.number, "vehicle_type": table.text, "start": leaves}) or {}
+    order, kind, time = fields.get("order", 0.0), str(fields.get("vehicle_type", "")), fields.get("start")
+    assert isinstance(order, float) and isinstance(time, float | None)
+    known, field = {place.id for place in instance.places}, "stops" if listed else "stop"
+    with table.reading(row, field):
+        text = table.text(row, field)
+        ids = [text] if not listed or text in known else [name.strip() for name in re.split(r"[,;>]", text)]
+        ids = [word for name in ids for word in ([name] if name in known or not listed else name.split())]
+        if unknown := [name for name in ids if name not in known]:
+            alike = next((name for name in known if name.lstrip("0").lower() == unknown[0].lstrip("0").lower()), None)
+            raise InputError(f"there is no stop '{unknown[0][:40]}'" + f"; is it '{alike}'?" * bool(alike))
+        if listed:  # its time is that of the depot
+            return [_Visit(row, 0, name, kind, None if n else time) for n, name in enumerate(["", *ids])]
+        return [_Visit(row, order, ids[0], kind, time)]
+    return []
+
+
+def _route(table: Table, visits: list[_Visit], instance: Instance) -> OwnRoute | None:
+    depots = {"", *(depot.id for depot in instance.depots)}
+    served = [index for index, visit in enumerate(visits) if visit.place not in depots]
+    if not served:
+        return None
+    stops, homes = visits[served[0] : served[-1] + 1], {visit.place for visit in visits} & depots - {""}
+    kinds = {visit.vehicle_type for visit in visits} - {""}
+    based = [kind.name for kind in instance.vehicle_types if homes <= {instance.depots[instance.depot_index(kind)].id}]
+    with table.reading(next((visit.row for visit in stops if visit.place in depots), visits[0].row)):
+        if len(stops) > len(served):
+            raise InputError("a route cannot go back to the depot to reload; make it two routes")
+        if len(kinds) > 1:
+            raise InputError(f"the route has several vehicle types: {', '.join(sorted(kinds))}")
+        kind = kinds.pop() if kinds else based[0] if len(based) == 1 else None
+        if not based or (kind in {each.name for each in instance.vehicle_types} and kind not in based):
+            raise InputError(f"its vehicle is not based at {' and '.join(sorted(homes))}")
+        start = next((visit.leaves for visit in visits[: served[0]] if visit.leaves is not None), None)
+        if (
+            start is None
+            and not served[0]
+            and len({visit.leaves for visit in stops} - {None}) == 1
+            and _is_start(table)
+        ):
+            return OwnRoute(stops=tuple(v.place for v in stops), vehicle_type=kind, departures=(_only_time(stops),))
+        departures = (start, *(visit.leaves for visit in stops))
+        return OwnRoute(stops=tuple(visit.place for visit in stops), vehicle_type=kind, departures=departures)
+    return None
+
+
+def _is_start(table: Table) -> bool:
+    """With no row for the depot, one time under such a header is when the route starts."""
+    return table.titles[table.columns["start"]].lower().startswith(("start", "depart"))
+
+
+def _only_time(visits: list[_Visit]) -> float | None:
+    return next(visit.leaves for visit in visits if visit.leaves is not None)

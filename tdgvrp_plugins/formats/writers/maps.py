@@ -1,0 +1,79 @@
+"""Routes for map programs and satnavs."""
+
+import json
+from typing import Any
+from xml.etree import ElementTree
+
+from tdgvrp_core import InputError, Instance, Result, Writer
+from tdgvrp_plugins.formats.text import xml_safe
+from tdgvrp_plugins.formats.writers.visits import basis, facts, track, visits
+
+
+class _MapWriter(Writer):
+    def check(self, instance: Instance) -> None:
+        if instance.coordinates != "geographic":
+            raise InputError(f"{self.name} needs latitude and longitude, and these stops have none")
+
+
+class GeoJson(_MapWriter):
+    """A line for each route, and a point for each depot and stop."""
+
+    name = "geojson"
+    summary = "Routes and stops, for QGIS and web maps"
+    suffixes = (".geojson",)
+
+    def render(self, instance: Instance, result: Result) -> bytes:
+        features, served = [], {}
+        for number, route in enumerate(result.routes, 1):
+            model, scope, _ = basis(result, route.vehicle_type)
+            about = {"route": number, "vehicle_type": route.vehicle_type, "stops": list(route.stops)}
+            about |= route.totals.model_dump(exclude={"vehicles"}) | {"emission_model": model, "scope": scope}
+            features.append(
+                _feature("LineString", track(instance, route), about | {"attribution": result.attribution or None})
+            )
+            for order, visit in enumerate(list(visits(instance, route))[1:-1], 1):
+                times = {name: instance.format_time(getattr(visit, name)) for name in ("arrive", "start", "leave")}
+                served[visit.place.id] = {"route": number, "order": order, **times}
+        for index, place in enumerate(instance.places):
+            about = {"id": place.id, "name": place.name, "kind": "depot" if index < len(instance.depots) else "stop"}
+            features.append(_feature("Point", (place.x, place.y), about | served.get(place.id, {})))
+        collection = {"type": "FeatureCollection", "name": instance.name, "summary": facts(instance, result)}
+        return json.dumps(collection | {"features": features}).encode() + b"\n"
+
+
+class Gpx(_MapWriter):
+    """Each route twice: its stops, for a satnav to find the way between, and the way that was planned as a track."""
+
+    name = "gpx"
+    summary = "Routes for a satnav"
+    suffixes = (".gpx",)
+
+    def render(self, instance: Instance, result: Result) -> bytes:
+        root = ElementTree.Element("gpx", version="1.1", creator="tdgvrp", xmlns="http://www.topografix.com/GPX/1/1")
+        summary = "\n".join(f"{name}: {value}" for name, value in facts(instance, result))
+        _element(root, "metadata", name=instance.name, desc=summary)
+        for number, route in enumerate(result.routes, 1):
+            stops = _element(root, "rte", name=f"Route {number}", desc=route.vehicle_type)
+            for visit in visits(instance, route):
+                times = {"arrive": visit.arrive, "start": visit.start, "leave": visit.leave}
+                said = ", ".join(f"{name} {instance.format_time(at)}" for name, at in times.items() if at is not None)
+                point = _element(stops, "rtept", name=f"{visit.place.id} {visit.place.name}".strip(), desc=said)
+                point.attrib.update(lat=f"{visit.place.y:.7f}", lon=f"{visit.place.x:.7f}")
+        for number, route in enumerate(result.routes, 1):
+            segment = _element(_element(root, "trk", name=f"Route {number}", src=result.attribution), "trkseg")
+            for x, y in track(instance, route):
+                ElementTree.SubElement(segment, "trkpt", lat=f"{y:.7f}", lon=f"{x:.7f}")
+        ElementTree.indent(root)
+        return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True)) + b"\n"
+
+
+def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+
+
+def _element(parent: ElementTree.Element, tag: str, **texts: str) -> ElementTree.Element:
+    element = ElementTree.SubElement(parent, tag)
+    for name, text in texts.items():
+        if text:
+            ElementTree.SubElement(element, name).text = xml_safe(text)
+    return element

@@ -1,0 +1,118 @@
+"""Schedules for spreadsheets."""
+
+import csv
+import io
+from collections.abc import Callable, Sequence
+from datetime import timedelta
+
+from tdgvrp_core import Instance, Result, Writer
+from tdgvrp_plugins.formats.tables.grid import FORMULA_STARTS
+from tdgvrp_plugins.formats.tables.workbook import Value, workbook
+from tdgvrp_plugins.formats.writers.visits import basis, facts, visits
+
+Clock = Callable[[float], Value]
+
+
+class XlsxSchedule(Writer):
+    """Times are time cells, exact to the second."""
+
+    name = "xlsx"
+    summary = "Totals, routes and schedule, as a workbook"
+    suffixes = (".xlsx",)
+
+    def render(self, instance: Instance, result: Result) -> bytes:
+        def clock(time: float) -> Value:
+            if instance.units == "none" or instance.day_start + time < 0:
+                return time if instance.units == "none" else instance.format_time(time, seconds=True)
+            return timedelta(seconds=round((instance.day_start + time) * 3600))
+
+        sheets: dict[str, Sequence[Sequence[Value]]] = {
+            "Summary": [("What", "Value"), *facts(instance, result)],
+            "Routes": _table(_route_rows(instance, result, clock), "Route"),
+            "Schedule": _table(_visit_rows(instance, result, clock), "Route"),
+        }
+        return workbook(sheets)
+
+
+class CsvSchedule(Writer):
+    """In UTF-8 with a byte-order mark, which Excel needs. Each route's last row has its totals."""
+
+    name = "csv"
+    summary = "The schedule, one row for each visit"
+    suffixes = (".csv",)
+
+    def render(self, instance: Instance, result: Result) -> bytes:
+        rows = _visit_rows(instance, result, lambda time: instance.format_time(time, seconds=True), totals=True)
+        text = io.StringIO()
+        csv.writer(text).writerows(
+            [f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell for cell in row]
+            for row in _table(rows, "Route")
+        )
+        return text.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def _table(rows: list[dict[str, Value]], first: str) -> list[list[Value]]:
+    """Without the columns that no row fills."""
+    titles = [
+        title for title in (rows[0] if rows else [first]) if not rows or any(row[title] is not None for row in rows)
+    ]
+    return [
+        list(titles),
+        *([round(v, 6) if isinstance(v := row[title], float) else v for title in titles] for row in rows),
+    ]
+
+
+def _route_rows(instance: Instance, result: Result, clock: Clock) -> list[dict[str, Value]]:
+    metric = instance.units == "metric"
+    return [
+        {
+            "Route": number,
+            "Vehicle type": route.vehicle_type,
+            "Stop count": len(route.stops),
+            "Out": clock(route.departures[0]),
+            "Back": clock(route.legs[-1].arrival),
+            "Load" + " (kg)" * metric: route.legs[0].load,
+            "Distance" + " (km)" * metric: route.totals.distance,
+            "Duration" + " (h)" * metric: route.totals.duration,
+            "kg CO2e": route.totals.emissions_kg,
+            "kg CO2e per tonne-km": route.totals.kg_per_tonne_km,
+            **dict(zip(("Emission model", "Scope", "Fuel factor"), basis(result, route.vehicle_type), strict=True)),
+        }
+        for number, route in enumerate(result.routes, 1)
+    ]
+
+
+def _visit_rows(instance: Instance, result: Result, clock: Clock, totals: bool = False) -> list[dict[str, Value]]:
+    metric, rows = instance.units == "metric", []
+    for number, route in enumerate(result.routes, 1):
+        model, scope, _ = basis(result, route.vehicle_type)
+        for order, visit in enumerate(visits(instance, route)):
+            place, snap, last = visit.place, result.snap_distances.get(visit.place.id), order == len(route.legs)
+            times = {"Arrive": visit.arrive, "Start": visit.start, "Leave": visit.leave}
+            arrive, start, leave = (None if time is None else clock(time) for time in times.values())
+            wait = None if visit.start is None or visit.arrive is None else visit.start - visit.arrive
+            row: dict[str, Value] = {
+                "Route": number,
+                "Vehicle type": route.vehicle_type,
+                "Order": order,
+                "ID": place.id,
+                "Name": place.name or None,
+                "Arrive": arrive,
+                "Wait" + " (min)" * metric: wait and round(wait * (60 if metric else 1), 1),
+                "Service starts": start,
+                "Leave": leave,
+                "Deliver" + " (kg)" * metric: getattr(place, "demand", None),
+                "Load" + " (kg)" * metric: visit.load,
+                "Distance" + " (km)" * metric: visit.distance,
+                "kg CO2e": visit.emissions_kg,
+                "To road (m)": snap and round(1000 * snap),
+            }
+            sums: dict[str, Value] = {
+                "Route kg CO2e": route.totals.emissions_kg,
+                "Route kg CO2e per tonne-km": route.totals.kg_per_tonne_km,
+                "Emission model": model,
+                "Scope": scope,
+                "Roads": result.attribution or None,
+            }
+            rows.append(row | {title: value if last else None for title, value in sums.items() if totals})
+    return rows

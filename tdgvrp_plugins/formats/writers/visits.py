@@ -1,0 +1,65 @@
+"""A plan as the rows and the facts that several formats share."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tdgvrp_core import Depot, Instance, PlannedRoute, Result, Stop
+
+
+class Visit(NamedTuple):
+    """The depot is the first and the last. Distance and emissions are those of the leg that leads here."""
+
+    place: Depot | Stop
+    arrive: float | None = None
+    start: float | None = None
+    leave: float | None = None
+    load: float | None = None  # on leaving
+    distance: float | None = None
+    emissions_kg: float | None = None
+
+
+def visits(instance: Instance, route: PlannedRoute) -> Iterator[Visit]:
+    places, last = {place.id: place for place in instance.places}, route.legs[-1]
+    yield Visit(places[last.to], leave=route.departures[0], load=route.legs[0].load)
+    for leg, onward in zip(route.legs, route.legs[1:], strict=False):
+        yield Visit(
+            places[leg.to], leg.arrival, leg.start, onward.departure, onward.load, leg.distance, leg.emissions_kg
+        )
+    yield Visit(places[last.to], last.arrival, distance=last.distance, emissions_kg=last.emissions_kg)
+
+
+def track(instance: Instance, route: PlannedRoute) -> list[tuple[float, float]]:
+    """The (x, y) of each place, with the way between them."""
+    spots = [(visit.place.x or 0.0, visit.place.y or 0.0) for visit in visits(instance, route)]
+    return [spots[0], *(point for leg, spot in zip(route.legs, spots[1:], strict=True) for point in (*leg.path, spot))]
+
+
+def basis(result: Result, vehicle_type: str) -> tuple[str | None, str | None, str | None]:
+    """The model, the scope and the fuel factor."""
+    found = next((each for each in result.emission_bases if each.vehicle_type == vehicle_type), None)
+    return (found.model, found.scope, found.fuel_factor) if found else (None, None, None)
+
+
+def facts(instance: Instance, result: Result) -> list[tuple[str, str | float]]:
+    """The totals, and what they rest on."""
+    metric = instance.units == "metric"
+    listed: list[tuple[str, str | float | None]] = [("Plan", instance.name), ("Proof", result.verdict)]
+    if totals := result.totals:
+        listed += [
+            ("Emissions (kg CO2e)", totals.emissions_kg),
+            ("Emissions (kg CO2e per tonne-km)", totals.kg_per_tonne_km),
+            ("Freight (tonne-km)", totals.tonne_km),
+            ("Distance (km)" if metric else "Distance", totals.distance),
+            ("Duration (h)" if metric else "Duration", totals.duration),
+            ("Vehicles", totals.vehicles),
+        ]
+    for each in result.emission_bases:
+        text = ", ".join(filter(None, basis(result, each.vehicle_type)))
+        listed.append((f"Emissions of {each.vehicle_type}", f"A modelled estimate: {text}"))
+    listed += [("Reason", text) for text in result.reasons] + [("Broken rule", text) for text in result.violations]
+    listed += [("Roads", result.attribution), *(("Note", text) for text in result.notes)]
+    return [
+        (name, round(value, 4) if isinstance(value, float) else value)
+        for name, value in listed
+        if value not in (None, "") and value is not None
+    ]

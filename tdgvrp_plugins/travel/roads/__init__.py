@@ -1,0 +1,1 @@
+"""Driving on the roads of an OpenStreetMap extract."""

@@ -1,0 +1,151 @@
+"""Spreadsheets, roads, the online map and the planner's own routes, in the window."""
+
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from PySide6.QtCore import QBuffer
+from PySide6.QtGui import QColor, QImage
+from PySide6.QtWidgets import QToolButton
+
+from tdgvrp_core import read
+from tdgvrp_desktop.inputs.import_dialog import ImportDialog
+from tdgvrp_desktop.map.projection import Projection, Viewport
+from tdgvrp_desktop.map.tiles import tiles_in
+from tdgvrp_desktop.shell.online_map import TileDialog
+from tests.support.osm import block, day_at
+
+
+@pytest.fixture
+def tile_server():
+    """On loopback. It serves red tiles under /good, and notes each request."""
+    image, buffer, requests = QImage(256, 256, QImage.Format.Format_RGB32), QBuffer(), []
+    image.fill(QColor("red"))
+    image.save(buffer, "PNG")
+    tile = bytes(buffer.data().data())
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append((self.path, self.headers["User-Agent"]))
+            self.send_response(200 if self.path.startswith("/good") else 403)
+            self.send_header("Content-Length", str(len(tile)))
+            self.end_headers()
+            self.wfile.write(tile)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}", requests
+        server.shutdown()
+
+
+def turn_on_tiles(planner, url):
+    planner.command("tiles")
+    dialog = next(dialog for dialog in planner.window.findChildren(TileDialog) if dialog.isVisible())
+    dialog.url.setText(url)
+    planner.click(dialog.turn_on)
+
+
+def test_the_import_preview_maps_columns_and_reports_faults(planner, tmp_path):
+    (tmp_path / "day.csv").write_text("Nr;Ost;y;Masse\nD;0;0;0\n<b>A;10;2;1.200\nB;-5;1;30\n")
+    planner.pick_file(tmp_path / "day.csv")
+    planner.command("open")
+    planner.wait(lambda: planner.window.findChild(ImportDialog))
+    dialog = planner.window.findChild(ImportDialog)
+    assert [box.currentText() for box in dialog.boxes] == ["ID", "Not used", "y", "Not used"]
+    assert "no column for x" in dialog.report.toPlainText()
+    assert not dialog.import_button.isEnabled()
+    planner.choose(dialog.boxes[1], "x")
+    planner.wait(dialog.import_button.isEnabled)
+    planner.choose(dialog.boxes[3], "demand")
+    planner.wait(lambda: "row 3, column D (Masse): '1.200' could be 1200 or 1.2" in dialog.report.toPlainText())
+    planner.choose(dialog.form.fields["decimal"], '"comma"')
+    planner.wait(lambda: dialog.verdict.text() == "2 stops, 1 depot, 1 vehicle type")
+    planner.type_into(dialog.form.fields["capacity_kg"], "1210")
+    planner.wait(lambda: planner.window.has_project)
+    assert [(stop.id, stop.x, stop.demand) for stop in planner.document.instance.stops] == [
+        ("<b>A", 10, 1200),
+        ("B", -5, 30),
+    ]
+    assert planner.space.settings.pickers["travel-model"].box.currentText() == "straight (default)"
+    assert planner.solve().totals.vehicles == 2
+
+
+def test_the_template_is_saved_and_opens_without_a_preview_as_an_argument(planner, tmp_path):
+    planner.pick_file(path := tmp_path / "mine.xlsx")
+    planner.command("template stops")
+    planner.wait(path.exists)
+    planner.window.files.open(path, preview=False)
+    planner.wait(lambda: planner.document.instance == read(path))
+    assert planner.cell(planner.space.fleet.vehicles, 1, "emission_model").data() == "copert:vehicle=electric-van"
+
+
+def test_roads_are_chosen_drawn_edited_and_credited(planner, tmp_path):
+    planner.load(day_at((0, 0), (2, 0), (1, 1.4)))
+    picker = planner.space.settings.pickers["travel-model"]
+    planner.choose(picker.box, "roads")
+    planner.pick_file(block(tmp_path / "town.osm", {"oneway": "yes"}))
+    picker.details.form.fields["file"].parent().findChild(QToolButton).click()
+    planner.wait(lambda: planner.canvas.scene.ground)
+    assert sum(map(len, planner.canvas.scene.ground.by_rank)) == 5
+    before = planner.solve()
+    assert max(len(track.points) for track in planner.canvas.scene.flat) > 4
+    assert "2 (0.40 km)" in planner.notice("warnings").text
+    assert "400 m from the road" in planner.canvas.scene.describe_place(2)
+    planner.pick_file(tmp_path / "map.svg")
+    planner.command("svg")
+    assert "OpenStreetMap contributors" in (tmp_path / "map.svg").read_text()
+    planner.space.bring_up(planner.space.traffic)
+    assert not planner.space.traffic.chart.plot.isVisible()
+    planner.type_into(planner.space.traffic.model_options.form.fields["local_congestion"], "00:00=0.5")
+    assert planner.document.stale
+    assert planner.solve().totals.duration == pytest.approx(before.totals.duration * 1.9)
+
+
+def test_own_routes_become_a_run_to_compare(planner, day, tmp_path):
+    planner.load(day)
+    (tmp_path / "mine.csv").write_text("route,stops\nA,1 3\nB,2 4\n")
+    planner.pick_file(tmp_path / "mine.csv")
+    planner.command("score")
+    page = planner.window.comparison
+    planner.wait(page.isVisible)
+    own, plan = planner.document.runs
+    assert page.conclusion.text().startswith(f"Run 1 saves {own.result.objective - plan.result.objective:.1f} kg CO2e")
+    assert "breaks 1 rule, so the two are not like for like" in page.caution.text()
+    planner.document.show(own)
+    assert "Route 2: the vehicle is over capacity" in planner.notice("infeasible").text
+    (tmp_path / "mine.csv").write_text("route,stops\nA,9\n")
+    planner.command("score")
+    assert "there is no stop '9'" in planner.notice("solve").text
+    assert len(planner.document.runs) == 2
+
+
+def test_tiles_are_off_until_asked_for_then_only_those_in_view_are_fetched_once(planner, tile_server):
+    address, requests = tile_server
+    planner.load(day_at((0, 0), (2, 0), (1, 1)))
+    assert planner.canvas.tiles is None
+
+    def corner_is_red():
+        colour = planner.canvas.grab().toImage().pixelColor(3, 3)
+        return colour.red() > colour.green() + 60
+
+    planner.qtbot.wait(200)
+    turn_on_tiles(planner, address + "/good/{z}/{x}/{y}.png")
+    wanted = sorted("/good/{}/{}/{}.png".format(*tile) for tile in tiles_in(planner.canvas.view))
+    planner.wait(lambda: corner_is_red() and len(list(planner.folder.glob("state/tiles/*/*"))) >= len(wanted))
+    assert all(agent.startswith("tdgvrp-desktop/") for _, agent in requests)
+    planner.command("tiles")
+    assert not corner_is_red()
+    turn_on_tiles(planner, address + "/good/{z}/{x}/{y}.png")
+    assert corner_is_red()
+    assert sorted(path for path, _ in requests) == wanted
+    planner.command("tiles")
+    turn_on_tiles(planner, address + "/bad/{z}/{x}/{y}.png")
+    assert "could not be loaded" in planner.notice("tiles").text
+
+
+def test_tiles_are_numbered_as_on_the_web():
+    [(x, y)] = Projection(geographic=True).to_world([(13.377, 52.516)])
+    assert tiles_in(Viewport(x, y, scale=256 * 2**12 / 40075, width=2, height=2)) == [(12, 2200, 1343)]
