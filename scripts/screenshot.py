@@ -1,4 +1,4 @@
-"""Make the README's screenshot: `python scripts/screenshot.py`. It needs no display."""
+"""Make the README's screenshot: `python scripts/screenshot.py [FILE]`. It needs no display."""
 
 import os
 import sys
@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 from tdgvrp_desktop.shell.examples import examples
 from tdgvrp_desktop.shell.window import MainWindow
 
-TARGET = Path(__file__).parents[1] / "docs" / "screenshot.png"
+TARGET = sys.argv[1] if sys.argv[1:] else Path(__file__).parents[1] / "docs" / "screenshot.png"
 
 
 def main() -> int:

@@ -34,7 +34,7 @@ def read(path: str | Path, *, reader: str | None = None, registry: Registry | No
 
 
 def read_routes(
-    path: str | Path, instance: Instance, *, reader: str | None = None, registry: Registry | None = None
+    path: str | Path, instance: Instance, *, reader: PluginChoice | str | None = None, registry: Registry | None = None
 ) -> list[OwnRoute]:
     """Read a planner's own routes, with the route reader for the suffix unless one is named."""
     path, registry = readable(Path(path)), registry or Registry()
@@ -44,7 +44,12 @@ def read_routes(
 
 
 def write(
-    path: str | Path, instance: Instance, result: Result, *, writer: str | None = None, registry: Registry | None = None
+    path: str | Path,
+    instance: Instance,
+    result: Result,
+    *,
+    writer: PluginChoice | str | None = None,
+    registry: Registry | None = None,
 ) -> None:
     """Write a result, in the format of the suffix unless a writer is named. A failure leaves any old file whole."""
     plugin = able_writer(Path(path), instance, writer, registry or Registry())
@@ -53,7 +58,7 @@ def write(
     replace_file(Path(path), content)
 
 
-def able_writer(path: Path, instance: Instance, name: str | None, registry: Registry) -> Writer:
+def able_writer(path: Path, instance: Instance, name: PluginChoice | str | None, registry: Registry) -> Writer:
     plugin = registry.create(Writer, name or registry.name_for(Writer, path))
     with blaming(plugin):
         plugin.check(instance)

@@ -1,6 +1,7 @@
 """Internal: the project file. The public names are those of `tdgvrp_core`."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -15,6 +16,7 @@ from tdgvrp_core.model.settings import Settings
 
 FORMAT, VERSION, SUFFIX = "tdgvrp-project", 1, ".tdgvrp"
 SIZE_LIMIT_MB = 1024
+SNIFFED_JSON_BYTES = 2**26  # another program may have sorted the keys
 
 
 class Run(Record):
@@ -57,13 +59,15 @@ class Project(Record):
 
     @staticmethod
     def recognises(path: str | Path) -> bool:
-        """Whether a file is a project, by its suffix or by how it starts."""
+        """Whether a file is a project, by its suffix or by its `format`."""
         try:
             with Path(path).open("rb") as file:
-                start = file.read(256).replace(b"\0", b"")
+                start = file.read(SNIFFED_JSON_BYTES if Path(path).suffix.lower() == ".json" else 256).replace(
+                    b"\0", b""
+                )
         except OSError:
             start = b""
-        return Path(path).suffix.lower() == SUFFIX or f'"{FORMAT}"'.encode() in start
+        return Path(path).suffix.lower() == SUFFIX or bool(re.search(rf'"format"\s*:\s*"{FORMAT}"'.encode(), start))
 
     @classmethod
     def load(cls, path: str | Path) -> Self:

@@ -18,7 +18,7 @@ from tdgvrp_core.interfaces.emissions import EmissionModel
 from tdgvrp_core.interfaces.formats import Reader, RouteReader, Writer
 from tdgvrp_core.interfaces.heuristic import Heuristic
 from tdgvrp_core.interfaces.lp import LpBackend
-from tdgvrp_core.interfaces.plugin import API_VERSION, Plugin
+from tdgvrp_core.interfaces.plugin import API_VERSION, Plugin, PluginOptions
 from tdgvrp_core.interfaces.pricer import Pricer
 from tdgvrp_core.interfaces.travel import TravelModel
 from tdgvrp_core.model.choice import PluginChoice
@@ -36,6 +36,7 @@ KINDS = (
     RouteReader,
     Writer,
 )
+SWITCH = "TDGVRP_DISABLE_PLUGINS"  # set it to 1, and no third-party code is imported
 Kind = TypeVar("Kind", bound=Plugin)
 
 
@@ -65,9 +66,11 @@ class Registry:
         points = [(point.dist.name if point.dist else point.module, point) for point in entry_points(group="tdgvrp")]
         # Ours come first, so that a repeated name cannot displace a built-in plugin.
         for origin, point in sorted(points, key=lambda pair: (pair[0] != "tdgvrp", pair[0], pair[1].name)):
+            if origin != "tdgvrp" and os.environ.get(SWITCH, "") not in ("", "0"):
+                continue
             try:
                 self.register(point.load(), origin)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 self.failures.append((origin, f"failed to load: {type(error).__name__}: {error}"))
 
     def register(self, hooks: object, origin: str = "local") -> None:
@@ -78,7 +81,7 @@ class Registry:
         if not offers:
             self.failures.append((origin, "offers nothing: it needs a tdgvrp_plugins function marked with @hookimpl"))
         for plugin in (plugin for offer in offers for plugin in offer):
-            if fault := self._fault(plugin):
+            if fault := fault_of(plugin) or self._clash(plugin):
                 self.failures.append((origin, f"{getattr(plugin, '__name__', plugin)} {fault}"))
             else:
                 self._entries[plugin.kind, plugin.name] = PluginEntry(plugin, origin)
@@ -101,31 +104,43 @@ class Registry:
             cause = InputError.from_validation(error)
             known = ", ".join(entry.plugin.Options.model_fields) or "none"
             raise InputError(f"options of {base.kind} '{choice.name}': {cause} (its options: {known})") from None
+        except InputError:
+            raise
         except Exception as error:
             raise PluginError(choice.name, f"could not be created: {type(error).__name__}: {error}") from error
 
     def name_for(self, base: type[Reader | RouteReader | Writer], path: Path) -> str:
         """The plugin for a file: a reader that recognises its content, or else the first with its suffix."""
         plugins = [cast(type[Reader], entry.plugin) for entry in self.entries(base.kind)]
-        for plugin in plugins if base is Reader else ():
-            with blaming(plugin):
-                if path.is_file() and os.access(path, os.R_OK) and self.create(Reader, plugin.name).recognises(path):
-                    return plugin.name
+        for plugin in plugins if base is Reader and path.is_file() and os.access(path, os.R_OK) else ():
+            if plugin.recognises is not Reader.recognises:
+                with blaming(plugin):
+                    if self.create(Reader, plugin.name).recognises(path):
+                        return plugin.name
         for plugin in plugins:
             if path.suffix.lower() in plugin.suffixes:
                 return plugin.name
         known = ", ".join(sorted({suffix for plugin in plugins for suffix in plugin.suffixes}))
         raise InputError(f"no {base.kind} knows this kind of file; the installed ones take {known}", path)
 
-    def _fault(self, plugin: object) -> str | None:
-        if not (isinstance(plugin, type) and issubclass(plugin, KINDS)):
-            return "is not a subclass of any plugin interface"
-        if not all(isinstance(getattr(plugin, field, None), str) for field in ("name", "summary")):
-            return "needs a name and a summary"
-        if plugin.api_version != API_VERSION:
-            return f"needs plugin API {plugin.api_version}; this is {API_VERSION}"
-        if inspect.isabstract(plugin):
-            return f"does not implement {', '.join(sorted(plugin.__abstractmethods__))}"
+    def _clash(self, plugin: type[Plugin]) -> str | None:
         if taken := self._entries.get((plugin.kind, plugin.name)):
             return f"repeats the {plugin.kind} name '{plugin.name}', which belongs to {taken.origin}"
         return None
+
+
+def fault_of(plugin: object) -> str | None:
+    """Why a class cannot be a plugin."""
+    if not (isinstance(plugin, type) and issubclass(plugin, KINDS)):
+        return "is not a subclass of any plugin interface"
+    if not all(isinstance(getattr(plugin, field, None), str) for field in ("name", "summary")):
+        return "needs a name and a summary"
+    if not plugin.name or ":" in plugin.name or plugin.name != plugin.name.strip():
+        return "needs a name without a colon, which would start its options, and without spaces around it"
+    if plugin.api_version != API_VERSION:
+        return f"needs plugin API {plugin.api_version}; this is {API_VERSION}"
+    if not (isinstance(plugin.Options, type) and issubclass(plugin.Options, PluginOptions)):
+        return "needs its Options to be a subclass of PluginOptions"
+    if inspect.isabstract(plugin):
+        return f"does not implement {', '.join(sorted(plugin.__abstractmethods__))}"
+    return None

@@ -24,6 +24,7 @@ from tdgvrp_plugins.formats.writers.vrplib import VrplibSolution
 from tdgvrp_plugins.heuristics.pool_mip import PoolMip
 from tdgvrp_plugins.heuristics.ruin.heuristic import RuinRecreate
 from tdgvrp_plugins.lp.highs import Highs
+from tdgvrp_plugins.lp.scip import Scip
 from tdgvrp_plugins.pricers.labelling import Labelling
 from tdgvrp_plugins.pricers.segments.pricer import Segments
 from tdgvrp_plugins.travel.matrix import Matrix
@@ -42,7 +43,7 @@ def tdgvrp_plugins() -> list[type[Plugin]]:
         *(Trl, Meet, Cmem, Copert, Table),
         *(Labelling, Segments),
         *(ArcBranching, StrongBranching, VehiclesFirst),
-        Highs,
+        *(Highs, Scip),
         *(CapacityCuts, SubsetRowCuts),
         *(PoolMip, RuinRecreate),
         *(Dabia, Solomon, Vrplib, StopList),

@@ -8,7 +8,9 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
+from tdgvrp_core.cli.compare import compare
 from tdgvrp_core.cli.evaluate import evaluate
+from tdgvrp_core.cli.new_plugin import new_plugin
 from tdgvrp_core.cli.plugins import plugins
 from tdgvrp_core.cli.solve import solve
 from tdgvrp_core.cli.template import template
@@ -19,8 +21,10 @@ from tdgvrp_core.model.errors import InputError, PluginError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(solve)
 app.command()(evaluate)
+app.command()(compare)
 app.command()(template)
 app.command()(plugins)
+app.command()(new_plugin)
 
 
 def _print_version(wanted: bool) -> None:

@@ -5,10 +5,11 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import typer
 
+Command = Callable[..., None]
 PROBLEM, SEARCH, OUTPUT = "The problem", "The search", "Output"
 PLUGINS = "Plugins: NAME or NAME:option=value,... (see tdgvrp plugins --options)"
 
@@ -61,15 +62,31 @@ class Flags:
     heuristics: Annotated[list[str] | None, flag(PLUGINS, "NAME", "Repeat for several, or give none.")] = None
 
 
-def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+def with_flags(command: Command) -> Command:
     """Show Typer each field of `Flags` in place of the command's `flags` parameter."""
+    return _spread(command, list(inspect.signature(Flags).parameters.values()), lambda given: Flags(**given))
+
+
+def with_repeated_flags(command: Command) -> Command:
+    """Likewise, but each may be repeated. The command gets the values of those that were given."""
+    repeated = []
+    for parameter in inspect.signature(Flags).parameters.values():
+        kind, option = get_args(parameter.annotation)
+        one = get_args(kind)[0]
+        one = one if one in (int, float, Path) else str
+        if parameter.name in ("cuts", "heuristics"):
+            option = flag(PLUGINS, "NAME", "One setting: NAME, NAME+NAME or none.")
+        repeated.append(parameter.replace(annotation=Annotated[list[one] | None, option]))  # type: ignore[valid-type]
+    return _spread(command, repeated, lambda given: {name: values for name, values in given.items() if values})
+
+
+def _spread(command: Command, shared: list[inspect.Parameter], gather: Callable[[dict[str, Any]], object]) -> Command:
     own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "flags"]
-    shared = inspect.signature(Flags).parameters
-    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*shared.values(), *own)]
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*own, *shared)]
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
-        command(flags=Flags(**{name: given.pop(name) for name in shared}), **given)
+        command(flags=gather({parameter.name: given.pop(parameter.name) for parameter in shared}), **given)
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

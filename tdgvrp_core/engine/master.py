@@ -17,6 +17,7 @@ from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.lp import LpBackend
 from tdgvrp_core.interfaces.rows import Branch, FlowRow, SubsetRow
 from tdgvrp_core.model.errors import PluginError
+from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Bools, Floats, Route
 
@@ -43,6 +44,10 @@ class MasterSolution:
     columns: RouteSet
     row_duals: Floats
 
+    def in_use(self) -> tuple[RouteSet, Floats]:
+        used = self.values > tolerances.INTEGRALITY**2
+        return self.columns.where(used), self.values[used]
+
 
 class Master:
     """One LP that follows the search from node to node."""
@@ -57,7 +62,7 @@ class Master:
         self._rows: list[Row] = []
         self._weights = np.zeros((0, self._allowed.size), np.float64)  # of the flow rows among them, in order
         self._fleet_rows = _fleet_rows(problem)
-        ones = np.ones(problem.stop_count)
+        ones = self._sides = np.ones(problem.stop_count)
         with blaming(lp):
             lp.add_rows(ones, ones, np.zeros((len(ones), 0)))
             lp.add_columns(np.zeros(1), ones[None, :])
@@ -109,6 +114,8 @@ class Master:
             raise PluginError(self._lp.name, "called an LP infeasible that has a solution")
         if found.values.shape != (len(self.columns) + 1,) or found.duals.shape != (rows,):
             raise PluginError(self._lp.name, "did not give one value for each column and one dual for each row")
+        if not abs(found.duals @ self._sides - found.objective) <= 1e-3 * (LP_MAGNITUDE + abs(found.objective)):
+            raise PluginError(self._lp.name, "gave duals that do not add up to its objective")
         self._control.checkpoint(3e-4 + found.iterations * rows * (len(self.columns) + 500) * 4e-10)
         duals = found.duals / self._scale
         duals[self._problem.stop_count :].clip(min=0.0, out=duals[self._problem.stop_count :])
@@ -161,6 +168,7 @@ class Master:
         staying = np.array([row in stays for row in self._rows if isinstance(row, FlowRow)], np.bool_)
         self._weights = np.vstack([self._weights[staying], weights])
         self._rows = [*(row for row in self._rows if row in stays), *new]
+        self._sides = np.append(np.ones(self._problem.stop_count), [_right_side(row) for row in self._rows])
 
     @staticmethod
     def _coefficients(routes: RouteSet, rows: list[Row], flow_weights: Floats) -> Floats:

@@ -54,11 +54,11 @@ def _checked_geometry(model: TravelModel, geometry: Callable[[int, int], Floats]
 def _network_fault(network: Network, places: int) -> str | None:
     starts, first = network.period_starts, network.first_section
     if starts.ndim != 1 or not len(starts) or not np.isfinite(starts).all() or (np.diff(starts) <= 0).any():
-        return "whose periods do not start in increasing order"
+        return "that is not first-in-first-out: its periods do not start in increasing order"
     if network.speeds.ndim != 2 or network.speeds.shape[1] != len(starts):
         return "without one speed for each profile and period"
     if not (np.isfinite(network.speeds) & (network.speeds > 0)).all():
-        return "with a speed that is not finite and above zero"
+        return "that is not first-in-first-out: a speed is not finite and above zero"
     if first.shape != (places**2 + 1,) or first[0] != 0 or (np.diff(first) < 0).any():
         return f"that does not list the sections of {places} x {places} arcs in order"
     if network.lengths.shape != (first[-1],) or network.profiles.shape != (first[-1],):

@@ -91,6 +91,8 @@ class Pricing:
         )
 
     def _checked(self, routes: list[Route], node: Node) -> RouteSet:
+        if not all(route.stops for route in routes):
+            raise PluginError(self._any.name, "returned a route without stops")
         with blaming(self._any):
             found = RouteSet.of(self._problem, routes)
         faults = {"breaks a time window or the capacity": np.isinf(found.costs)}

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tdgvrp_core.engine import audit
 from tdgvrp_core.engine.columns import ColumnGeneration, Priced
 from tdgvrp_core.engine.extremes import cost_ceiling
 from tdgvrp_core.engine.incumbent import Incumbent
@@ -20,9 +21,10 @@ from tdgvrp_core.engine.tree import Tree
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.relaxation import Relaxation
 from tdgvrp_core.interfaces.rows import Branch
+from tdgvrp_core.model.errors import PluginError
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
-from tdgvrp_core.problem.tables import Route
+from tdgvrp_core.problem.tables import Floats, Route
 
 # Narrowing a node takes several rounds of exact pricing, so it waits until the gap has shrunk to this share.
 REDUCE_AGAIN = 0.85
@@ -76,11 +78,11 @@ class Search:
             history.append(priced.solution.value)
             relaxation = self._relaxation(node, priced, history)
             node.cuts = self._master.binding(priced.solution, node.cuts)
-            if self._reduce(node, priced) or self._cut(node, relaxation):
+            if self._reduce(node, priced) or self._cut(node, relaxation, priced.solution):
                 continue
             self._primal.plan_from(relaxation)
             if node.estimate < self._cutoff():
-                children = [node.child(branch) for branch in self._branch(node, relaxation)]
+                children = [node.child(branch) for branch in self._branch(relaxation, priced.solution)]
             break
         if node is self.root:
             self.root_seconds = self._limits.seconds()
@@ -126,20 +128,29 @@ class Search:
         self.statistics["enumerated_routes"] += len(node.candidates)
         return True
 
-    def _cut(self, node: Node, relaxation: Relaxation) -> bool:
-        """Add the cuts of the first separator that has any."""
+    def _cut(self, node: Node, relaxation: Relaxation, solution: MasterSolution) -> bool:
+        """Add the cuts of the first separator that has any. Cuts that change nothing would be found for ever."""
         for separator in self._toolkit.separators:
             with blaming(separator):
                 cuts = tuple(separator.separate(relaxation))
-            if cuts:
-                self.statistics[f"cuts_{separator.name}"] += len(cuts)
-                node.cuts += cuts
-                return True
+                if not cuts or audit.shortfalls(self._problem, cuts, *solution.in_use()).max() < tolerances.INTEGRALITY:
+                    continue
+                if fault := audit.cutting_fault(self._problem, cuts, self._known_plans()):
+                    raise PluginError(separator.name, fault)
+            self.statistics[f"cuts_{separator.name}"] += len(cuts)
+            node.cuts += cuts
+            return True
         return False
 
-    def _branch(self, node: Node, relaxation: Relaxation) -> Sequence[Branch]:
-        with blaming(self._toolkit.branching):
-            if branches := self._toolkit.branching.branch(relaxation):
+    def _known_plans(self) -> tuple[RouteSet, Floats]:
+        plan = self._incumbent.plan or ()
+        return RouteSet.of(self._problem, plan), np.ones((int(bool(plan)), len(plan)))
+
+    def _branch(self, relaxation: Relaxation, solution: MasterSolution) -> Sequence[Branch]:
+        with blaming(rule := self._toolkit.branching):
+            if branches := tuple(rule.branch(relaxation)):
+                if fault := audit.branching_fault(self._problem, branches, solution.in_use(), self._known_plans()):
+                    raise PluginError(rule.name, fault)
                 return branches
         # Whole flows of each type make a plan, so this is complete whatever the rule leaves out.
         distance = np.abs(relaxation.flows - np.round(relaxation.flows))
@@ -150,17 +161,16 @@ class Search:
 
     def _relaxation(self, node: Node, priced: Priced, history: list[float]) -> Relaxation:
         solution = priced.solution
-        used = solution.values > tolerances.INTEGRALITY**2
+        routes, values = solution.in_use()
 
         def columns() -> list[Route]:
             known = solution.columns if node.candidates is None else node.candidates
-            routes: list[Route] = known.routes[np.argsort(priced.duals.reduced_costs(known), kind="stable")].tolist()
-            return routes
+            return list(known.routes[np.argsort(priced.duals.reduced_costs(known), kind="stable")])
 
         return Relaxation(
             problem=self._problem,
-            routes=solution.columns.routes[used].tolist(),
-            values=solution.values[used],
+            routes=routes.routes.tolist(),
+            values=values,
             history=tuple(history),
             best=self._incumbent.cost,
             depth=node.depth,

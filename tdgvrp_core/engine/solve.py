@@ -120,6 +120,8 @@ class _Run:
             self._next_report = now + max(REPORT_SECONDS if has_plan else REPORT_SECONDS / 10, 10 * (now - started))
 
     def _bound(self) -> float:
+        if any(not pricer.exact for pricer in self._toolkit.pricers):
+            return 0.0  # not even the floor, which on a tiny instance would pass for that pricer's proof
         return self._floor if self._search is None else self._search.tree.bound
 
     def _result(self, cause: StopCause | None) -> Result:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from tdgvrp_core.interfaces.plugin import Plugin
-from tdgvrp_core.model.errors import InputError, PluginError
+from tdgvrp_core.model.errors import ContractError, InputError, PluginError
 
 
 @contextmanager
@@ -12,7 +12,7 @@ def blaming(plugin: Plugin | type[Plugin]) -> Iterator[None]:
     """Turn whatever the block raises unexpectedly into a `PluginError` that names the plugin."""
     try:
         yield
-    except (InputError, PluginError, MemoryError):
+    except (InputError, PluginError, MemoryError, ContractError):
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise PluginError(plugin.name, f"raised {type(error).__name__}: {error}") from error

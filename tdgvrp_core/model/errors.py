@@ -50,3 +50,7 @@ class PluginError(RuntimeError):
 
     def __str__(self) -> str:
         return f"plugin '{self.plugin}' {self.message}"
+
+
+class ContractError(AssertionError):
+    """The contract tests found a fault in a plugin. The message says which."""

@@ -13,7 +13,7 @@ TIME, VALUE, NEW_TIME, NEW_VALUE = range(4)
 def route_cost(tables: ArcTables, stops: Ints, scratch: Floats) -> tuple[float, float]:
     """The least cost of a route, infinite if it is infeasible, and a start time that achieves it.
 
-    Callable from other kernels. Overwrites `scratch`, which comes from `Problem.scratch()`.
+    Callable from other kernels. Overwrites `scratch`, which comes from `tables.scratch()`.
     """
     scratch[TIME, 0], scratch[VALUE, 0] = tables.latest[0], 0.0
     scratch[TIME, 1], scratch[VALUE, 1] = tables.earliest[0], 0.0

@@ -9,7 +9,7 @@ import numpy as np
 
 from tdgvrp_core.model.instance import Instance
 from tdgvrp_core.problem.costing import route_costs
-from tdgvrp_core.problem.tables import ArcTables, Floats, Ints, Route
+from tdgvrp_core.problem.tables import ArcTables, Floats, Ints, Route, scratch_for
 
 
 def flatten(routes: Sequence[Route]) -> tuple[Ints, Ints]:
@@ -55,8 +55,7 @@ class Problem:
 
     def scratch(self, stops: int) -> Floats:
         """Working space with which `route_cost` can handle routes of this many stops."""
-        # A leg adds its own breakpoints and one for the deadline; lingering adds a crossing for each local minimum.
-        return np.empty((4, 3 * (stops + 2) * (self._most_breakpoints + 2)))
+        return scratch_for(stops, self._most_breakpoints)
 
     @cached_property
     def _most_breakpoints(self) -> int:

@@ -12,6 +12,11 @@ Bools = NDArray[np.bool_]
 DEPARTURE, ARRIVAL, COST, COST_PER_LOAD = range(4)
 
 
+def scratch_for(stops: int, breakpoints: int) -> Floats:
+    """A leg adds its own breakpoints and one for the deadline; lingering adds a crossing for each local minimum."""
+    return np.empty((4, 3 * (stops + 2) * (breakpoints + 2)))
+
+
 class Route(NamedTuple):
     """A vehicle type, by its position in the instance, and the stops it visits, numbered from 1."""
 
@@ -51,6 +56,10 @@ class ArcTables(NamedTuple):
         """The breakpoints of an arc; none if no route can use it."""
         index = tail * self.size + head
         return self.points[self.first[index] : self.first[index + 1]]
+
+    def scratch(self, stops: int) -> Floats:
+        """Working space with which `route_cost` can handle routes of this many stops."""
+        return scratch_for(stops, int(np.diff(self.first).max()))
 
     def usable(self) -> Bools:
         """Which arcs have breakpoints, as a matrix."""

@@ -12,7 +12,7 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 WESTERN_ALPHABETS = (
-    "àâæçéèêëîïôœùûüÿ",
+    "àâäæçéèêëîïôöœùûüÿ",
     "äöüßéè",
     "áéíóúüñçàèòï",
     "áàâãçéêíóôõúü",
@@ -38,10 +38,16 @@ def decode(data: bytes, encoding: str | None = None, *, guess: bool = True) -> T
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        if encoding or not guess:
+        if encoding or not guess or _is_damaged_utf8(data):
             raise
         text = data.decode(guessed := _code_page(data), errors="replace")
     return Text(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), guessed)
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    damaged = text.count("\N{REPLACEMENT CHARACTER}")
+    return len(re.findall(r"[^\x00-\x7f]", text)) - damaged > 2 * damaged
 
 
 def _code_page(data: bytes) -> str:

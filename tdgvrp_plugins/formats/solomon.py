@@ -31,7 +31,8 @@ class Solomon(Reader):
 
     def recognises(self, path: Path) -> bool:
         return (
-            re.search(r"^\s*VEHICLE[\s:;,]*$.*^\s*CUSTOMER[\s:;,]*$", read_sample(path), re.I | re.M | re.S) is not None
+            re.search(r"^[ \t]*VEHICLE[\s:;,]*$.*^[ \t]*CUSTOMER[\s:;,]*$", read_sample(path), re.I | re.M | re.S)
+            is not None
         )
 
     def read(self, path: Path) -> Instance:

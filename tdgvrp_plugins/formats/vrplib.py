@@ -49,7 +49,7 @@ class Vrplib(Reader):
     Options = PresetOptions
 
     def recognises(self, path: Path) -> bool:
-        return re.search(r"^\s*DIMENSION\s*:", read_sample(path), re.I | re.M) is not None
+        return re.search(r"^[ \t]*DIMENSION\s*:", read_sample(path), re.I | re.M) is not None
 
     def read(self, path: Path) -> Instance:
         with located(path):

@@ -42,5 +42,5 @@ class Matrix(TravelModel):
             first_section=np.arange(len(km) + 1),
             lengths=lengths,
             profiles=np.maximum(np.cumsum(driven) - 1, 0),
-            notes=(f"Distances and travel times are from {self.options.file.name}.",),
+            notes=(f"Distances and travel times are from {self.options.file.name}.", *matrices.notes),
         )

@@ -19,7 +19,6 @@ from tdgvrp_core import (
     VehicleType,
     solve,
 )
-from tdgvrp_plugins.pricers.labelling import Labelling
 from tests.support.cases import REGISTRY, crowded_case, line_instance, registry_with
 
 TWO_STOPS = line_instance({"x": 20, "demand": 1}, {"x": 30, "demand": 1})
@@ -100,14 +99,6 @@ def test_a_faulty_plugin_is_listed_and_skipped(fields, cause):
     registry = registry_with(faulty)
     assert cause in registry.failures[0][1]
     assert faulty not in [entry.plugin for entry in registry.entries()]
-
-
-def test_an_inexact_pricer_never_yields_optimal():
-    guessing = type("Guessing", (Labelling,), {"name": "guessing", "exact": False})
-    instance = line_instance({"x": 20, "latest": 1}, {"x": 30, "y": 9}, {"x": -10})
-    result = solve(instance, Settings(pricer="guessing", **NO_EXTRAS), registry=registry_with(guessing))
-    assert result.status == "feasible"
-    assert result.lower_bound < result.objective == pytest.approx(solve(instance).objective)
 
 
 class Overloads(Pricer):

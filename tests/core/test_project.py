@@ -22,6 +22,7 @@ def test_it_comes_back_whole_and_holds_the_current_instance_once(project, tmp_pa
     project.save(path := tmp_path / "day.json")
     assert Project.load(path) == project
     assert ["instance" in run for run in json.loads(path.read_bytes())["runs"]] == [True, False]
+    path.write_text(json.dumps(dict(reversed(json.loads(path.read_bytes()).items()))))
     assert read(path) == DAY
 
 

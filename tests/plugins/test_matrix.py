@@ -110,6 +110,11 @@ def test_leaving_later_never_arrives_earlier(tmp_path):
     assert arrivals[6] == pytest.approx(2 + 5 / 60)
 
 
+def test_a_column_that_is_not_understood_is_pointed_out(tmp_path):
+    (path := tmp_path / "m.csv").write_text(PAIRS.replace("09:00", "evening"))
+    assert any(note.startswith("Warning:") and "evening" in note for note in solve(DAY, matrix(path)).notes)
+
+
 def test_a_closed_way_is_not_used(tmp_path):
     (path := tmp_path / "m.csv").write_text(PAIRS.replace("1,2,5,10,5", "1,2,x,x,x"))
     assert [route.stops for route in solve(DAY, matrix(path)).routes] == [("2", "1")]
@@ -127,7 +132,6 @@ def test_a_closed_way_is_not_used(tmp_path):
         (BLOCKS.replace("1,12,0,5\n2,21,6,0\n\n07", "1,12,0,\n2,21,6,0\n\n07"), "row 3, column D: it is empty"),
         (BLOCKS.replace("09:00", "evening"), "given twice"),
         (BLOCKS.split("\n\n")[0], "no travel times"),
-        (PAIRS.replace("09:00", "toll"), "'toll' is neither km nor a period"),
         (PAIRS.replace("20.5", "20,5"), "row 3 has 6 cells"),
         (PAIRS.replace("60", "x"), "closed in only some periods"),
         ("a,b\n1,2\n", "no matrix headed km"),

@@ -62,6 +62,9 @@ VARIANTS = {
     "a title, empty rows and a total": "Monday, week 3\n,,,\n"
     + CLEAN.replace("\n010", "\n\n,,,,,,,\n010")
     + "Total,,,,1305.5,,,\n",
+    "a total of every column": CLEAN + "Total,,208.48,20.325,1305.5,,,42.5\n",
+    "a row of units": CLEAN.replace("demand,", "weight,").replace("\nDEPOT", "\n,,-,-,[kg],hh:mm,hh:mm,min\nDEPOT"),
+    "full-width digits": CLEAN.replace("65", "\uff16\uff15"),
     "the header again": CLEAN.replace("\n010", f"\n{CLEAN.split()[0]}\n010"),
     "synonyms": saved(
         [["Stop ID", "CUSTOMER", "Latitude", "lng", "Weight [kg]", "Window start", "TW_end", "Service time"], *ROWS[1:]]
@@ -160,6 +163,7 @@ def test_every_bad_cell_is_reported_together(tmp_path):
         (CLEAN.replace("40.5", "40,5"), "row 4: it has 9 cells"),
         (CLEAN.removesuffix(",13:00,17:30,7.5\n"), "row 5: it has only 5 of 8 cells"),
         (CLEAN.replace("School", '"School'), "line 4: a quotation mark"),
+        (CLEAN.replace("Inn", "Müller").encode().replace(b"School", b"Caf\xe9"), "line 4: this is not valid Unicode"),
         (CLEAN.replace("40.5", "inf"), "'inf' is not a number"),
         (CLEAN.replace("52.22", "152.22"), "are latitude and longitude swapped"),
         (CLEAN.replace("17:30", "12:00"), "row 5, column G.*13:00 to 12:00 ends before it starts"),
@@ -226,6 +230,13 @@ def test_a_fleet_from_several_depots(tmp_path, tdgvrp):
     (tmp_path / "f.csv").write_text(fleet.replace(";W;", ";X;").replace("1000", "0"))
     code, _, said = tdgvrp("solve", tmp_path / "s.csv", "--fleet", tmp_path / "f.csv")
     assert (code, "row 2: vehicle type ev starts from X" in said, "row 3: capacity is 0" in said) == (2, True, True)
+
+
+def test_a_stop_called_total_is_a_stop_and_a_fleets_total_is_no_vehicle(tmp_path):
+    (tmp_path / "f.csv").write_text("name,capacity,plate\nvan,1000,AB1\ntruck,3000,CD2\nTotal,4000,\n")
+    day = opened(tmp_path, "name,x,y,demand\nDepot,0,0,0\nShell,3,4,10\nTotal,5,1,20\n", fleet=tmp_path / "f.csv")
+    assert ([stop.name for stop in day.stops], len(day.vehicle_types)) == (["Shell", "Total"], 2)
+    assert "Warning: these columns of the fleet are not used: plate." in day.notes
 
 
 def test_the_template_solves_as_it_is_and_overwrites_nothing(tmp_path, tdgvrp):

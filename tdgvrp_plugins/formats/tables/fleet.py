@@ -22,8 +22,7 @@ SPEED_FIELDS = {"start": Field("From", "from start time"), "speed": Field("Speed
 def read_fleet(table: Table, instance: Instance) -> list[VehicleType]:
     table.require("capacity")
     if unused := table.unused():
-        known = ", ".join(field.title for field in VEHICLE_FIELDS.values())
-        raise table.error(f"a fleet has no column '{unused[0][:40]}', and ignoring it could mislead; it has {known}")
+        table.notes.append(f"Warning: these columns of the fleet are not used: {', '.join(unused[:20])}.")
 
     def time(row: Row, field: str) -> float:
         return (table.clock(row, field) or 0.0) - instance.day_start

@@ -30,6 +30,7 @@ class Matrices(NamedTuple):
     km: Floats  # by origin and destination; infinite where there is no way
     starts: Floats  # clock hours
     hours: Floats  # by period, origin and destination
+    notes: tuple[str, ...] = ()
 
 
 class _Measure(NamedTuple):
@@ -68,10 +69,10 @@ class _Filling:
 
 def read_matrices(path: Path, ids: Sequence[str], control: Control) -> Matrices:
     """Places that are not among `ids` are skipped, so that one file can serve many days."""
-    filling = _Filling(ids, control)
+    filling, notes = _Filling(ids, control), list[str]()
     for grid in read_grids(path, MATRICES):
         header = next((n for n, row in enumerate(grid.rows[:HEADER_WITHIN]) if _lists_pairs(row)), None)
-        filling.fill(grid, _blocks(grid, filling.index) if header is None else _pairs(grid, header))
+        filling.fill(grid, _blocks(grid, filling.index) if header is None else _pairs(grid, header, notes))
     raise_together(filling.faults, path)
     values = filling.values
     if len(ids) == 1:
@@ -88,7 +89,7 @@ def read_matrices(path: Path, ids: Sequence[str], control: Control) -> Matrices:
         raise InputError(
             f"the way from {ids[partly[0, 0]]} to {ids[partly[0, 1]]} is closed in only some periods", path
         )
-    return Matrices(np.where(np.isinf(hours[0]), np.inf, km), np.array(starts), hours)
+    return Matrices(np.where(np.isinf(hours[0]), np.inf, km), np.array(starts), hours, tuple(notes))
 
 
 def _gaps(key: float, matrix: Floats, ids: Sequence[str]) -> list[str]:
@@ -118,12 +119,12 @@ def _lists_pairs(row: Row) -> bool:
     return all(any(match(cell, field) for cell in row.cells[:20]) for field in (FROM, TO))
 
 
-def _pairs(grid: Grid, header: int) -> Iterator[tuple[Row, int, str, str, _Measure]]:
+def _pairs(grid: Grid, header: int, notes: list[str]) -> Iterator[tuple[Row, int, str, str, _Measure]]:
     titles = grid.rows[header].cells
     origin, destination = (next(c for c, title in enumerate(titles) if match(title, end)) for end in (FROM, TO))
     measures = {c: _measure(title) for c, title in enumerate(titles) if title != "" and c not in (origin, destination)}
-    if unknown := [text_of(titles[column]) for column, measure in measures.items() if measure is None]:
-        raise InputError(f"the column '{unknown[0][:40]}' is neither km nor a period such as 07:00", grid.path)
+    if unknown := ", ".join(text_of(titles[column])[:40] for column, measure in measures.items() if measure is None):
+        notes.append(f"Warning: these columns of the matrix are neither km nor a period, and are not used: {unknown}.")
     for row in grid.rows[header + 1 :]:
         _check_width(grid, row, len(titles))
         ends = [text_of(row.cells[column]) if column < len(row.cells) else "" for column in (origin, destination)]

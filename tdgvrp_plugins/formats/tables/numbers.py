@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
@@ -54,4 +55,4 @@ def not_a(what: str, cell: Cell) -> InputError:
 
 
 def _tidy(text: str) -> str:
-    return GROUPING.sub("", text.replace("\u2212", "-"))
+    return GROUPING.sub("", unicodedata.normalize("NFKC", text).replace("\u2212", "-"))

@@ -51,8 +51,7 @@ def read_places(table: Table, need_coordinates: bool) -> Places:
     located = need_coordinates or bool(set(axes) & set(table.columns))
     table.require(*(axes[::-1] if located else ["id"]))
     notes = _assumptions(table)
-    rows = [row for row in table.rows if not _is_total(table, row, axes)]
-    notes += [f"Row {row.number} is a total, and was left out." for row in table.rows if _is_total(table, row, axes)]
+    rows = table.rows
     if not rows:
         raise table.error("there are no rows under the header")
     homes = {row.number for row in rows if _is_depot(table, row)} or {_unmarked_depot(table, rows).number}
@@ -174,13 +173,8 @@ def _unmarked_depot(table: Table, rows: list[Row]) -> Row:
     return named[0] if len(named) == 1 else rows[0]
 
 
-def _is_total(table: Table, row: Row, axes: tuple[str, str]) -> bool:
-    first = simplified(next(text_of(cell) for cell in row.cells if cell != ""))
-    return first in ("total", "totals", "grandtotal", "sum", "summe") and all(table.is_blank(row, a) for a in axes)
-
-
 def _assumptions(table: Table) -> list[str]:
-    notes = list(table.grid.notes)
+    notes = list(table.notes)
     if "id" not in table.columns:
         notes.append("There is no id column, so the rows are numbered from 0.")
     absent = {"demand": "no demand", "service": "no service time"}

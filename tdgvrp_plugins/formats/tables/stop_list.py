@@ -140,9 +140,14 @@ class StopList(Reader):
         if self.options.fleet is not None:
             grids = read_grids(self.options.fleet, encoding=self.options.encoding)
         grid = _sheet(grids, FLEET_SHEETS) or (grids[0] if self.options.fleet else None)
-        if grid is not None and (kinds := read_fleet(Table(grid, VEHICLE_FIELDS), instance)):
+        table = grid and Table(grid, VEHICLE_FIELDS)
+        if table and self.options.fleet and not table.rows:
+            raise table.error("there are no vehicles under the header")
+        if table and (kinds := read_fleet(table, instance)):
             capacity = {"capacity": self.options.capacity_kg} if self.options.capacity_kg else {}
-            return instance.replace(vehicle_types=[kind.replace(**capacity) for kind in kinds])
+            return instance.replace(
+                vehicle_types=[kind.replace(**capacity) for kind in kinds], notes=(*instance.notes, *table.notes)
+            )
         note = "No fleet is listed, so there are as many vehicles as needed, each as large as needed unless set."
         return instance.replace(notes=(*instance.notes, note))
 

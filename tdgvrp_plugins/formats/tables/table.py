@@ -1,6 +1,7 @@
 """A grid with a header: finding the columns, reading cells, and reporting every bad one together."""
 
 import datetime
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -41,7 +42,7 @@ def simplified(text: str) -> str:
 
 def match(header: Cell, field: Field) -> tuple[int, str] | None:
     """The rank of a header among the field's names, and the unit that follows it."""
-    names, text = field.names.split(), text_of(header)
+    names, text = field.names.split(), text_of(header).strip()[:100]
     bracket = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]\W*", text, re.DOTALL)
     name, unit = (simplified(bracket[1]), simplified(bracket[2])) if bracket else (simplified(text), "")
     if name in names:
@@ -83,6 +84,13 @@ class Table:
         self.titles = [text_of(cell) for cell in self.header.cells]
         # A header comes again where pages or files were joined.
         self.rows = [row for row in grid.rows[position + 1 :] if row.cells != self.header.cells and not _comment(row)]
+        if self.rows and _holds_units(self.rows[0], fields):
+            units = [text_of(cell).strip("()[]") for cell in self.rows.pop(0).cells]
+            for column, unit in enumerate(units[: len(self.titles)]):
+                self.titles[column] += f" ({unit})" * (unit.lower() not in NOTHING and "(" not in self.titles[column])
+        self.notes = list(grid.notes)
+        if len(self.rows) > 1 and _is_total(self.rows[-1], self.rows[:-1]):
+            self.notes.append(f"Row {self.rows.pop().number} is a total, and was left out.")
         self.faults: list[tuple[int, str]] = []
         self.clashes: list[str] = []
         self.columns = self._find_columns(chosen or {})
@@ -243,6 +251,26 @@ class Table:
     @cached_property
     def _dates(self) -> set[datetime.date | str]:
         return {date for cell in self._time_cells if (date := times.date_of(cell))}
+
+
+def _holds_units(row: Row, fields: Mapping[str, Field]) -> bool:
+    known = {unit for field in fields.values() for unit in field.units} | {"hhmm", "hhmmss"}
+    filled = {simplified(text) for cell in row.cells if (text := text_of(cell)).lower() not in NOTHING}
+    return bool(filled - {""}) and filled - {""} <= known
+
+
+def _is_total(row: Row, above: list[Row]) -> bool:
+    """A filling station may be called Total too, so a figure must be the sum of its column."""
+
+    def figure(row: Row, column: int) -> float:
+        text = text_of(row.cells[column]) if column < len(row.cells) else ""
+        return float(text.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d+)?", text) else 0.0
+
+    filled = [column for column, cell in enumerate(row.cells) if cell != ""]
+    if simplified(text_of(row.cells[filled[0]])) not in ("total", "totals", "grandtotal", "sum", "summe"):
+        return False
+    sums = ((figure(row, column), sum(figure(other, column) for other in above)) for column in filled[1:])
+    return len(filled) <= 2 or any(stated and math.isclose(stated, added, rel_tol=1e-3) for stated, added in sums)
 
 
 def _comment(row: Row) -> bool:

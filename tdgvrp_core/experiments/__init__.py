@@ -1,0 +1,1 @@
+"""Internal: running many solves, for `tdgvrp compare`."""

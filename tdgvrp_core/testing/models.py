@@ -1,0 +1,72 @@
+"""Internal: the contracts of travel models and emission models."""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from tdgvrp_core.engine.network import checked_network
+from tdgvrp_core.interfaces.blame import blaming
+from tdgvrp_core.interfaces.control import Control
+from tdgvrp_core.interfaces.emissions import EmissionModel
+from tdgvrp_core.interfaces.travel import Network, TravelModel
+from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.instance import Instance, SpeedProfile
+from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.testing import samples
+from tdgvrp_core.testing.subject import Subject
+
+SLOWEST_KMH, FASTEST_KMH = 0.5, 200.0  # tried where a model states no range
+
+
+def check_travel_model(subject: Subject) -> None:
+    """Periods in order and speeds above zero are exactly what makes a network first-in-first-out."""
+
+    def network(instance: Instance) -> Network:
+        return checked_network(subject.create(TravelModel), instance, Control())
+
+    refusals = []
+    instances = subject.instances or [*map(samples.awkward, range(1, 5)), samples.geographic(1)]
+    for instance in instances:
+        try:
+            first = network(instance)
+        except InputError as refusal:
+            refusals.append(refusal)
+            continue
+        subject.require(_same(first, network(instance)), "gave two different networks for one instance")
+        slower = [SpeedProfile(starts=p.starts, speeds=tuple(s / 2 for s in p.speeds)) for p in instance.speed_profiles]
+        model, ignores = subject.create(TravelModel), _same(first, network(instance.replace(speed_profiles=slower)))
+        subject.require(ignores == model.own_speeds, f"should declare own_speeds = {ignores}")
+        for tail, head in product(range(len(instance.places)), repeat=2) if first.geometry else ():
+            assert first.geometry is not None
+            first.geometry(tail, head)  # which checks what it returns
+        with blaming(model):
+            base = model.base_map(instance)
+        if base is not None:
+            fits = np.shape(base.segments) == (len(base.ranks), 4) and np.isfinite(base.segments).all()
+            subject.require(fits, "gave a base map without four finite coordinates and a rank for each segment")
+        subject.solve(instance, Settings(travel_model=subject.choice))
+    subject.require(len(refusals) < len(instances), f"refused every instance; pass `instances` ({refusals[:1]})")
+
+
+def check_emission_model(subject: Subject) -> None:
+    model = subject.create(EmissionModel)
+    with blaming(model):
+        (slowest, fastest), scope = model.speed_range(), model.scope()
+    subject.require(0 <= slowest <= fastest and fastest > 0, f"gave the speed range {slowest} to {fastest}")
+    subject.require(scope in (None, "TTW", "WTW"), f"gave the scope {scope!r}, which is neither TTW nor WTW")
+    low, high = np.clip([SLOWEST_KMH, FASTEST_KMH], slowest, fastest)
+    speeds = {*np.linspace(low, high, 400).tolist(), *map(float, range(math.ceil(low), math.floor(high) + 1))}
+    for speed, capacity in product(sorted(speeds), (1.0, 1000.0, 25000.0)):
+        with blaming(model):
+            rates, again = ((model.kg_per_km(speed), model.load_kg_per_km(speed, capacity)) for _ in range(2))
+            sound = all(0 <= rate < math.inf for rate in rates)
+        subject.require(sound, f"gave the rates {rates} at {speed:g} km/h; they must be finite and not negative")
+        subject.require(rates == again, f"gave two different rates at {speed:g} km/h")
+    for instance in subject.instances or map(samples.awkward, range(4)):
+        subject.solve(instance, Settings(emission_model=subject.choice))
+
+
+def _same(first: Network, second: Network) -> bool:
+    arrays = ("period_starts", "speeds", "first_section", "lengths", "profiles")
+    return all(np.array_equal(getattr(first, name), getattr(second, name)) for name in arrays)

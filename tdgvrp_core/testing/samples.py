@@ -1,0 +1,56 @@
+"""Internal: small seeded instances that are awkward on purpose."""
+
+import random
+
+from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
+
+
+def awkward(seed: int) -> Instance:
+    """Harsh and brief changes of speed, tight windows, two stops at one address, and detours that are quicker."""
+    rng = random.Random(seed)
+    stops: list[Stop] = []
+    for number in range(1, rng.randint(3, 5) + 1):
+        x, y = (stops[0].x, stops[0].y) if number == 3 and seed % 4 == 0 else (rng.uniform(0, 30), rng.uniform(0, 30))
+        opens = rng.uniform(0, 7)
+        earliest, latest = rng.choice([(None, None), (opens, opens + rng.uniform(0.5, 4))])
+        demand, service = rng.choice([0, 1000, 2000, 3000]), rng.choice([0, 0.5, 1])
+        stops.append(Stop(id=f"S{number}", x=x, y=y, demand=demand, earliest=earliest, latest=latest, service=service))
+    burst, places = rng.uniform(1, 8), range(len(stops) + 1)
+    starts = sorted({0.0, burst, burst + 0.15, burst + 0.3, rng.uniform(1, 11)})
+    kinds = [VehicleType(name="large", capacity=rng.choice([5000, 20000]), fixed_start=rng.choice([None, None, 1]))]
+    return Instance(
+        name=f"awkward {seed}",
+        depots=(Depot(id="D", x=15, y=15, latest=12),),
+        stops=tuple(stops),
+        vehicle_types=(*kinds, *[VehicleType(name="small", capacity=3000, count=1)] * (seed % 5 == 0)),
+        max_vehicles=rng.choice([None, None, 2]),
+        speed_profiles=(SpeedProfile(starts=tuple(starts), speeds=tuple(rng.choice([8, 20, 50, 85]) for _ in starts)),),
+        distances=tuple(tuple(rng.uniform(0, 7) ** 2 for _ in places) for _ in places) if seed % 3 == 0 else None,
+    )
+
+
+def crowded(seed: int) -> Instance:
+    """Far from the depot, with two or three stops to a vehicle, so that the relaxation is fractional."""
+    rng = random.Random(seed)
+    kinds = [
+        VehicleType(name="large", capacity=10),
+        *[VehicleType(name="small", capacity=8, count=1)] * (seed % 4 == 3),
+    ]
+    return Instance(
+        name=f"crowded {seed}",
+        depots=(Depot(id="D", x=0, y=0, latest=12),),
+        stops=tuple(
+            Stop(
+                id=f"S{n}", x=rng.uniform(20, 60), y=rng.uniform(-20, 20), demand=rng.choice([3, 4, 4, 5]), service=0.5
+            )
+            for n in range(1, 8)
+        ),
+        vehicle_types=tuple(kinds),
+        speed_profiles=(SpeedProfile.rush_hours(),),
+    )
+
+
+def geographic(seed: int) -> Instance:
+    plain = awkward(seed).replace(distances=None)
+    moved = [place.replace(x=5 + (place.x or 0) / 100, y=52 + (place.y or 0) / 100) for place in plain.places]
+    return plain.replace(name=f"geographic {seed}", coordinates="geographic", depots=moved[:1], stops=moved[1:])

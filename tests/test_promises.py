@@ -1,0 +1,63 @@
+"""What a release offered keeps working, and what it saved keeps opening. See CONTRIBUTING.md."""
+
+import json
+
+import pytest
+
+from tdgvrp_core import Project, Result, evaluate, read, read_routes, solve
+from tdgvrp_core.experiments.cases import Outcome
+from tests.support import public_api
+from tests.support.fixtures import FIXTURES
+
+RELEASE = FIXTURES / "release-0.1"
+
+
+def assert_holds(loaded, saved):
+    """A later release may add fields, but must keep every value."""
+    if isinstance(saved, dict):
+        for key, value in saved.items():
+            assert_holds(loaded[key], value)
+    elif isinstance(saved, list):
+        for pair in zip(loaded, saved, strict=True):
+            assert_holds(*pair)
+    else:
+        assert loaded == saved
+
+
+def test_the_public_names_and_signatures_are_the_pinned_ones():
+    pinned, now = set(public_api.PINNED.read_text(encoding="utf-8").splitlines()), set(public_api.lines())
+    assert pinned - now == set(), "these were promised, and are gone or changed"
+    assert now - pinned == set(), "these are new, and will have to be kept for good"
+
+
+def test_a_saved_project_opens_whole(tmp_path):
+    (copy := tmp_path / "project.tdgvrp").write_bytes((RELEASE / "project.tdgvrp").read_bytes())
+    project = Project.load(copy)
+    assert [run.purpose for run in project.runs] == ["plan", "baseline", "own"]
+    project.save(copy)
+    saved = json.loads((RELEASE / "project.tdgvrp").read_bytes())
+    del saved["format_version"]
+    assert_holds(json.loads(copy.read_bytes()), saved)
+
+
+def test_a_saved_project_solves_to_its_saved_optimum():
+    run = Project.load(RELEASE / "project.tdgvrp").runs[0]
+    assert solve(run.instance, run.result.settings).objective == pytest.approx(run.result.objective)
+
+
+@pytest.mark.parametrize(("name", "record"), [("result.json", Result), ("case.json", Outcome)])
+def test_a_saved_result_opens_whole(name, record):
+    content = (RELEASE / name).read_bytes()
+    assert_holds(record.model_validate_json(content).model_dump(mode="json"), json.loads(content))
+
+
+@pytest.mark.parametrize("name", ["result.json", "plan.xlsx", "plan.csv", "plan.sol"])
+def test_a_saved_plan_can_be_scored(name):
+    run = Project.load(RELEASE / "project.tdgvrp").runs[0]
+    scored = evaluate(run.instance, read_routes(RELEASE / name, run.instance), run.result.settings)
+    assert (scored.objective, scored.violations) == (pytest.approx(run.result.objective, rel=1e-4), ())
+
+
+def test_a_saved_template_opens():
+    day = read(RELEASE / "template.xlsx")
+    assert ([stop.id for stop in day.stops], len(day.vehicle_types), day.notes) == (["001", "002", "003"], 2, ())
