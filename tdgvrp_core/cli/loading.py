@@ -68,7 +68,7 @@ def _settings(saved: Settings, flags: Flags) -> Settings:
             choice = given["travel_model"] or known or PluginChoice(name=name)
             if choice.name != name:
                 raise InputError(f"--{name} asks for the travel model '{name}', but '{choice.name}' is asked for too")
-            given["travel_model"] = choice.replace(options=choice.options | {"file": str(file)})
+            given["travel_model"] = choice.replace(options=choice.options | {"file": str(file.absolute())})
     settings = saved if flags.method is None else saved.with_method(flags.method)
     return settings.replace(**{name: value for name, value in given.items() if value is not None})
 

@@ -1,13 +1,15 @@
 """`tdgvrp plugins`."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from rich import box
 from rich.table import Table
 
 from tdgvrp_core.cli.terminal import console, plain, say
+from tdgvrp_core.interfaces.blame import blaming
+from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.registry import Registry
 
 
@@ -24,7 +26,7 @@ def plugins(
                 "name": entry.plugin.name,
                 "summary": entry.plugin.summary,
                 "origin": entry.origin,
-                "options": entry.plugin.Options.model_json_schema(),
+                "options": _schema(entry.plugin),
             }
             for entry in registry.entries()
         ]
@@ -43,6 +45,11 @@ def plugins(
             table.add_row("", "", plain(f"  {name}={default}  {field.description or ''}"), style="dim")
     console().print(table)
     warn_of_failures(registry)
+
+
+def _schema(plugin: type[Plugin]) -> dict[str, Any]:
+    with blaming(plugin):
+        return plugin.Options.model_json_schema()
 
 
 def registry_with_warnings() -> Registry:

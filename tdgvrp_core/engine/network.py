@@ -1,6 +1,7 @@
 """Checking what a travel model returns."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from tdgvrp_core.interfaces.travel import Network, TravelModel
 from tdgvrp_core.model.errors import PluginError
 from tdgvrp_core.model.instance import Instance, SpeedProfile
 from tdgvrp_core.problem.tables import Floats
+
+KEPT_GEOMETRIES = 10_000
 
 
 def checked_network(model: TravelModel, instance: Instance, control: Control) -> Network:
@@ -41,6 +44,7 @@ def mean_speeds(network: Network) -> SpeedProfile:
 
 
 def _checked_geometry(model: TravelModel, geometry: Callable[[int, int], Floats]) -> Callable[[int, int], Floats]:
+    @lru_cache(KEPT_GEOMETRIES)  # each better plan is replayed, and shares most of its legs with the last
     def checked(tail: int, head: int) -> Floats:
         with blaming(model):
             points = np.asarray(geometry(tail, head), np.float64)

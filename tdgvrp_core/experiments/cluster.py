@@ -13,9 +13,11 @@ def run_on_cluster(cases: Sequence[Case], address: str) -> Iterator[tuple[Case, 
     """In the order in which they finish. Instances are sent along, but road and matrix files are not."""
     try:
         from distributed import Client, as_completed
+        from distributed.comm import get_address_host
     except ImportError:
         raise InputError("--scheduler needs Dask: run `pip install distributed`") from None
     try:
+        get_address_host(address)  # given an address that it cannot parse, a client hangs while it closes
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: no Dask scheduler answers at {address} ({error})") from None

@@ -183,6 +183,8 @@ class Instance(Record):
         """A clock time such as 07:41, or the bare number when the instance has no units."""
         if self.units == "none":
             return f"{time:.6f}".rstrip("0").rstrip(".") if seconds else f"{time:.1f}"
+        if abs(time) > 24 * 999:
+            return f"day {time / 24:.3g}"
         step = 1 if seconds else 60
         days, rest = divmod(round((self.day_start + time) * 3600 / step) * step, 86400)
         clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds else "")

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import socket
 import subprocess
 import sys
 import time
@@ -12,7 +13,7 @@ import psutil
 import pytest
 
 from tdgvrp_core import Project, Settings, solve
-from tdgvrp_core.experiments import local
+from tdgvrp_core.experiments import cluster, local
 from tdgvrp_core.experiments.report import profile
 from tdgvrp_core.testing.samples import crowded
 from tests.support.installed import install
@@ -188,6 +189,15 @@ def test_a_dask_cluster_finishes_after_losing_a_worker(days, tmp_path, monkeypat
         (site / "open").touch()
         assert run.wait(240) == 0
     assert [row["status"] for row in results(tmp_path / "comparison")] == ["optimal"] * 6
+
+
+def test_a_scheduler_that_is_not_there(days, tdgvrp, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        for address in (f"tcp://127.0.0.1:{silent.getsockname()[1]}", "nonsense://"):
+            code, _, said = tdgvrp("compare", days[0], "--scheduler", address)
+            assert (code, "no Dask scheduler answers" in said) == (2, True)
 
 
 def test_the_profile_compares_each_problem_with_its_fastest_proof():

@@ -106,8 +106,8 @@ def test_the_speed_chart_is_dragged_split_and_joined(planner, day):
     assert profile().speeds == pytest.approx((20, 60, 55, 60, 40), abs=1)
     planner.drag(area, chart.pixel_of(2, 30), chart.pixel_of(3, 30))
     assert profile().starts == pytest.approx((0, 3, 5, 7, 10))
-    planner.qtbot.mouseDClick(area, LEFT, pos=chart.pixel_of(8.5, 10))
-    planner.qtbot.mouseDClick(area, LEFT, pos=chart.pixel_of(5, 10))
+    planner.qtbot.mouseDClick(area, LEFT, pos=chart.pixel_of(8.5, 10).toPoint())
+    planner.qtbot.mouseDClick(area, LEFT, pos=chart.pixel_of(5, 10).toPoint())
     assert profile().starts == pytest.approx((0, 3, 7, 8.5, 10))
     planner.type_cell(planner.space.traffic.periods, 1, "speed", "0")
     assert "must be above zero" in planner.space.traffic.periods.problem.text()
@@ -145,6 +145,7 @@ def test_the_fleet_is_edited(acme, planner, day):
         ("demand", "1,200", "could be 1200 or 1.200"),
         ("x", "nan", "not a number"),
         ("x", "1e999", "not a number"),
+        ("x", "1e300", "too large"),
         ("x", "", "must be filled in"),
         ("id", "2", "used more than once"),
         ("latest", "9.30", "not a clock time"),

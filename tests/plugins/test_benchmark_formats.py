@@ -5,6 +5,7 @@ import json
 import pytest
 
 from tdgvrp_core import InputError, read, solve
+from tests.support.fixtures import FIXTURES
 
 DABIA = {
     "instance_name": "tiny",
@@ -114,3 +115,22 @@ def test_vrplib_matrices(tmp_path, form, values):
 def test_a_bad_vrplib_file(tmp_path, old, new, cause):
     with pytest.raises(InputError, match=cause):
         read(saved(tmp_path, "bad.vrp", VRPLIB.replace(old, new)))
+
+
+def test_solomon_and_vrplib_files_take_other_separators_and_report_all_bad_rows(tmp_path):
+    solomon, vrplib = ((FIXTURES / "inputs" / name).read_text() for name in ("solomon.txt", "vrplib.vrp"))
+
+    def opened(text):
+        (tmp_path / "a").write_text(text)
+        return read(tmp_path / "a", preset="classic")
+
+    for text in (solomon, vrplib):
+        for separator, mark in ((";", ","), ("\t", ","), (",", ".")):
+            rows = (
+                separator.join(r.replace(".", mark).split()) if r.strip()[:1].isdigit() else r for r in text.split("\n")
+            )
+            assert opened("\n".join(rows)) == opened(text)
+    with pytest.raises(InputError, match=r"2 faults:\n  line 11: x is 'east'.*\n  line 12: the row has 6 values"):
+        opened(solomon.replace("56.5", "east").replace(" 53 ", " "))
+    with pytest.raises(InputError, match=r"2 faults:\n  line 14: demand is '1,200', which could be.*\n  line 15"):
+        opened(vrplib.replace("1200", "1,200").replace("3 5\n", "3 -5\n"))

@@ -149,7 +149,8 @@ def test_every_bad_cell_is_reported_together(tmp_path):
         opened(tmp_path, text)
     assert str(caught.value).splitlines()[1:] == [
         "  row 3, column E (demand): it is -5, but it cannot be negative",
-        "  row 3, column F (earliest): '8.30' could be hours and minutes, or a fraction of an hour; write it like 08:30",
+        "  row 3, column F (earliest): '8.30' could be hours and minutes, or a fraction of an hour; "
+        "write it like 08:30",
         "  row 4, column C (lat): it is empty, and needs a number",
         "  row 5, column A (id): '007' is already the id of row 3",
     ]

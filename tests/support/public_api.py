@@ -49,7 +49,7 @@ def members(name, cls):
     for base in (base for base in cls.__mro__ if base.__module__.startswith("tdgvrp")):
         if base is not cls and base.__name__ in tdgvrp_core.__all__:
             break
-        for member, value in vars(base).items():
+        for member, value in list(vars(base).items()):
             value = getattr(value, "__func__", value)
             if (member.startswith(("_", "model_")) and not (plain and member == "__init__")) or member in getattr(
                 cls, "_fields", ()

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
 from tdgvrp_desktop.inputs.sheet_model import SheetModel
@@ -39,15 +39,15 @@ class SpeedChart(QObject):
             signal.connect(self._reset)
         self._reset()
 
-    def pixel_of(self, time: float, speed: float) -> QPoint:
-        pixel: QPoint = self.plot.mapFromScene(self.plot.getViewBox().mapViewToScene(QPointF(time, speed)))
-        return pixel
+    def pixel_of(self, time: float, speed: float) -> QPointF:
+        """The plot's scene is in the viewport's pixels."""
+        return QPointF(self.plot.getViewBox().mapViewToScene(QPointF(time, speed)))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QMouseEvent) or not self._periods:
             return False
-        pixel, kind = event.position().toPoint(), event.type()
-        point = self.plot.getViewBox().mapSceneToView(self.plot.mapToScene(pixel))
+        pixel, kind = event.position(), event.type()
+        point = self.plot.getViewBox().mapSceneToView(pixel)
         grip, left = self._grip_at(pixel, point.x()), event.button() == Qt.MouseButton.LeftButton
         if kind == QEvent.Type.MouseButtonPress and left:
             self._grip = grip
@@ -70,7 +70,7 @@ class SpeedChart(QObject):
     def _period_at(self, time: float) -> int:
         return max(bisect_right([period.start for period in self._periods], time) - 1, 0)
 
-    def _grip_at(self, pixel: QPoint, time: float) -> Grip | None:
+    def _grip_at(self, pixel: QPointF, time: float) -> Grip | None:
         for index, period in enumerate(self._periods[1:], 1):
             if abs(self.pixel_of(period.start, 0).x() - pixel.x()) <= REACH_PIXELS:
                 return "start", index
@@ -87,7 +87,7 @@ class SpeedChart(QObject):
         field, index = grip
         periods, instance = self._periods, self._model.document.instance
         if field == "speed":
-            speed = max(round(point.y()), 1) if self._metric else float(f"{max(point.y(), self._top / 100):.3g}")
+            speed = max(round(point.y(), 0), 1.0) if self._metric else float(f"{max(point.y(), self._top / 100):.3g}")
             periods[index] = periods[index].replace(speed=speed)
         else:
             start, end = self._snapped(point.x()), periods[index + 1].start if periods[index + 1 :] else self._span[1]

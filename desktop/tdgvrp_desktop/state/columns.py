@@ -8,6 +8,7 @@ from typing import Any
 from tdgvrp_core import InputError, Instance, PluginChoice, parse_clock
 
 DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+LARGEST = 1e12
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -17,6 +18,8 @@ def parse_number(text: str) -> float:
         raise InputError(f"'{text}' could be {text.replace(',', '')} or {text.replace(',', '.')}: type one of those")
     if not DECIMAL.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
         raise InputError(f"'{text[:40]}' is not a number")
+    if abs(value) > LARGEST:
+        raise InputError(f"'{text[:40]}' is too large")
     return value
 
 
@@ -61,7 +64,7 @@ class Number(Column):
 
     def _parse(self, text: str, instance: Instance) -> float:
         value = parse_number(text)
-        if self.positive and value <= 0:
+        if self.positive and value < 1 / LARGEST:
             raise InputError(f"{self.title} must be above zero")
         if value < self.least:
             raise InputError(f"{self.title} must be {self.least:g} or more")
