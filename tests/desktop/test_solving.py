@@ -4,7 +4,7 @@ import psutil
 import pytest
 from PySide6.QtCore import Qt
 
-from tdgvrp_core import Objective, PluginChoice, Settings, solve
+from tdgvrp_core import Objective, PluginChoice, Settings, VehicleType, solve
 from tests.support.cases import city, line_instance
 
 
@@ -141,7 +141,7 @@ def test_one_click_measures_the_saving(planner, day):
     planner.wait(page.isVisible)
     plan, baseline = (run.result for run in planner.document.runs)
     early = day.replace(vehicle_types=[day.vehicle_types[0].replace(fixed_start=0)])
-    assert baseline.totals == solve(early, Settings(objective="distance")).totals
+    assert baseline.totals.distance == pytest.approx(solve(early, Settings(objective="distance")).objective)
     assert [route.departures[0] for route in baseline.routes] == [0, 0]
     saved = baseline.totals.emissions_kg - plan.totals.emissions_kg
     assert saved > 1
@@ -150,6 +150,15 @@ def test_one_click_measures_the_saving(planner, day):
     assert planner.document.shown.result is plan
     planner.command("saving")
     assert len(planner.document.runs) == 2
+
+
+def test_no_saving_comes_from_a_tie_between_equally_short_plans(planner, day):
+    models = {"a": "copert", "b": "copert:vehicle=electric-van", "c": "trl"}
+    kinds = [VehicleType(name=name, capacity=100, emission_model=model) for name, model in models.items()]
+    planner.load(day.replace(vehicle_types=kinds))
+    planner.command("saving")
+    planner.wait(planner.window.comparison.isVisible)
+    assert {route.vehicle_type for run in planner.document.runs for route in run.result.routes} == {"b"}
 
 
 def test_runs_keep_their_inputs_and_can_be_restored_or_deleted(planner, day):

@@ -78,9 +78,8 @@ def _overview(scene: Scene, run: Run, title: str, stale: bool) -> tuple[str, QIm
         rows.append(
             [wording.route_name(run, number), str(len(route.stops)), *times, f"{route.legs[0].load:g}", *amounts]
         )
-    proof = (
-        f"{wording.count(len(instance.stops), 'stop')}. {wording.goal(result.settings.objective)}: {result.verdict}."
-    )
+    aim = "Your plan" if run.purpose == "own" else wording.goal(run)
+    proof = f"{wording.count(len(instance.stops), 'stop')}. {aim}: {result.verdict}."
     view = Viewport.around(scene.extent(), WIDTH, 430, LEGEND_WIDTH)
     parts = [
         f"<h1>{escape(title)}</h1>",

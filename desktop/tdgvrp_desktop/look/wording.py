@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tdgvrp_core import Depot, Instance, Objective, PlannedRoute, Result, Run, Stop, Totals
+from tdgvrp_core import Depot, Instance, PlannedRoute, Result, Run, Stop, Totals
 
 GOALS = {
     "emissions": "Least emissions",
@@ -53,8 +53,10 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def goal(objective: Objective | None) -> str:
-    weights = {name: weight for name, weight in objective or () if weight}
+def goal(run: Run) -> str:
+    weights = {name: weight for name, weight in run.result.settings.objective or () if weight}
+    if run.purpose == "baseline":
+        return f"{GOALS['distance']}, leaving as the day starts"
     if len(weights) == 1:
         return GOALS[next(iter(weights))]
     return "Least " + " + ".join(f"{weight:g} \N{MULTIPLICATION SIGN} {name}" for name, weight in weights.items())

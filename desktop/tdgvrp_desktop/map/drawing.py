@@ -64,9 +64,10 @@ def draw_vehicles(painter: QPainter, scene: Scene, view: Viewport, style: Style,
     for route in range(len(scene.routes)):
         if route not in style.hidden and (position := scene.vehicle(route, time)) is not None:
             x, y = view.to_screen(np.array([position]))[0]
-            box, colour = QRectF(x - 11, y - 9, 22, 18), style.theme.route_colour(route)
+            box, colour = QRectF(x - 11, y - 25, 22, 18), style.theme.route_colour(route)
             painter.setPen(QPen(QColor(style.theme.text), 1.5))
             painter.setBrush(colour)
+            painter.drawPolygon([QPointF(x, y), QPointF(x - 5, y - 9), QPointF(x + 5, y - 9)])
             painter.drawRoundedRect(box, 5, 5)
             painter.setPen(ink_on(colour))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(route + 1))

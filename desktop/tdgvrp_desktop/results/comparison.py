@@ -66,7 +66,7 @@ def _description(run: Run) -> dict[str, str]:
     search = [settings.pricer, settings.branching, settings.lp, *(settings.cuts or ()), *(settings.heuristics or ())]
     solved = run.purpose != "own"
     return {
-        "Objective": wording.goal(settings.objective) * solved,
+        "Objective": wording.goal(run) * solved,
         "Proof": wording.sentence(result.verdict),
         "kg CO2e per tonne-km": f"{rate:.3f}" if (rate := result.totals and result.totals.kg_per_tonne_km) else "",
         "Stops": str(len(instance.stops)),

@@ -50,7 +50,7 @@ class Headline(QFrame):
                 "Press Solve to plan the routes." if stops else "Add some on the map, or paste them into the table."
             )
             return "heading", wording.count(stops, "stop"), advice
-        result, goal = run.result, wording.goal(run.result.settings.objective)
+        result, goal = run.result, wording.goal(run)
         if run is self._solver.live:
             if self._solver.compiling:
                 return "heading", "Preparing the solver", "It compiles once, which takes under a minute."
@@ -71,5 +71,4 @@ class Headline(QFrame):
             )
         role = {"optimal": "good", "feasible": "heading", "infeasible": "bad", "unknown": "warning"}[result.status]
         proof = ": no plan does better" * (result.status == "optimal")
-        early = ", leaving as the day starts" * (run.purpose == "baseline")
-        return role, wording.sentence(result.verdict) + proof, f"{goal}{early}. Took {wording.effort(result)}."
+        return role, wording.sentence(result.verdict) + proof, f"{goal}. Took {wording.effort(result)}."

@@ -16,7 +16,7 @@ from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.focus import Focus
 
 AXIS, KEY, ROW, LEFT, RIGHT = 20, 20, 22, 72, 24  # pixels
-SLOW = 0.05  # a period this much slower than the fastest is shaded
+SLOW = 0.05  # a period this much slower than the day's fastest is shaded
 CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
@@ -143,8 +143,13 @@ class Timeline(QAbstractScrollArea):
         theme, (start, end) = look.theme, self._day
         if traffic := run.result.traffic:
             edges = [start, *traffic.starts[1:], end]
-            for speed, left, right in zip(traffic.speeds, edges, edges[1:], strict=False):
-                if (slowdown := 1 - speed / max(traffic.speeds)) > SLOW:
+            periods = [
+                each
+                for each in zip(traffic.speeds, edges, edges[1:], strict=False)
+                if each[1] < end and each[2] > start
+            ]
+            for speed, left, right in periods:
+                if (slowdown := 1 - speed / max(periods)[0]) > SLOW:
                     band = QRectF(self._x(left), chart.top(), self._x(right) - self._x(left), chart.height())
                     painter.fillRect(band, faded(theme.warning, min(0.5 * slowdown, 0.3)))
         for time, text in plots.time_ticks(run.instance, start, end, int(chart.width() / 64)):

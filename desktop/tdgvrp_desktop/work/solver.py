@@ -17,6 +17,7 @@ from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.worker import Job, Worker
 
 PATIENCE_MS = 600  # after Stop, for the worker to reach a checkpoint; then it is replaced
+TIE_BREAK = 1e-4  # the share of the baseline's objective that is emissions
 MOST_HISTORY = 2000
 
 
@@ -101,9 +102,15 @@ class Solver(QObject):
         return next((run for run in plans if run.result.totals is not None and not document.is_stale(run)), None)
 
     def _compare_with_baseline(self, run: Run) -> None:
-        """The baseline is the shortest plan in which every vehicle leaves as its day starts, and never lingers."""
+        """The baseline is the shortest plan in which every vehicle leaves as its day starts, and never lingers.
+
+        Of equally short plans it is the cleanest, so that no saving comes from a tie, such as which van drives a route.
+        """
         instance, name = run.instance, f"Shortest routes, for {run.name}"
-        settings = run.result.settings.replace(objective=Objective(distance=1), waiting="forced")
+        totals = run.result.totals
+        tie_break = TIE_BREAK * totals.distance / totals.emissions_kg if totals and totals.emissions_kg else 0.0
+        objective = Objective(distance=1, emissions=float(f"{tie_break:.1g}"))
+        settings = run.result.settings.replace(objective=objective, waiting="forced")
         for known in self._document.runs:
             same = (known.purpose, known.instance, known.result.settings) == ("baseline", instance, settings)
             if same and known.result.stopped_by != "cancelled" and known.result.routes:
