@@ -93,7 +93,7 @@ class Registry:
 
     def create(self, base: type[Kind], choice: PluginChoice | str) -> Kind:
         """A new object of the named plugin, of the kind that `base` defines."""
-        choice = PluginChoice.parse(choice) if isinstance(choice, str) else choice
+        choice = PluginChoice.parse(choice) if isinstance(choice, str) else PluginChoice.model_validate(choice)
         entry = self._entries.get((base.kind, choice.name))
         if entry is None:
             known = ", ".join(other.plugin.name for other in self.entries(base.kind)) or "none"
