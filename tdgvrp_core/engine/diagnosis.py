@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdgvrp_core.engine.tabulation import Reach
-from tdgvrp_core.model.instance import Instance, Stop, VehicleType
+from tdgvrp_core.model.instance import Stop, VehicleType, distinct_times
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import ARRIVAL, DEPARTURE, Route
@@ -104,16 +104,10 @@ def _stop_fault(problem: Problem, index: int, reach: Reach, vertex: int) -> str 
     if math.isinf(arrival) or math.isinf(departure):
         return "has no way to or from the depot"
     if stop.latest is not None and arrival > stop.latest + tables.time_tolerance:
-        return "closes at {}; the earliest arrival is {}".format(*_times(instance, stop.latest, arrival))
+        return "closes at {}; the earliest arrival is {}".format(*distinct_times(instance, stop.latest, arrival))
     ready = (arrival if stop.earliest is None else max(arrival, stop.earliest)) + stop.service
     if ready > departure:
         return "cannot be left before {}; to be back by {} a vehicle must leave by {}".format(
-            *_times(instance, ready, instance.hours(kind)[1], departure)
+            *distinct_times(instance, ready, instance.hours(kind)[1], departure)
         )
     return None
-
-
-def _times(instance: Instance, *times: float) -> list[str]:
-    """As clock times, with seconds if the first and the last would otherwise read the same."""
-    close = instance.format_time(times[0]) == instance.format_time(times[-1])
-    return [instance.format_time(time, seconds=close) for time in times]

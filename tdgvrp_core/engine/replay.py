@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from tdgvrp_core.engine.rates import Rates
 from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.errors import InputError
-from tdgvrp_core.model.instance import Instance, Stop
+from tdgvrp_core.model.instance import Instance, Stop, distinct_times
 from tdgvrp_core.model.result import Leg, PlannedRoute, Totals
 
 TOLERANCE = 1e-8  # relative to the time or load at hand
@@ -40,6 +40,7 @@ class Simulator:
         self._instance, self._network, self._rates, self._free_waiting = instance, network, rates, free_waiting
         self._fault, self._grace = on_fault, grace
         self._places = instance.places
+        self._horizon = max(abs(limit) for depot in instance.depots for limit in (depot.earliest, depot.latest))
         self._period_ends = [*network.period_starts[1:].tolist(), math.inf]
 
     def route(self, vehicle_type: int, stops: Sequence[int], departures: Sequence[float | None]) -> PlannedRoute:
@@ -122,14 +123,10 @@ class Simulator:
         )
 
     def _slack(self, time: float) -> float:
-        hours = (abs(limit) for depot in self._instance.depots for limit in (depot.earliest, depot.latest))
-        return self._grace + TOLERANCE * max(1.0, abs(time), min(max(hours), 1e3 * max(abs(time), 1.0)))
+        return self._grace + TOLERANCE * max(1.0, abs(time), min(self._horizon, 1e3 * max(abs(time), 1.0)))
 
     def _lateness(self, time: float, limit: float) -> str:
-        close = self._instance.format_time(time) == self._instance.format_time(limit)
-        return "{} instead of {} at the latest".format(
-            *(self._instance.format_time(t, seconds=close) for t in (time, limit))
-        )
+        return "{} instead of {} at the latest".format(*distinct_times(self._instance, time, limit))
 
     def _drive(self, vehicle_type: int, tail: int, head: int, now: float, load: float) -> tuple[float, float, float]:
         """Arrival, distance and kg."""

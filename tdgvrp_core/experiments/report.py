@@ -25,8 +25,7 @@ def write_report(folder: Path, outcomes: Mapping[Case, Outcome]) -> list[Row]:
     replace_file(folder / "results.json", json.dumps(whole, indent=2).encode())
     text = io.StringIO()
     flat = [
-        row["varied"] | {key: _cell(value) for key, value in row.items() if key not in ("varied", "settings")}
-        for row in rows
+        row["varied"] | {key: value for key, value in row.items() if key not in ("varied", "settings")} for row in rows
     ]
     titles = dict.fromkeys(["instance", "setting", *(title for row in flat for title in row)])
     table = csv.DictWriter(text, list(titles))
@@ -73,7 +72,7 @@ def _row(case: Case, outcome: Outcome) -> Row:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, dict):
-        return " ".join(f"{name}={each}" for name, each in value.items())
+        value = " ".join(f"{name}={each}" for name, each in value.items())
     return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
 
 

@@ -189,3 +189,9 @@ class Instance(Record):
         days, rest = divmod(round((self.day_start + time) * 3600 / step) * step, 86400)
         clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds else "")
         return f"{clock}{days:+}d" if days else clock
+
+
+def distinct_times(instance: Instance, *times: float) -> list[str]:
+    """As clock times, with seconds if the first and the last would otherwise read the same."""
+    close = instance.format_time(times[0]) == instance.format_time(times[-1])
+    return [instance.format_time(time, seconds=close) for time in times]

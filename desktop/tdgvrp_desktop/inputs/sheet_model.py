@@ -1,19 +1,17 @@
 """A sheet of the document as a Qt table model."""
 
-from collections.abc import Callable
 from typing import Any
 
-from pydantic import ValidationError
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
-from tdgvrp_core import InputError, RejectedCell
+from tdgvrp_core import RejectedCell
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.theme import faded, look
 from tdgvrp_desktop.look.widgets import tooltip
 from tdgvrp_desktop.state import editing
 from tdgvrp_desktop.state.columns import Column, Number, Time
-from tdgvrp_desktop.state.document import Document, Inputs
+from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.sheets import STOPS, Sheet
 
 Index = QModelIndex | QPersistentModelIndex
@@ -22,8 +20,6 @@ TOP = QModelIndex()
 
 
 class SheetModel(QAbstractTableModel):
-    refused = Signal(str)
-
     def __init__(self, document: Document, sheet: Sheet) -> None:
         super().__init__(document)
         self.document, self.sheet = document, sheet
@@ -46,15 +42,6 @@ class SheetModel(QAbstractTableModel):
             self.endResetModel()
         else:
             self._repaint()
-
-    def change(self, text: str, change: Callable[[Inputs], Inputs]) -> bool:
-        """Make an edit that can be undone, or say why not."""
-        try:
-            self.document.edit(text, change(self.document.inputs))
-        except (InputError, ValidationError) as error:
-            self.refused.emit(editing.reason_of(error))
-            return False
-        return True
 
     def text(self, row: int, column: int) -> str:
         kind = self.columns[column]
@@ -99,7 +86,9 @@ class SheetModel(QAbstractTableModel):
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         typed = {(index.row(), self.columns[index.column()].field): str(value)}
-        return self.change(f"edit of a {self.sheet.noun}", lambda inputs: editing.enter(inputs, self.sheet, typed))
+        return self.document.try_edit(
+            f"edit of a {self.sheet.noun}", lambda inputs: editing.enter(inputs, self.sheet, typed)
+        )
 
     def _refresh_blame(self) -> None:
         run = self.document.shown

@@ -111,13 +111,13 @@ class SheetPanel(QWidget):
 
     def _add(self) -> None:
         sheet = self.model.sheet
-        if self.model.change(f"new {sheet.noun}", lambda inputs: editing.append(inputs, sheet)):
+        if self.model.document.try_edit(f"new {sheet.noun}", lambda inputs: editing.append(inputs, sheet)):
             self.go_to(self.model.rowCount() - 1, "")
 
     def _delete(self) -> None:
         sheet, rows = self.model.sheet, self.selected_rows()
         if rows:
-            self.model.change("deletion of rows", lambda inputs: editing.delete(inputs, sheet, rows))
+            self.model.document.try_edit("deletion of rows", lambda inputs: editing.delete(inputs, sheet, rows))
 
     def _clear(self) -> None:
         model, selected = self.model, self.table.selectionModel().selectedIndexes()
@@ -125,7 +125,7 @@ class SheetPanel(QWidget):
             self._delete()
             return
         typed = {(i.row(), model.columns[i.column()].field): "" for i in selected if model.columns[i.column()].editable}
-        model.change("clearing of cells", lambda inputs: editing.enter(inputs, model.sheet, typed))
+        model.document.try_edit("clearing of cells", lambda inputs: editing.enter(inputs, model.sheet, typed))
 
     def _copy(self) -> None:
         columns = sorted({index.column() for index in self.table.selectionModel().selectedIndexes()})
@@ -147,7 +147,7 @@ class SheetPanel(QWidget):
             cells = clipboard.pasted(QApplication.clipboard().text(), self.model.columns, top, left)
             return editing.enter(inputs, self.model.sheet, cells)
 
-        self.model.change("paste", paste)
+        self.model.document.try_edit("paste", paste)
 
 
 class PlacesPanel(SheetPanel):

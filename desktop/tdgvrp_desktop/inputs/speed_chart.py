@@ -113,7 +113,7 @@ class SpeedChart(QObject):
             return replace(inputs, instance=sheet.put(inputs.instance, periods), rejected=rejected)
 
         if tuple(periods) != self._model.rows:
-            self._model.change("change of the traffic", change)
+            self._model.document.try_edit("change of the traffic", change)
         self._reset()
 
     def _reset(self) -> None:

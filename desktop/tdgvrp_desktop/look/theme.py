@@ -81,7 +81,6 @@ QToolButton:focus, QToolButton:checked { border-color: $accent; }
 QToolButton::menu-indicator { image: none; }
 QToolButton[role="primary"] { background: $accent; color: $on_accent; font-weight: 600; padding: 4px 14px; }
 QToolButton[role="primary"]:disabled { background: $raised; color: $muted; }
-QDockWidget::title { background: $window; padding: 4px 8px; }
 QTabWidget::pane { border: none; border-top: 1px solid $border; }
 QTabBar::tab { padding: 6px 12px; border: none; border-bottom: 2px solid transparent; color: $muted; }
 QTabBar::tab:selected { color: $text; border-bottom-color: $accent; }

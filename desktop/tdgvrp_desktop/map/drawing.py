@@ -23,7 +23,6 @@ class Style:
     colouring: Colouring = "route"
     hidden: frozenset[int] = frozenset()
     route: int | None = None  # stands out from the others
-    labels: bool = True
 
 
 @cache
@@ -49,8 +48,7 @@ def draw_scene(painter: QPainter, scene: Scene, view: Viewport, style: Style) ->
     pixels = view.to_screen(scene.positions)
     seen = np.flatnonzero(view.shows(pixels, 12)).tolist()
     _draw_places(painter, scene, pixels, seen, style, radius)
-    if style.labels:
-        _draw_labels(painter, scene, pixels, seen, style, radius)
+    _draw_labels(painter, scene, pixels, seen, style, radius)
 
 
 def draw_selection(painter: QPainter, pixels: Floats, theme: Theme) -> None:

@@ -4,12 +4,10 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from pydantic import ValidationError
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QMenu
 
-from tdgvrp_core import InputError
 from tdgvrp_desktop.look.theme import look
 from tdgvrp_desktop.map.drawing import draw_selection
 from tdgvrp_desktop.map.ground import Grounds
@@ -22,7 +20,6 @@ from tdgvrp_desktop.state.sheets import STOPS
 
 
 class MapEditor(MapView):
-    refused = Signal(str)
     adding_changed = Signal(bool)
 
     def __init__(self, document: Document, focus: Focus, grounds: Grounds) -> None:
@@ -124,9 +121,4 @@ class MapEditor(MapView):
 
     def _edit(self, text: str, change: Callable[[Inputs], Inputs]) -> bool:
         self._fitted = False  # the map must not jump under the pointer
-        try:
-            self._document.edit(text, change(self._document.inputs))
-        except (InputError, ValidationError) as error:
-            self.refused.emit(editing.reason_of(error))
-            return False
-        return True
+        return self._document.try_edit(text, change)

@@ -126,7 +126,7 @@ class MainWindow(QMainWindow):
         self.files.release()
 
     def _connect(self) -> None:
-        document, solver, workspace = self.document, self.solver, self.workspace
+        document, solver = self.document, self.solver
         document.opened.connect(self._on_opened)
         document.plan_changed.connect(self._explain)
         for signal in (document.changed, solver.state_changed):
@@ -136,8 +136,7 @@ class MainWindow(QMainWindow):
         self.welcome.file_chosen.connect(self.files.open)
         for signal in (self.files.status, self.exports.status):
             signal.connect(self._say)
-        for signal in (workspace.map.canvas.refused, *(sheet.model.refused for sheet in workspace.sheets)):
-            signal.connect(self._on_refusal)
+        document.refused.connect(self._on_refusal)
         QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
     def _restore_geometry(self) -> None:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from pydantic import ValidationError
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from tdgvrp_core import Depot, Instance, Project, RejectedCell, Run, Settings, SpeedProfile, VehicleType
+from tdgvrp_core import Depot, InputError, Instance, Project, RejectedCell, Run, Settings, SpeedProfile, VehicleType
 
 PLANNER_SETTINGS = Settings(time_limit=60)
 
@@ -41,6 +42,10 @@ def same_models(instance: Instance, first: Settings, second: Settings) -> bool:
     )
 
 
+def reason_of(error: InputError | ValidationError) -> str:
+    return str(InputError.from_validation(error) if isinstance(error, ValidationError) else error)
+
+
 class _Change(QUndoCommand):
     def __init__(self, text: str, do: Callable[[], None], undo: Callable[[], None]) -> None:
         super().__init__(text)
@@ -62,6 +67,7 @@ class Document(QObject):
     shown_changed = Signal()  # at every report of a running solve
     plan_changed = Signal()  # the routes on show, or whether they are out of date
     changed = Signal()  # anything that is saved, or whether it has been
+    refused = Signal(str)  # why an edit was not made
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -118,6 +124,15 @@ class Document(QObject):
         before = self.inputs
         if inputs != before:
             self.history.push(_Change(text, lambda: self._set_inputs(inputs), lambda: self._set_inputs(before)))
+
+    def try_edit(self, text: str, change: Callable[[Inputs], Inputs]) -> bool:
+        """Make an edit that can be undone, or say why not."""
+        try:
+            self.edit(text, change(self.inputs))
+        except (InputError, ValidationError) as error:
+            self.refused.emit(reason_of(error))
+            return False
+        return True
 
     def edit_instance(self, text: str, instance: Instance) -> None:
         self.edit(text, replace(self.inputs, instance=instance))

@@ -11,14 +11,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from tdgvrp_core import InputError, Instance, RejectedCell
-from tdgvrp_desktop.state.document import Inputs
+from tdgvrp_desktop.state.document import Inputs, reason_of
 from tdgvrp_desktop.state.sheets import DEPOTS, OWN_DISTANCES, STOPS, VEHICLES, Periods, Sheet
 
 Cell = tuple[int, str]  # a row and a field
-
-
-def reason_of(error: InputError | ValidationError) -> str:
-    return str(InputError.from_validation(error) if isinstance(error, ValidationError) else error)
 
 
 def enter(inputs: Inputs, sheet: Sheet, typed: Mapping[Cell, str]) -> Inputs:

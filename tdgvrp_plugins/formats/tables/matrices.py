@@ -93,7 +93,7 @@ def read_matrices(path: Path, ids: Sequence[str], control: Control) -> Matrices:
 
 
 def _gaps(key: float, matrix: Floats, ids: Sequence[str]) -> list[str]:
-    name = "the distances" if key == LENGTHS else "the times from {:02}:{:02}".format(*divmod(round(key * 60), 60))
+    name = "the distances" if key == LENGTHS else f"the times from {times.clock_text(key)}"
     missing = np.isnan(matrix)
     if len(absent := np.flatnonzero(missing.sum(axis=0) + missing.sum(axis=1) == 2 * (len(ids) - 1))):
         return [f"{name} do not include {', '.join(ids[index] for index in absent[:10])}"]

@@ -126,7 +126,7 @@ def _add(places: Places, fields: dict[str, Any], is_depot: bool) -> None:
 
 
 def _span(fields: dict[str, Any]) -> str:
-    return " to ".join("{:02}:{:02}".format(*divmod(round(fields[end] * 60), 60)) for end in ("earliest", "latest"))
+    return " to ".join(times.clock_text(fields[end]) for end in ("earliest", "latest"))
 
 
 def _degrees(table: Table, row: Row, field: str) -> float:

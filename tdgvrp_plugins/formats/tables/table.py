@@ -231,10 +231,11 @@ class Table:
             numeric = [name for name, kind in self._fields.items() if kind.units]
             marks = numbers.marks_in(self._cells([field]))
             if not marks:
-                marks = numbers.marks_in(self._cells(numeric)) or {"."}
+                in_file = numbers.marks_in(self._cells(numeric))
+                marks = in_file or {"."}
                 marks = set() if marks == {"."} and self.grid.separator == ";" else marks
                 commas = any("," in text_of(cell) for cell in self._cells([field]))
-                marks = set() if commas and not numbers.marks_in(self._cells(numeric)) else marks
+                marks = set() if commas and not in_file else marks
             self._marks[field] = self._decimal or (marks.pop() if len(marks) == 1 else None)
         return self._marks[field]
 

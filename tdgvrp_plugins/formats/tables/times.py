@@ -11,6 +11,10 @@ DATED = re.compile(r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}),?[ T]\s*(\d.*?)(?:Z|[+-]\
 SPAN = re.compile(r"\s*(?:[-\u2013\u2014]|\bto\b)\s*(?!\d+d)")
 
 
+def clock_text(hours: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(hours * 60), 60))
+
+
 def date_of(cell: Cell) -> datetime.date | str | None:
     """The text of the date, where its order of day and month is not certain."""
     if isinstance(cell, datetime.datetime):
