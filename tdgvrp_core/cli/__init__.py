@@ -15,7 +15,7 @@ from tdgvrp_core.cli.plugins import plugins
 from tdgvrp_core.cli.solve import solve
 from tdgvrp_core.cli.template import template
 from tdgvrp_core.cli.terminal import say
-from tdgvrp_core.engine.replay import ReplayError
+from tdgvrp_core.engine.plans.replay import ReplayError
 from tdgvrp_core.model.errors import InputError, PluginError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

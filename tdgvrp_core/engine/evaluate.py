@@ -4,10 +4,10 @@ import math
 import time
 from collections.abc import Sequence
 
-from tdgvrp_core.engine.replay import Simulator
-from tdgvrp_core.engine.report import weighted
-from tdgvrp_core.engine.scenario import Scenario
-from tdgvrp_core.engine.schedule import best_departures
+from tdgvrp_core.engine.plans.replay import Simulator
+from tdgvrp_core.engine.plans.report import weighted
+from tdgvrp_core.engine.plans.schedule import best_departures
+from tdgvrp_core.engine.tables.scenario import Scenario
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.model.errors import InputError

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
-from tdgvrp_core.engine import diagnosis
-from tdgvrp_core.engine.extremes import cost_floor
 from tdgvrp_core.engine.limits import Limits, Stopped
-from tdgvrp_core.engine.primal import Primal
-from tdgvrp_core.engine.replay import Simulator
-from tdgvrp_core.engine.report import PlanReporter
-from tdgvrp_core.engine.scenario import Scenario
-from tdgvrp_core.engine.search import Search
-from tdgvrp_core.engine.tabulation import Reach
+from tdgvrp_core.engine.plans import diagnosis
+from tdgvrp_core.engine.plans.replay import Simulator
+from tdgvrp_core.engine.plans.report import PlanReporter
+from tdgvrp_core.engine.search.explore import Search
+from tdgvrp_core.engine.search.primal import Primal
+from tdgvrp_core.engine.tables.extremes import cost_floor
+from tdgvrp_core.engine.tables.scenario import Scenario
+from tdgvrp_core.engine.tables.tabulation import Reach
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.engine.warmup import warm_up
 from tdgvrp_core.model.instance import Instance

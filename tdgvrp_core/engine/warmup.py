@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from tdgvrp_core.engine.routeset import RouteSet
-from tdgvrp_core.engine.tabulation import build_problem
+from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.engine.tables.tabulation import build_problem
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.plugin import Plugin

@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Floats, Route
 

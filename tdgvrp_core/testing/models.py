@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from tdgvrp_core.engine.network import checked_network
+from tdgvrp_core.engine.tables.network import checked_network
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.emissions import EmissionModel

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tdgvrp_core.engine.master import Duals
-from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.engine.search.master import Duals
+from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest, Stops
 from tdgvrp_core.interfaces.rows import SubsetRow

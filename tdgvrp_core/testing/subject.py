@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from tdgvrp_core.engine.scenario import Scenario
 from tdgvrp_core.engine.solve import solve
+from tdgvrp_core.engine.tables.scenario import Scenario
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.plugin import Plugin, hookimpl

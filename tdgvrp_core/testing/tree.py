@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any
 
-from tdgvrp_core.engine import audit
-from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.engine.search import audit
+from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.interfaces.heuristic import SearchRequest, SearchStep
 from tdgvrp_core.interfaces.relaxation import Relaxation
 from tdgvrp_core.model.errors import PluginError

@@ -3,8 +3,8 @@
 import pytest
 
 from tdgvrp_core import Network, solve
-from tdgvrp_core.engine import report
-from tdgvrp_core.engine.replay import ReplayError, Simulator
+from tdgvrp_core.engine.plans import report
+from tdgvrp_core.engine.plans.replay import ReplayError, Simulator
 from tests.support.cases import line_instance
 
 INSTANCE = line_instance(

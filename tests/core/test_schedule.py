@@ -5,7 +5,7 @@ import random
 import pytest
 
 from tdgvrp_core import Route, Settings, VehicleType, solve
-from tdgvrp_core.engine.schedule import best_departures
+from tdgvrp_core.engine.plans.schedule import best_departures
 from tests.support.cases import line_instance, random_case
 from tests.support.oracle import trl_rate
 

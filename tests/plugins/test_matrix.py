@@ -24,7 +24,7 @@ from tdgvrp_core import (
     evaluate,
     solve,
 )
-from tdgvrp_core.engine import rates
+from tdgvrp_core.engine.tables import rates
 from tests.support.cases import REGISTRY, Case, line_instance
 from tests.support.checks import assert_matches_brute_force
 from tests.support.oracle import Oracle

@@ -18,7 +18,7 @@ from tdgvrp_core import (
     hookimpl,
     solve,
 )
-from tdgvrp_core.engine.scenario import Scenario
+from tdgvrp_core.engine.tables.scenario import Scenario
 from tdgvrp_core.engine.toolkit import Toolkit
 from tests.support.oracle import Oracle, trl_rate
 

@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 
-from tdgvrp_core.engine.node import Node
+from tdgvrp_core.engine.search.node import Node
 
 
 class Tree:

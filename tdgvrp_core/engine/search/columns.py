@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tdgvrp_core.engine.limits import Limits
-from tdgvrp_core.engine.master import Duals, Master, MasterSolution
-from tdgvrp_core.engine.node import Node
-from tdgvrp_core.engine.pricing import Pricing
+from tdgvrp_core.engine.search.master import Duals, Master, MasterSolution
+from tdgvrp_core.engine.search.node import Node
+from tdgvrp_core.engine.search.pricing import Pricing
 from tdgvrp_core.problem.problem import Problem
 
 

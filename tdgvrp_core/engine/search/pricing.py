@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdgvrp_core.engine.master import Duals
-from tdgvrp_core.engine.node import Node
-from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.engine.search.master import Duals
+from tdgvrp_core.engine.search.node import Node
+from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest

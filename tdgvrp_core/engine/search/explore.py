@@ -6,18 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdgvrp_core.engine import audit
-from tdgvrp_core.engine.columns import ColumnGeneration, Priced
-from tdgvrp_core.engine.extremes import cost_ceiling
-from tdgvrp_core.engine.incumbent import Incumbent
 from tdgvrp_core.engine.limits import Limits
-from tdgvrp_core.engine.master import Master, MasterSolution
-from tdgvrp_core.engine.node import Node
-from tdgvrp_core.engine.pricing import Pricing
-from tdgvrp_core.engine.primal import Primal
-from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.engine.search import audit
+from tdgvrp_core.engine.search.columns import ColumnGeneration, Priced
+from tdgvrp_core.engine.search.incumbent import Incumbent
+from tdgvrp_core.engine.search.master import Master, MasterSolution
+from tdgvrp_core.engine.search.node import Node
+from tdgvrp_core.engine.search.pricing import Pricing
+from tdgvrp_core.engine.search.primal import Primal
+from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.engine.search.tree import Tree
+from tdgvrp_core.engine.tables.extremes import cost_ceiling
 from tdgvrp_core.engine.toolkit import Toolkit
-from tdgvrp_core.engine.tree import Tree
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.relaxation import Relaxation
 from tdgvrp_core.interfaces.rows import Branch

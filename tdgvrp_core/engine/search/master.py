@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdgvrp_core.engine.node import Node, Row
-from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.engine.search.node import Node, Row
+from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.lp import LpBackend

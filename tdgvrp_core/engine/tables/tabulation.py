@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdgvrp_core.engine.rates import Rates
+from tdgvrp_core.engine.tables.rates import Rates
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.instance import Instance, VehicleType

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.interfaces.rows import Branch, FlowRow, SubsetRow
 from tdgvrp_core.problem.tables import Bools
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdgvrp_core.engine.tabulation import Reach
+from tdgvrp_core.engine.tables.tabulation import Reach
 from tdgvrp_core.model.instance import Stop, VehicleType, distinct_times
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tdgvrp_core.engine.incumbent import Incumbent
 from tdgvrp_core.engine.limits import Limits
-from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.engine.search.incumbent import Incumbent
+from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.heuristic import Heuristic, SearchRequest, SearchStep

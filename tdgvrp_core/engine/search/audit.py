@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdgvrp_core.engine.node import Row
-from tdgvrp_core.engine.routeset import RouteSet
+from tdgvrp_core.engine.search.node import Row
+from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.interfaces.rows import Branch, FlowRow, SubsetRow
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Bools, Floats

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from tdgvrp_core.engine.network import checked_network, mean_speeds
-from tdgvrp_core.engine.rates import Rates
-from tdgvrp_core.engine.tabulation import build_problem
+from tdgvrp_core.engine.tables.network import checked_network, mean_speeds
+from tdgvrp_core.engine.tables.rates import Rates
+from tdgvrp_core.engine.tables.tabulation import build_problem
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.model.errors import InputError

@@ -8,7 +8,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from tdgvrp_core.engine.rates import Rates
+from tdgvrp_core.engine.tables.rates import Rates
 from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance, Stop, distinct_times

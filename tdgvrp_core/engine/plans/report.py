@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from tdgvrp_core.engine.replay import ReplayError, Simulator
-from tdgvrp_core.engine.schedule import best_departures
+from tdgvrp_core.engine.plans.replay import ReplayError, Simulator
+from tdgvrp_core.engine.plans.schedule import best_departures
 from tdgvrp_core.model.result import PlannedRoute, Totals
 from tdgvrp_core.model.settings import Objective
 from tdgvrp_core.problem import tolerances

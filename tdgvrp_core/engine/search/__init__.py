@@ -1,0 +1,1 @@
+"""From the arc tables to the best plan and its bound."""

@@ -1,0 +1,1 @@
+"""From an instance and its models to the arc tables."""
