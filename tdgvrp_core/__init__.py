@@ -22,8 +22,9 @@ from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.clock import parse_clock
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
+from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.result import EmissionBasis, Leg, OwnRoute, PlannedRoute, Progress, Result, Totals
-from tdgvrp_core.model.settings import Objective, Settings
+from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.costing import route_cost
 from tdgvrp_core.problem.jit import kernel
 from tdgvrp_core.problem.problem import Problem

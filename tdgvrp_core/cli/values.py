@@ -9,7 +9,7 @@ from tdgvrp_core.model.choice import PluginChoice, pairs
 from tdgvrp_core.model.clock import parse_clock
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance, SpeedProfile
-from tdgvrp_core.model.settings import Objective
+from tdgvrp_core.model.objective import Objective
 
 
 def parse_time(text: str, instance: Instance, flag: str) -> float:

@@ -15,7 +15,8 @@ from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.interfaces.rows import SubsetRow
 from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
-from tdgvrp_core.model.settings import Objective, Settings
+from tdgvrp_core.model.objective import Objective
+from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Route
 

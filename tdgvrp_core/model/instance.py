@@ -11,8 +11,8 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, mod
 
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.record import Record
-from tdgvrp_core.model.settings import Objective
 
 MAX_STOPS = 1000
 Id = Annotated[str, Field(min_length=1)]

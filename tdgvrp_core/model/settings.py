@@ -1,37 +1,14 @@
 """How to solve: the objective, the limits and the plugins."""
 
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Literal, Self
 
-from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from tdgvrp_core.model.choice import PluginChoice
+from tdgvrp_core.model.instance import Instance, VehicleType
 from tdgvrp_core.model.methods import DEFAULT_EMISSION_MODEL, DEFAULT_TRAVEL_MODEL, METHODS
+from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.record import Record
-
-if TYPE_CHECKING:
-    from tdgvrp_core.model.instance import Instance, VehicleType
-
-
-class Objective(Record):
-    """Weights of the sum to minimise. Wherever one is expected, a name such as "distance" sets that weight to 1."""
-
-    emissions: NonNegativeFloat = 0.0
-    distance: NonNegativeFloat = 0.0
-    duration: NonNegativeFloat = 0.0
-    vehicles: NonNegativeFloat = 0.0
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, given: Any) -> Any:
-        if isinstance(given, str) and given not in cls.model_fields:
-            raise ValueError(f"unknown objective '{given}': choose from {', '.join(cls.model_fields)}")
-        return {given: 1.0} if isinstance(given, str) else given
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if not any(weight for _, weight in self):
-            raise ValueError("at least one weight of the objective must be above zero")
-        return self
 
 
 class Settings(Record):
@@ -54,7 +31,7 @@ class Settings(Record):
     cuts: tuple[PluginChoice, ...] | None = None
     heuristics: tuple[PluginChoice, ...] | None = None
 
-    def with_defaults(self, instance: "Instance") -> Self:
+    def with_defaults(self, instance: Instance) -> Self:
         """These settings, with what they leave to the method and to the instance filled in."""
         objective = self.objective or instance.objective or ("emissions" if instance.units == "metric" else "distance")
         defaults = {"travel_model": instance.travel_model or DEFAULT_TRAVEL_MODEL, **METHODS[self.method]}
@@ -65,6 +42,6 @@ class Settings(Record):
         """These settings under another method, without the choices that were made in place of the old one's."""
         return self.replace(method=method, **dict.fromkeys(METHODS["fast"]))
 
-    def emission_model_of(self, vehicle_type: "VehicleType") -> PluginChoice:
+    def emission_model_of(self, vehicle_type: VehicleType) -> PluginChoice:
         """The model that counts this type's emissions."""
         return self.emission_model or vehicle_type.emission_model or PluginChoice(name=DEFAULT_EMISSION_MODEL)

@@ -5,8 +5,8 @@ from typing import Any
 
 from tdgvrp_core.engine.plans.replay import ReplayError, Simulator
 from tdgvrp_core.engine.plans.schedule import best_departures
+from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.result import PlannedRoute, Totals
-from tdgvrp_core.model.settings import Objective
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Route
