@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -12,10 +11,8 @@ from tdgvrp_core import Reader
 from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.widgets import combo, menu_text, set_role
 from tdgvrp_desktop.shell import about
+from tdgvrp_desktop.shell.desk import Desk
 from tdgvrp_desktop.shell.examples import examples
-
-if TYPE_CHECKING:
-    from tdgvrp_desktop.shell.window import MainWindow
 
 Key = QKeySequence.StandardKey
 MORE = "\N{HORIZONTAL ELLIPSIS}"
@@ -24,7 +21,7 @@ MORE = "\N{HORIZONTAL ELLIPSIS}"
 class Menus(QObject):
     """`actions` holds each command by a short key."""
 
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Desk) -> None:
         super().__init__(window)
         self._window = window
         self.actions: dict[str, QAction] = {}
@@ -44,6 +41,7 @@ class Menus(QObject):
             document.runs_changed,
             window.solver.state_changed,
             window.online_map.changed,
+            window.page_shown,
         ):
             signal.connect(self.refresh)
 

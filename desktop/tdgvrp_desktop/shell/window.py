@@ -1,58 +1,29 @@
-"""The main window: it makes the parts and connects them."""
+"""The main window: it lays out the parts and connects them."""
 
 from pathlib import Path
 
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication
 
-from tdgvrp_core import Registry, Run
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.look.icons import app_icon
 from tdgvrp_desktop.look.theme import look
-from tdgvrp_desktop.look.widgets import column, having, label, panel
-from tdgvrp_desktop.results.compare_page import ComparePage
-from tdgvrp_desktop.shell.dialogs import file_filter
-from tdgvrp_desktop.shell.exports import Exports
-from tdgvrp_desktop.shell.files import Files
+from tdgvrp_desktop.look.widgets import column, label, panel
+from tdgvrp_desktop.shell.desk import Desk
 from tdgvrp_desktop.shell.menus import Menus
-from tdgvrp_desktop.shell.notices import Notices
-from tdgvrp_desktop.shell.online_map import OnlineMap
 from tdgvrp_desktop.shell.welcome import Welcome
-from tdgvrp_desktop.shell.workspace import Workspace
-from tdgvrp_desktop.state.autosave import Autosave
-from tdgvrp_desktop.state.document import Document
-from tdgvrp_desktop.state.preferences import Preferences
 from tdgvrp_desktop.work.messages import Failure
-from tdgvrp_desktop.work.solver import Solver
-from tdgvrp_desktop.work.worker import Worker
 
 STATUS_MS = 8000
 
 
-class MainWindow(QMainWindow):
+class MainWindow(Desk):
     """`folder` holds the preferences, the autosaves and any map tiles."""
 
+    welcome: Welcome
+
     def __init__(self, folder: Path) -> None:
-        super().__init__()
-        having(self, acceptDrops=True, windowIcon=app_icon())
-        # One worker solves. The other reads, writes and draws curves, which must not wait for a solve.
-        self.worker, self.helper = Worker(self), Worker(self)
-        self.helper.start()
-        self.preferences, self.registry = Preferences(folder, self), Registry()
-        look.apply(self.preferences.text("theme", "system"))
-        self.document = document = Document(self)
-        self.solver = solver = Solver(document, self.worker, self.registry)
-        self.has_project = False
+        super().__init__(folder)
         self._explained: dict[str, str] = {}
-        self.notices, self.pages = Notices(), QStackedWidget()
-        self.workspace = Workspace(document, self.registry, solver, self.helper, self.preferences.state("layout"))
-        self.comparison = ComparePage(document, self.workspace.map.canvas.grounds)
-        self.autosave = Autosave(document, folder / "autosave")
-        self.files = Files(
-            self, document, self.registry, solver, self.helper, self.notices, self.preferences, self.autosave
-        )
-        self.exports = Exports(self, document, self.workspace.map.canvas, self.files, self.helper, self.notices)
-        self.online_map = OnlineMap(self.workspace.map.canvas, self.preferences, self.notices, folder / "tiles")
         self.menus = Menus(self)
         self.welcome = Welcome(self.preferences, self.menus.actions["open"], self.menus.new)
         for page in (self.welcome, self.workspace, self.comparison):
@@ -71,38 +42,6 @@ class MainWindow(QMainWindow):
             self.notices.post(
                 "plugins", "\n".join(f"Skipped a plugin of {origin}: {cause}" for origin, cause in failures)
             )
-
-    def show_page(self, page: QWidget) -> None:
-        self.pages.setCurrentWidget(page)
-        self.menus.refresh()
-
-    def solve(self) -> None:
-        if self._ready_to_solve():
-            self.solver.solve()
-
-    def measure_saving(self) -> None:
-        if self._ready_to_solve():
-            self.solver.measure_saving()
-
-    def score_routes(self) -> None:
-        suffixes = [s for entry in self.registry.entries("route-reader") for s in getattr(entry.plugin, "suffixes", ())]
-        folder, kinds = str(self.files.suggestion("").parent), file_filter("Routes", suffixes)
-        if self._ready_to_solve() and (name := QFileDialog.getOpenFileName(self, "Your routes", folder, kinds)[0]):
-            self.solver.score(Path(name))
-
-    def compare_shown(self) -> None:
-        self._compare(self.document.shown, None)
-
-    def set_theme(self, name: str) -> None:
-        self.preferences.set("theme", name)
-        look.apply(name)
-
-    def finish_typing(self) -> None:
-        """A shortcut or a toolbar button takes no focus, so the field being typed in would not be committed."""
-        if (widget := QApplication.focusWidget()) is not None:
-            widget.clearFocus()
-            if widget.isVisible():
-                widget.setFocus()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -143,18 +82,6 @@ class MainWindow(QMainWindow):
         if not self.restoreGeometry(self.preferences.state("geometry")):
             room = self.screen().availableGeometry()
             self.resize(min(1500, room.width()), min(920, room.height() - 40))
-
-    def _ready_to_solve(self) -> bool:
-        self.notices.dismiss("solve", "edit")
-        self.show_page(self.workspace)
-        if cells := self.document.inputs.rejected:
-            self.workspace.go_to(cells[0])
-            self.notices.post("solve", f"Correct {wording.count(len(cells), 'invalid cell')} first.", error=True)
-        return not cells
-
-    def _compare(self, first: Run | None, second: Run | None) -> None:
-        self.comparison.compare(first, second)
-        self.show_page(self.comparison)
 
     def _on_opened(self) -> None:
         self.has_project = True
