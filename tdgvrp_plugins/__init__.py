@@ -12,6 +12,7 @@ from tdgvrp_plugins.emissions.meet import Meet
 from tdgvrp_plugins.emissions.table import Table
 from tdgvrp_plugins.emissions.trl import Trl
 from tdgvrp_plugins.formats.dabia import Dabia
+from tdgvrp_plugins.formats.lera import Lera
 from tdgvrp_plugins.formats.solomon import Solomon
 from tdgvrp_plugins.formats.solutions import ResultRoutes, VrplibRoutes
 from tdgvrp_plugins.formats.tables.own_routes import RouteTable
@@ -46,7 +47,7 @@ def tdgvrp_plugins() -> list[type[Plugin]]:
         *(Highs, Scip),
         *(CapacityCuts, SubsetRowCuts),
         *(PoolMip, RuinRecreate),
-        *(Dabia, Solomon, Vrplib, StopList),
+        *(Dabia, Lera, Solomon, Vrplib, StopList),
         *(RouteTable, VrplibRoutes, ResultRoutes),
         *(XlsxSchedule, CsvSchedule, GeoJson, Gpx, VrplibSolution, ResultJson),
     ]

@@ -1,13 +1,12 @@
 """The JSON form of the instances of Dabia, Ropke, Van Woensel and De Kok (2013)."""
 
-import json
 from itertools import pairwise
 from pathlib import Path
 
 from pydantic import BaseModel, FiniteFloat, NonNegativeInt
 
 from tdgvrp_core import Depot, InputError, Instance, Objective, Reader, SpeedProfile, Stop, VehicleType
-from tdgvrp_plugins.formats.text import located, read_sample, read_text
+from tdgvrp_plugins.formats.text import located, read_json, read_sample
 
 
 class _Digraph(BaseModel):
@@ -43,10 +42,7 @@ class Dabia(Reader):
         return '"cluster_speeds"' in read_sample(path)
 
     def read(self, path: Path) -> Instance:
-        try:
-            content = json.loads(read_text(path, unicode_only=True))
-        except json.JSONDecodeError as error:
-            raise InputError(f"this is not valid JSON: {error.msg}", path, error.lineno) from None
+        content = read_json(path)
         if not isinstance(content, dict) or "cluster_speeds" not in content:
             raise InputError("this JSON has no cluster_speeds, so it is not one of Dabia's instances", path)
         with located(path):

@@ -1,5 +1,6 @@
 """Reading text files and the numbers in them, with errors that name the file and the line."""
 
+import json
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -46,6 +47,13 @@ def read_decoded(path: Path, encoding: str | None = None, megabytes: int = SIZE_
 
 def read_text(path: Path, *, unicode_only: bool = False) -> str:
     return read_decoded(path, guess=not unicode_only).content
+
+
+def read_json(path: Path) -> object:
+    try:
+        return json.loads(read_text(path, unicode_only=True))
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not valid JSON: {error.msg}", path, error.lineno) from None
 
 
 def read_sample(path: Path) -> str:

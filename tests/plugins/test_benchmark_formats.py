@@ -1,10 +1,11 @@
-"""The readers of Dabia's JSON and of VRPLIB, on files of our own."""
+"""The readers of Dabia's JSON, of Lera2026 and of VRPLIB, on files of our own."""
 
+import gzip
 import json
 
 import pytest
 
-from tdgvrp_core import InputError, read, solve
+from tdgvrp_core import InputError, OwnRoute, evaluate, read, solve
 from tests.support.fixtures import FIXTURES
 
 DABIA = {
@@ -134,3 +135,36 @@ def test_solomon_and_vrplib_files_take_other_separators_and_report_all_bad_rows(
         opened(solomon.replace("56.5", "east").replace(" 53 ", " "))
     with pytest.raises(InputError, match=r"2 faults:\n  line 14: demand is '1,200', which could be.*\n  line 15"):
         opened(vrplib.replace("1200", "1,200").replace("3 5\n", "3 -5\n"))
+
+
+def lera_file(tmp_path, classes, **traffic):
+    content = json.loads((FIXTURES / "inputs" / "lera.json").read_text())
+    content["td"] |= {"categories_path": "classes.json.gz"} | traffic
+    (tmp_path / "classes.json.gz").write_bytes(gzip.compress(json.dumps({"categories": classes}).encode()))
+    return saved(tmp_path, "day.vrp.json", json.dumps(content))
+
+
+def test_lera_arcs_follow_the_classes_of_the_second_file(tmp_path):
+    assert solve(read(lera_file(tmp_path, ["001", "000", "100"]))).objective == pytest.approx(5 + 1 + 5 + 2 + 10 / 5)
+
+
+@pytest.mark.parametrize(
+    ("classes", "traffic", "cause"),
+    [
+        (["001", "000"], {}, "3 rows of 3"),
+        (["001", "0x0", "100"], {}, "a row of digits"),
+        (["001"] * 3, {"categories_sha256": "0"}, "does not match"),
+        (["001"] * 3, {"categories_path": "gone.gz"}, "beside it in gone.gz, but there is no such file"),
+        (["001"] * 3, {"time_periods": [[0, 40], [50, 100]]}, "must start where"),
+    ],
+)
+def test_a_bad_lera_file(tmp_path, classes, traffic, cause):
+    with pytest.raises(InputError, match=rf"day\.vrp\.json: .*{cause}"):
+        read(lera_file(tmp_path, classes, **traffic))
+
+
+def test_a_published_lera_plan_has_its_published_duration(data):
+    day = read(data / "lera2026" / "Lera-RC2_2_9-S2.vrp.json")
+    best = json.loads((data / "lera2026" / "Lera-RC2_2_9-S2.bks.Duration.json").read_text())
+    scored = evaluate(day, [OwnRoute(stops=list(map(str, stops))) for stops in best["routes"]])
+    assert (scored.objective, scored.violations) == (pytest.approx(best["cost"]), ())
