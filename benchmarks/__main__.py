@@ -1,4 +1,4 @@
-"""Run named sets, one solve at a time, with a peer beside tdgvrp where the set has one."""
+"""Run named sets, with a peer beside tdgvrp where the set has one."""
 
 import json
 import multiprocessing
@@ -7,9 +7,11 @@ import subprocess
 import sys
 import traceback
 import venv
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
 from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -22,6 +24,8 @@ from tdgvrp_core import Settings, read, solve
 
 PEERS = ("kayros==1.6.1", "pyvrp==0.14.1")
 HERE = Path(__file__).parent
+FORK = multiprocessing.get_context("fork")
+Job = dict[str, Any]
 
 
 def main(
@@ -30,6 +34,8 @@ def main(
     only: Annotated[str, typer.Option(help="A pattern of instance names, such as 'RC1*'.")] = "*",
     settings: Annotated[str, typer.Option(help='JSON for tdgvrp\'s Settings, such as {"threads": 2}.')] = "{}",
     peers: Annotated[bool, typer.Option(help="Also run kayros or PyVRP.")] = True,
+    baseline: Annotated[Path | None, typer.Option(help="The Python of another install of tdgvrp, to run too.")] = None,
+    jobs: Annotated[int, typer.Option(min=1, help="Cases to run at once. Give each of their threads a core.")] = 1,
     peers_venv: Annotated[Path, typer.Option(help="Made when first needed.")] = HERE.parent / ".venv-peers",
 ) -> None:
     """Exits with 1 if a result of tdgvrp contradicts a reference. Reads the folder named by TDGVRP_DATA."""
@@ -44,17 +50,20 @@ def main(
         pythons = {"tdgvrp": Path(sys.executable)}
         if peers and chosen.peer:
             pythons[chosen.peer] = _peers_python(peers_venv)
-        job = {"seconds": time_limit or chosen.seconds, "settings": json.loads(settings)}
+        if baseline:
+            pythons["baseline"] = baseline
+        job: Job = {"seconds": time_limit or chosen.seconds}
+        job["settings"] = {"threads": chosen.threads} | json.loads(settings)
         print(f"{name}, {job['seconds']:g} s each")
         outcomes: dict[str, list[Outcome]] = {solver: [] for solver in pythons}
-        for case in cases:
-            for solver, python in pythons.items():
-                outcomes[solver].append(outcome := _run(python, solver, case, job))
+        for case, by_solver in zip(cases, _run_all(cases, pythons, job, jobs), strict=True):
+            for solver, outcome in by_solver.items():
+                outcomes[solver].append(outcome)
                 print(_line(case, solver, outcome), flush=True)
         for solver, results in outcomes.items():
             print(f"{name}, {solver}: {summary(cases, results)}")
             if solver != "tdgvrp" and (ratio := speed_ratio(outcomes["tdgvrp"], results)):
-                print(f"{name}: {ratio[0]:.1f} times as fast as {solver} (geometric mean of {ratio[1]} both prove)")
+                print(f"{name}: {ratio[0]:.2f} times as fast as {solver} (geometric mean of {ratio[1]} both prove)")
         wrong |= any(map(fault, cases, outcomes["tdgvrp"]))
     raise typer.Exit(int(wrong))
 
@@ -68,12 +77,24 @@ def _peers_python(folder: Path) -> Path:
     return python
 
 
-def _run(python: Path, solver: str, case: Case, job: dict[str, Any]) -> Outcome:
-    job = job | asdict(case) | {"file": str(case.file)}
+def _run_all(cases: list[Case], pythons: dict[str, Path], job: Job, jobs: int) -> Iterator[dict[str, Outcome]]:
+    """Load the kernels here, so that each case's process starts with them."""
+    tiny = read(cases[0].file).first(1)
+    solve(tiny, Settings(**cases[0].settings | job["settings"]), cancelled=lambda: True)
+    with ProcessPoolExecutor(jobs, FORK) as pool:
+        yield from pool.map(partial(_run_in_turn, pythons, job), cases)
+
+
+def _run_in_turn(pythons: dict[str, Path], job: Job, case: Case) -> dict[str, Outcome]:
+    return {solver: _run(python, solver, case, job) for solver, python in pythons.items()}
+
+
+def _run(python: Path, solver: str, case: Case, job: Job) -> Outcome:
+    job = job | asdict(case) | {"file": str(case.file), "settings": case.settings | job["settings"]}
     if solver == "tdgvrp":
-        return _run_forked(case, job)
+        return _run_forked(job)
     if solver == "pyvrp":
-        instance = read(case.file, preset=case.preset)
+        instance = read(case.file, **case.options)
         job["instance"] = instance.first(case.customers or len(instance.stops)).model_dump()
     command = [str(python), str(HERE / "worker.py"), solver]
     try:
@@ -88,10 +109,8 @@ def _run(python: Path, solver: str, case: Case, job: dict[str, Any]) -> Outcome:
     return Outcome(**json.loads(done.stdout.splitlines()[-1]))
 
 
-def _run_forked(case: Case, job: dict[str, Any]) -> Outcome:
-    """Load the kernels here, so that each case's process starts with them."""
-    solve(read(case.file).first(1), Settings(**job["settings"]), cancelled=lambda: True)
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+def _run_forked(job: Job) -> Outcome:
+    with ProcessPoolExecutor(1, FORK) as pool:
         try:
             return Outcome(**pool.submit(worker.measure, "tdgvrp", job).result())
         except Exception:
@@ -102,8 +121,10 @@ def _run_forked(case: Case, job: dict[str, Any]) -> Outcome:
 def _line(case: Case, solver: str, outcome: Outcome) -> str:
     value, bound = ("-" if number is None else f"{number:.3f}" for number in (outcome.value, outcome.bound))
     above = "" if (share := excess(case, outcome)) is None else f"{share:+.2%}"
-    figures = f"{value:>11} {above:>7}  bound {bound:>11} {outcome.seconds:7.2f} s {outcome.peak_mb:5.0f} MB"
-    return f"  {case.name:10} {solver:7} {outcome.status:10} {figures}  {fault(case, outcome) or ''}".rstrip()
+    early, last = ("-" if gap is None else f"{gap:.2%}" for gap in (outcome.early_gap, outcome.gap))
+    figures = f"{value:>11} {above:>7}  bound {bound:>11}  gap at 10 s {early:>8}, at the end {last:>8}"
+    effort = f"{outcome.seconds:6.2f} s {outcome.peak_mb:5.0f} MB"
+    return f"  {case.name:20} {solver:8} {outcome.status:10} {figures} {effort}  {fault(case, outcome) or ''}".rstrip()
 
 
 if __name__ == "__main__":

@@ -16,6 +16,8 @@ class Outcome:
     bound: float | None = None
     seconds: float = 0.0
     peak_mb: float = 0.0
+    gap: float | None = None
+    early_gap: float | None = None  # after 10 s
 
 
 def fault(case: Case, outcome: Outcome) -> str | None:
@@ -50,6 +52,8 @@ def summary(cases: Sequence[Case], outcomes: Sequence[Outcome]) -> str:
         f"{sum(seconds):.1f} s in all, median {statistics.median(seconds):.2f} s, longest {max(seconds):.2f} s",
         f"peak {max(outcome.peak_mb for outcome in outcomes):.0f} MB",
     ]
+    if gaps := [outcome.gap for outcome in outcomes if outcome.gap is not None]:
+        parts.append(f"gaps of {statistics.mean(gaps):.2%} on average, {max(gaps):.2%} at most")
     if excesses := [value for pair in pairs if (value := excess(*pair)) is not None]:
         mean, most = statistics.mean(excesses), max(excesses)
         parts.append(f"above {len(excesses)} references by {mean:.2%} on average, {most:.2%} at most")

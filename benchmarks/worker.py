@@ -15,20 +15,39 @@ from typing import Any
 
 Record = dict[str, Any]
 
+EARLY_SECONDS = 10
+HEURISTIC_SECONDS_PER_STOP = 0.01  # for kayros's heuristic, whose plan its prover starts from
+
 
 def tdgvrp(job: Record) -> Record:
-    from tdgvrp_core import Settings, read, solve
+    from tdgvrp_core import Progress, Settings, read, solve
 
-    options = {"preset": job["preset"]} if job["preset"] else {}
-    instance = read(job["file"], **options)
+    instance = read(job["file"], **job["options"])
     instance = instance.first(job["customers"] or len(instance.stops))
     if job["service"] is not None:
         instance = instance.replace(stops=[stop.replace(service=job["service"]) for stop in instance.stops])
-    result = solve(instance, Settings(waiting=job["waiting"], time_limit=job["seconds"], **job["settings"]))
-    return {"status": result.status, "value": result.objective, "bound": result.lower_bound, "seconds": result.seconds}
+    if job["capacity"] is not None:
+        kinds = [kind.replace(capacity=job["capacity"]) for kind in instance.vehicle_types]
+        instance = instance.replace(vehicle_types=kinds)
+    early: list[float | None] = [None]
+
+    def on_progress(progress: Progress) -> None:
+        if progress.result.seconds <= EARLY_SECONDS:
+            early[0] = progress.result.gap
+
+    result = solve(instance, Settings(time_limit=job["seconds"], **job["settings"]), progress=on_progress)
+    return {
+        "status": result.status,
+        "value": result.objective,
+        "bound": result.lower_bound,
+        "seconds": result.seconds,
+        "gap": result.gap,
+        "early_gap": result.gap if result.seconds <= EARLY_SECONDS else early[0],
+    }
 
 
 def kayros(job: Record) -> Record:
+    from kayros import solve
     from kayros.lera import solve_duration
     from mamut_routing_lib.td import artifacts, igp, models
 
@@ -57,10 +76,13 @@ def kayros(job: Record) -> Record:
     functions = artifacts.InstanceATFs(name, "Dabia2013", horizon, size - 1, arrivals)
     loaded = artifacts.LoadedTDInstance(instance, functions, Path(job["file"]), None)
     started = time.perf_counter()
-    answer = solve_duration(loaded, time_limit_s=job["seconds"], memory_limit_mb=4096)
-    seconds, value = time.perf_counter() - started, answer.get("value")
-    status = "optimal" if answer["exact_log"]["status"] == "Optimum" else "unknown" if value is None else "feasible"
-    return {"status": status, "value": value, "bound": None, "seconds": seconds}
+    plan = solve(loaded, time_limit=min(HEURISTIC_SECONDS_PER_STOP * (size - 1), job["seconds"] / 10))
+    left = job["seconds"] - (time.perf_counter() - started)
+    answer = solve_duration(loaded, time_limit_s=left, memory_limit_mb=4096, initial_routes=plan.routes)
+    seconds, value = time.perf_counter() - started, answer.get("value", plan.duration)
+    status = "optimal" if answer["exact_log"]["status"] == "Optimum" else "feasible"
+    bound = value if status == "optimal" else answer["exact_log"].get("best_bound")
+    return {"status": status, "value": value, "bound": bound, "seconds": seconds}
 
 
 def pyvrp(job: Record) -> Record:
@@ -93,7 +115,7 @@ def pyvrp(job: Record) -> Record:
 
 
 def measure(solver: str, job: Record) -> Record:
-    outcome = {"tdgvrp": tdgvrp, "kayros": kayros, "pyvrp": pyvrp}[solver](job)
+    outcome = {"tdgvrp": tdgvrp, "baseline": tdgvrp, "kayros": kayros, "pyvrp": pyvrp}[solver](job)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS, kB elsewhere
     return outcome | {"peak_mb": peak / (2**20 if sys.platform == "darwin" else 2**10)}
 

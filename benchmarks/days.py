@@ -1,0 +1,104 @@
+"""Make delivery days at real places of any OpenStreetMap extract. Run `python -m benchmarks.days --help`."""
+
+import csv
+import math
+import random
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import osmium
+import typer
+
+Point = tuple[float, float]  # latitude, longitude
+KM_PER_DEGREE = 111.2
+HALF_DAYS = ((8, 12), (13, 17))
+SLOTS = tuple((hour, hour + 2) for hour in range(8, 16))
+BARE_SIZES = (25, 50)
+MIXED_FLEET = (
+    ("name", "capacity", "count", "emission model"),
+    ("electric", 700, 2, "copert:vehicle=electric-van"),
+    ("van", 1200, "", "copert:vehicle=diesel-van"),
+    ("truck", 3500, 2, "meet:vehicle=3.5-7.5t,scope=WTW"),
+)
+
+
+@dataclass(frozen=True)
+class Trade:
+    """What one line of business delivers. The stops that are neither open all day nor for half of it have a slot."""
+
+    sizes: tuple[int, ...]  # the days to make, in stops
+    load_kg: tuple[int, int]
+    service_min: tuple[int, ...]
+    all_day: float
+    half_day: float
+
+
+TRADES = {
+    "food": Trade((60, 100, 200), (40, 260), (10, 15, 20), all_day=0.1, half_day=0.4),
+    "parcel": Trade((40, 100, 200), (2, 30), (3, 4, 6), all_day=0.85, half_day=0.15),
+    "trade": Trade((40, 60, 100, 400), (20, 160), (5, 10, 15), all_day=0.6, half_day=0.3),
+}
+
+
+def main(
+    extract: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="Such as osm/porto.osm.pbf.")],
+    folder: Annotated[Path, typer.Argument(file_okay=False, help="For the days and the mixed fleet.")],
+    seed: int = 0,
+    radius_km: Annotated[float, typer.Option(min=0.1, help="How far from the town's middle a stop may be.")] = 10,
+) -> None:
+    """Write ten days of 40 to 400 stops, and two lists of bare coordinates. The same seed gives the same files."""
+    places = _near_the_middle(_places(extract), radius_km)
+    needed = 1 + max(size for trade in TRADES.values() for size in trade.sizes)
+    if len(places) < needed:
+        raise typer.BadParameter(f"there are {len(places)} shops and addresses within reach, and {needed} are needed")
+    folder.mkdir(parents=True, exist_ok=True)
+    _write(folder / "fleet-mixed.csv", MIXED_FLEET)
+    town, depot = extract.name.split(".")[0], random.Random(seed).choice(places)
+    places.remove(depot)
+    for name, trade in TRADES.items():
+        for size in trade.sizes:
+            rng = random.Random(f"{seed} {name} {size}")
+            _write(folder / f"{town}-{name}-{size}.csv", _day(trade, depot, rng.sample(places, size), rng))
+    for size in BARE_SIZES:
+        stops = random.Random(f"{seed} {size}").sample(places, size)
+        _write(folder / f"coordinates-{size}.csv", [("lat", "lon"), depot, *stops])
+
+
+def _places(extract: Path) -> list[Point]:
+    wanted = osmium.filter.KeyFilter("shop", "amenity", "office", "addr:housenumber")
+    nodes = osmium.FileProcessor(extract, osmium.osm.NODE).with_filter(wanted)
+    return sorted({(node.lat, node.lon) for node in nodes if isinstance(node, osmium.osm.Node)})
+
+
+def _near_the_middle(places: list[Point], radius_km: float) -> list[Point]:
+    if not places:
+        return []
+    middle_lat, middle_lon = (sorted(values)[len(places) // 2] for values in zip(*places, strict=True))
+    squeeze = math.cos(math.radians(middle_lat))
+    return [
+        (lat, lon)
+        for lat, lon in places
+        if KM_PER_DEGREE * math.hypot(lat - middle_lat, squeeze * (lon - middle_lon)) <= radius_km
+    ]
+
+
+def _day(trade: Trade, depot: Point, stops: list[Point], rng: random.Random) -> Iterator[tuple[object, ...]]:
+    yield "id", "lat", "lon", "demand", "earliest", "latest", "service_min"
+    yield "DEPOT", *depot, 0, "07:00", "18:00", 0
+    for number, place in enumerate(stops, 1):
+        window, draw = ["", ""], rng.random()
+        if draw >= trade.all_day:
+            hours = rng.choice(HALF_DAYS if draw < trade.all_day + trade.half_day else SLOTS)
+            window = [f"{hour:02}:00" for hour in hours]
+        yield f"S{number:03}", *place, rng.randint(*trade.load_kg), *window, rng.choice(trade.service_min)
+
+
+def _write(file: Path, rows: Iterable[tuple[object, ...]]) -> None:
+    with file.open("w", newline="", encoding="utf-8") as lines:
+        csv.writer(lines).writerows(rows)
+
+
+if __name__ == "__main__":
+    typer.run(main)
