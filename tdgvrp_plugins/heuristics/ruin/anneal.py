@@ -3,14 +3,13 @@
 import math
 
 from tdgvrp_core import kernel
-from tdgvrp_plugins.arrays import Ints
+from tdgvrp_plugins.arrays import Floats, Ints
 from tdgvrp_plugins.heuristics.ruin.moves import empty, recreate, ruin, uniform
 from tdgvrp_plugins.heuristics.ruin.state import (
     BEST,
     CHANGED,
     CURRENT,
     KIND,
-    LEAVES,
     LENGTH,
     MISSING,
     STEPS,
@@ -18,7 +17,7 @@ from tdgvrp_plugins.heuristics.ruin.state import (
     Search,
     Tours,
 )
-from tdgvrp_plugins.heuristics.ruin.tours import retime
+from tdgvrp_plugins.heuristics.ruin.tours import least_cost, retime
 
 
 @kernel
@@ -30,6 +29,10 @@ def anneal(fleet: Fleet, tours: Tours, search: Search, temperature: float, steps
         absent_before = _absences(tours, search, 1) if counters[MISSING] else 0
         ruin(fleet, tours, search)
         recreate(fleet, tours, search)
+        highest = costs[CURRENT] - temperature * math.log(1 - uniform(search))
+        if not counters[MISSING] and fleet.wait_cost == 0 and _least_cost(fleet, tours) >= highest:
+            restore(fleet, tours, search)
+            continue
         cost, missing = 0.0, len(fleet.demand) - 1
         for tour in range(len(tours.facts)):
             if tours.facts[tour, CHANGED] and not retime(fleet, tours, search, tour, True):
@@ -40,7 +43,7 @@ def anneal(fleet: Fleet, tours: Tours, search: Search, temperature: float, steps
             # Until all stops fit, prefer to leave out those that have been easy to place.
             accepted = missing < counters[MISSING] or _absences(tours, search, 0) < absent_before
         else:
-            accepted = cost < costs[CURRENT] - temperature * math.log(1 - uniform(search))
+            accepted = cost < highest
         if not accepted:
             restore(fleet, tours, search)
             continue
@@ -49,11 +52,20 @@ def anneal(fleet: Fleet, tours: Tours, search: Search, temperature: float, steps
         for tour in range(len(tours.facts)):
             if tours.facts[tour, CHANGED]:
                 tours.facts[tour, CHANGED], search.kept_costs[tour] = 0, tours.costs[tour]
-                search.kept_starts[tour] = tours.times[tour, 0, LEAVES]
+                _copy_times(tours.times[tour], search.kept_times[tour], tours.facts[tour, LENGTH])
                 _copy(tours.stops, tours.facts, search.kept_stops, search.kept_facts, tour)
             if better:
                 _copy(tours.stops, tours.facts, search.best_stops, search.best_facts, tour)
         costs[BEST] = cost if better else costs[BEST]
+
+
+@kernel
+def take_on(fleet: Fleet, tours: Tours, search: Search) -> None:
+    """Work on the accepted plan, whose stops and costs were set from outside."""
+    restore(fleet, tours, search)
+    for tour in range(len(tours.facts)):
+        retime(fleet, tours, search, tour, True)
+        _copy_times(tours.times[tour], search.kept_times[tour], tours.facts[tour, LENGTH])
 
 
 @kernel
@@ -68,9 +80,18 @@ def restore(fleet: Fleet, tours: Tours, search: Search) -> None:
             _copy(search.kept_stops, search.kept_facts, tours.stops, tours.facts, tour)
             for position in range(1, tours.facts[tour, LENGTH] + 1):
                 tours.tour_of[tours.stops[tour, position]] = tour
-            tours.times[tour, 0, LEAVES] = search.kept_starts[tour]
-            retime(fleet, tours, search, tour, False)
+            _copy_times(search.kept_times[tour], tours.times[tour], tours.facts[tour, LENGTH])
+            search.counters[STEPS] += 3 * tours.facts[tour, LENGTH]
             tours.costs[tour] = search.kept_costs[tour]
+
+
+@kernel(inline=True)
+def _least_cost(fleet: Fleet, tours: Tours) -> float:
+    """Most changes are so bad that this shows it, which saves finding their best schedules."""
+    total = 0.0
+    for tour in range(len(tours.facts)):
+        total += least_cost(fleet, tours, tour) if tours.facts[tour, CHANGED] else tours.costs[tour]
+    return total
 
 
 @kernel(inline=True)
@@ -78,6 +99,13 @@ def _copy(stops: Ints, facts: Ints, to_stops: Ints, to_facts: Ints, tour: int) -
     to_facts[tour, LENGTH], to_facts[tour, KIND] = facts[tour, LENGTH], facts[tour, KIND]
     for position in range(facts[tour, LENGTH] + 2):
         to_stops[tour, position] = stops[tour, position]
+
+
+@kernel(inline=True)
+def _copy_times(times: Floats, to_times: Floats, length: int) -> None:
+    for position in range(length + 2):
+        for column in range(times.shape[1]):
+            to_times[position, column] = times[position, column]
 
 
 @kernel(inline=True)

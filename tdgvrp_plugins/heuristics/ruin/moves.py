@@ -24,7 +24,7 @@ from tdgvrp_plugins.heuristics.ruin.state import (
     Search,
     Tours,
 )
-from tdgvrp_plugins.heuristics.ruin.tours import drive, join, retime
+from tdgvrp_plugins.heuristics.ruin.tours import drive, join, retime, retime_around
 
 MEAN_REMOVED = 10
 LONGEST_STRING = 10
@@ -155,7 +155,7 @@ def _insert(fleet: Fleet, tours: Tours, search: Search, stop: int, alone: bool) 
         stops[position + 1] = stops[position]
     stops[best_position + 1], tours.tour_of[stop] = stop, best_tour
     tours.facts[best_tour, LENGTH], tours.facts[best_tour, CHANGED] = length + 1, 1
-    if not retime(fleet, tours, search, best_tour, False):
+    if not retime_around(fleet, tours, search, best_tour, best_position + 1):
         empty(tours, best_tour)
 
 

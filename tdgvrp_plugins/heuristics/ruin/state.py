@@ -64,7 +64,7 @@ class Search(NamedTuple):
     kept_stops: Ints
     kept_facts: Ints
     kept_costs: Floats
-    kept_starts: Floats
+    kept_times: Floats
     best_stops: Ints
     best_facts: Ints
     unserved: Ints
@@ -108,12 +108,12 @@ def stack(problem: Problem) -> Fleet:
 def empty_plan(problem: Problem, seed: int) -> tuple[Tours, Search]:
     size, rows = problem.stop_count + 1, problem.max_vehicles
     stops, facts = np.zeros((rows, size + 1), np.int64), np.zeros((rows, 3), np.int64)
-    tours = Tours(stops, facts, np.zeros(rows), np.empty((rows, size + 1, 13)), np.full(size, -1, np.int64))
+    tours = Tours(stops, facts, np.zeros(rows), np.zeros((rows, size + 1, 13)), np.full(size, -1, np.int64))
     search = Search(
         kept_stops=stops.copy(),
         kept_facts=facts.copy(),
         kept_costs=np.zeros(rows),
-        kept_starts=np.zeros(rows),
+        kept_times=np.zeros(tours.times.shape),
         best_stops=stops.copy(),
         best_facts=facts.copy(),
         unserved=np.empty(size, np.int64),

@@ -72,23 +72,13 @@ def retime(fleet: Fleet, tours: Tours, search: Search, tour: int, exactly: bool)
     """
     length, kind = tours.facts[tour, LENGTH], tours.facts[tour, KIND]
     stops, times = tours.stops[tour], tours.times[tour]
-    search.counters[STEPS] += 25 * length
     if length == 0:
         tours.costs[tour] = 0.0
         return True
     times[0, SOONEST] = fleet.earliest[kind, 0]
-    for position in range(1, length + 2):
-        stop = stops[position]
-        arrival = drive(fleet, kind, stops[position - 1], stop, times[position - 1, SOONEST])[0]
-        if arrival == np.inf:
-            return False
-        times[position, SOONEST] = max(arrival, fleet.earliest[kind, stop]) + fleet.service[stop]
     times[length + 1, DEADLINE], times[length + 1, ON_BOARD] = fleet.latest[kind, 0], 0.0
-    for position in range(length, -1, -1):
-        stop, onward = stops[position], stops[position + 1]
-        departure = last_departure(fleet, kind, stop, onward, times[position + 1, DEADLINE])
-        times[position, DEADLINE] = min(departure - fleet.service[stop], fleet.latest[kind, stop])
-        times[position, ON_BOARD] = times[position + 1, ON_BOARD] + fleet.demand[onward]
+    if not _bound_times(fleet, tours, search, tour, 1, length):
+        return False
     time = times[0, LEAVES]
     varies = fleet.timed_costs or fleet.wait_cost > 0
     if exactly and varies:
@@ -100,22 +90,75 @@ def retime(fleet: Fleet, tours: Tours, search: Search, tour: int, exactly: bool)
         tours.costs[tour], time = route_cost(tables, stops[1 : length + 1], search.scratch)
         search.counters[STEPS] += length * (30 + 4 * length)
     time = max(min(time, times[0, DEADLINE] - fleet.time_tolerance, fleet.latest_start[kind]), times[0, SOONEST])
-    total = carried = 0.0
-    for position in range(length + 1):
-        stop, onward = stops[position], stops[position + 1]
-        arrival, cost, per_load = drive(fleet, kind, stop, onward, time)
-        times[position, LEAVES], times[position, CARRIED] = time, carried
-        times[position, LEG_TIME], times[position, LEG_COST] = (
-            arrival - time,
-            cost + per_load * times[position, ON_BOARD],
-        )
-        total, carried = total + times[position, LEG_COST], carried + per_load
-        time = max(arrival, fleet.earliest[kind, onward]) + fleet.service[onward]
+    total = _schedule(fleet, tours, search, tour, 0, length, time)
     if not varies:
         tours.costs[tour] = total
     if fleet.wait_cost > 0:
         _summarise(fleet, tours, tour)
     return bool(total < np.inf and not (exactly and tours.costs[tour] == np.inf))
+
+
+@kernel
+def retime_around(fleet: Fleet, tours: Tours, search: Search, tour: int, position: int) -> bool:
+    """The same as `retime` after a stop was put in at this position, but the schedule beyond it is left as it was."""
+    length, times = tours.facts[tour, LENGTH], tours.times[tour]
+    if length == 1 or fleet.wait_cost > 0 or fleet.load_dependent:
+        return retime(fleet, tours, search, tour, False)
+    for later in range(length + 1, position, -1):
+        for column in range(CARRIED + 1):
+            times[later, column] = times[later - 1, column]
+    if not _bound_times(fleet, tours, search, tour, position, position):
+        return False
+    leaves = times[position - 1, LEAVES]
+    if _schedule(fleet, tours, search, tour, position - 1, position, leaves) == np.inf:
+        return retime(fleet, tours, search, tour, False)
+    return True
+
+
+@kernel
+def _bound_times(fleet: Fleet, tours: Tours, search: Search, tour: int, first: int, last: int) -> bool:
+    """Find SOONEST from the first position on, and DEADLINE and ON_BOARD up to the last. Say whether it is in time."""
+    length, kind = tours.facts[tour, LENGTH], tours.facts[tour, KIND]
+    stops, times = tours.stops[tour], tours.times[tour]
+    search.counters[STEPS] += 6 * (length - first + last + 2)
+    for position in range(first, length + 2):
+        stop = stops[position]
+        arrival = drive(fleet, kind, stops[position - 1], stop, times[position - 1, SOONEST])[0]
+        if arrival == np.inf:
+            return False
+        times[position, SOONEST] = max(arrival, fleet.earliest[kind, stop]) + fleet.service[stop]
+    for position in range(last, -1, -1):
+        stop, onward = stops[position], stops[position + 1]
+        departure = last_departure(fleet, kind, stop, onward, times[position + 1, DEADLINE])
+        times[position, DEADLINE] = min(departure - fleet.service[stop], fleet.latest[kind, stop])
+        times[position, ON_BOARD] = times[position + 1, ON_BOARD] + fleet.demand[onward]
+    return True
+
+
+@kernel
+def _schedule(fleet: Fleet, tours: Tours, search: Search, tour: int, first: int, last: int, time: float) -> float:
+    """Drive the legs out of these positions, leaving the first at this time. Return their cost without duration."""
+    kind, stops, times = tours.facts[tour, KIND], tours.stops[tour], tours.times[tour]
+    search.counters[STEPS] += 8 * (last - first + 1)
+    total = carried = 0.0
+    for position in range(first, last + 1):
+        stop, onward = stops[position], stops[position + 1]
+        arrival, cost, per_load = drive(fleet, kind, stop, onward, time)
+        times[position, LEAVES], times[position, CARRIED] = time, carried
+        times[position, LEG_TIME] = arrival - time
+        times[position, LEG_COST] = cost + per_load * times[position, ON_BOARD]
+        total, carried = total + times[position, LEG_COST], carried + per_load
+        time = max(arrival, fleet.earliest[kind, onward]) + fleet.service[onward]
+    return total
+
+
+@kernel(inline=True)
+def least_cost(fleet: Fleet, tours: Tours, tour: int) -> float:
+    """No more than the tour costs on any schedule, when waiting is free."""
+    kind, stops, total = tours.facts[tour, KIND], tours.stops[tour], 0.0
+    for position in range(tours.facts[tour, LENGTH] + 1 if tours.facts[tour, LENGTH] else 0):
+        total += fleet.cheapest[kind, stops[position], stops[position + 1]]
+    return total
 
 
 @kernel(inline=True)
