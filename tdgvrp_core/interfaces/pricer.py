@@ -1,5 +1,6 @@
 """Pricers."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -8,9 +9,9 @@ from typing import ClassVar, Literal
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.interfaces.rows import SubsetRow
-from tdgvrp_core.problem.tables import ArcTables, Bools, Floats
+from tdgvrp_core.problem.tables import ArcTables, Bools, Floats, Ints
 
-Feature = Literal["free-waiting", "load-dependence", "subset-rows"]
+Feature = Literal["free-waiting", "load-dependence", "subset-rows", "every-order"]
 Stops = tuple[int, ...]
 
 
@@ -24,6 +25,10 @@ class PricingRequest:
     threshold: float = -1e-9  # only routes with a reduced cost below this are wanted
     level: int = 0  # from 0 to `Pricer.levels() - 1`
     control: Control = field(default_factory=Control)
+    max_work: float = math.inf  # in nominal seconds; past it, even the last level may return without a bound
+    tolerance: float = 0.0  # `price` may treat a route as if it cost this much more for each of its stops
+    # Which orders of each set of stops `reduce` is to list, if any. "every" needs the feature "every-order".
+    orders: Literal["cheapest", "every"] | None = "cheapest"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,11 +44,12 @@ class Reduction:
     """What is left of the routes below a threshold that visit each stop at most once."""
 
     arcs: Bools | None = None  # by (tail, head): they use no other arc
-    routes: Sequence[Stops] | None = None  # all of them; of those with the same stops, the cheapest is enough
+    # All of them, in the orders that were asked for. A long list is quicker as a matrix, with zeros after each route.
+    routes: Sequence[Stops] | Ints | None = None
 
 
 class Pricer(Plugin):
-    """Searches one vehicle type's routes for a negative reduced cost. Each type gets its own object.
+    """Searches one vehicle type's routes for a negative reduced cost. Each type gets objects of its own.
 
     Every kind of branch, and every cut over arc flows, reaches a pricer through `PricingRequest.prices`.
     """

@@ -8,6 +8,7 @@ from tdgvrp_plugins.pricers.segments.layout import (
     HIGH,
     LOAD,
     LOW,
+    OFFSET,
     PARTNER_BUCKETS,
     STEPS,
     THRESHOLD,
@@ -93,6 +94,7 @@ def has_partner(tables: ArcTables, job: Job, store: Store, rest: Completion, lab
                 cost_at(numbers, label, start) + cost_at(rest.numbers, other, start),
                 cost_at(numbers, label, stop) + cost_at(rest.numbers, other, stop),
             )
+            cost += beyond * (rest.numbers[other, OFFSET] - rest.carry[vertex])
             for word in range(words, store.bits.shape[1]):
                 if cost < limit:  # a row scores where two of the two parities and the vertex itself are odd
                     ours, theirs, here = (

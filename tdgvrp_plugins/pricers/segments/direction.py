@@ -5,29 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from tdgvrp_core import ArcTables, Control, SubsetRow
-from tdgvrp_plugins.arrays import Bools, Floats, Words
+from tdgvrp_plugins.arrays import Words, pack
+from tdgvrp_plugins.breakpoints import least_carry, least_hours, shortest_paths
 from tdgvrp_plugins.pricers.segments.layout import ARC_COST, ARC_COST_PER_LOAD, ARRIVAL, DEPARTURE, WINDOW_BUCKETS
-
-ALL_PAIRS_LIMIT = 300  # vertices; past this, shortest paths between all pairs cost more than they save
-
-
-def pack(flags: Bools) -> Words:
-    """The last axis as bits in 64-bit words."""
-    packed = np.zeros((*flags.shape[:-1], -(-flags.shape[-1] // 64) * 8), np.uint8)
-    packed[..., : -(-flags.shape[-1] // 8)] = np.packbits(flags, axis=-1, bitorder="little")
-    words: Words = np.asarray(packed.view("<u8"), np.uint64)
-    return words
-
-
-def shortest_paths(arcs: Floats, via: Floats) -> Floats:
-    """Lower bounds on the length of paths through stops, each of which adds its `via`."""
-    if len(arcs) > ALL_PAIRS_LIMIT:
-        two_legs: Floats = np.minimum(arcs, arcs.min(axis=1)[:, None] + arcs.min(axis=0))
-        return two_legs
-    paths = arcs.copy()
-    for stop in range(1, len(paths)):
-        np.minimum(paths, paths[:, stop, None] + via[stop] + paths[stop], out=paths)
-    return paths
 
 
 class Direction:
@@ -43,7 +23,7 @@ class Direction:
         self.most_pieces = int(np.diff(tables.first).max()) + 2
         self.cheapest = tables.least(tables.points[:, ARC_COST])
         control.checkpoint()
-        travel = tables.least(tables.points[:, ARRIVAL] - tables.points[:, DEPARTURE])
+        travel = least_hours(tables)
         self.quickest = travel + tables.service[:, None]
         self.cheapest_untimed = self.cheapest
         if tables.wait_cost:
@@ -55,10 +35,7 @@ class Direction:
         self.reach = pack(soonest.T[:, None, :] <= ends[:, :, None])
         self.can_precede = soonest <= tables.latest + tables.time_tolerance
         control.checkpoint()
-        self.carry = np.zeros(tables.size)
-        if tables.load_dependent:
-            paths = shortest_paths(tables.least(tables.points[:, ARC_COST_PER_LOAD]), self.carry)
-            self.carry[1:] = np.nan_to_num(paths[0, 1:], posinf=0.0)
+        self.carry = least_carry(tables)
 
     def orient(self, matrix: np.ndarray) -> np.ndarray:
         """Between an array by the original (tail, head) and one by this direction's."""

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from tdgvrp_core import ArcTables, Control, PricingRequest
+from tdgvrp_plugins.arrays import pack
+from tdgvrp_plugins.pricers.neighbourhoods import Neighbourhoods
 from tdgvrp_plugins.pricers.segments import layout
-from tdgvrp_plugins.pricers.segments.direction import Direction, pack
+from tdgvrp_plugins.pricers.segments.direction import Direction
 from tdgvrp_plugins.pricers.segments.layout import Completion, Job
-from tdgvrp_plugins.pricers.segments.neighbourhoods import Neighbourhoods
-from tdgvrp_plugins.pricers.segments.workspace import Workspace, no_completion
+from tdgvrp_plugins.pricers.segments.workspace import FirstParts, Workspace, completion, no_completion
 
 COARSE_NG_SIZE = 3
 MOST_SIEVED_NEIGHBOURS = 6
@@ -46,8 +47,9 @@ class Labeller:
         self.tables, self._control = tables, control
         self.workspace = Workspace(tables.size)
         self._backward = Direction(tables, False, control)
-        self.neighbourhoods = Neighbourhoods(self._backward, ng_size)
-        self._coarse_neighbourhoods = Neighbourhoods(self._backward, min(ng_size, COARSE_NG_SIZE))
+        nearness = self._backward.cheapest, self._backward.can_precede
+        self.neighbourhoods = Neighbourhoods(*nearness, ng_size)
+        self._coarse_neighbourhoods = Neighbourhoods(*nearness, min(ng_size, COARSE_NG_SIZE))
         self._dearest_arc = float(tables.points[:, layout.ARC_COST].max(initial=0.0))
         self._last = Pass()
         self._tie = 0.0
@@ -79,7 +81,13 @@ class Labeller:
         """The last pass, as bounds for one in the opposite direction."""
         words = self.neighbourhoods.words.shape[1] + -(-len(request.penalties) // 64)
         opposite = self._backward if self._last.mirrored else self._mirrored
-        return self.workspace.completion(opposite, words, request.control, partners)
+        return completion(
+            self.workspace.first_parts(opposite, words, request.control), opposite, request.control, partners
+        )
+
+    def completion_from(self, parts: FirstParts, request: PricingRequest) -> Completion:
+        """Bounds for a backward pass, from labels that were found another way."""
+        return completion(parts, self._backward, request.control)
 
     def _job(self, request: PricingRequest, how: Pass, direction: Direction, neighbourhoods: Neighbourhoods) -> Job:
         size = self.tables.size

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from tdgvrp_core import PluginOptions, Pricer, PricingRequest, PricingResult, Problem, Reduction
+from tdgvrp_plugins.pricers.segments.layout import Completion
 from tdgvrp_plugins.pricers.segments.passes import COARSE, Labeller, Pass
 from tdgvrp_plugins.pricers.segments.reduction import reduce_node
 
@@ -77,23 +78,30 @@ class Segments(Pricer):
             capacity=self._capacity_binds,
             pricing_work=self._exact_work,
             fix_arcs=self.options.arc_fixing,
-            list_routes=self.options.enumeration,
+            list_routes=self.options.enumeration and request.orders == "cheapest",
         )
 
     def _price_exactly(self, labeller: Labeller, request: PricingRequest) -> PricingResult:
-        rest, tables = None, request.tables
-        if self.options.completion_bounds:
-            labeller.run(request, replace(COARSE, mirrored=True))
-            if labeller.workspace.best >= request.threshold:
-                return PricingResult(bound=labeller.workspace.best - labeller.rounding)
-            rest = labeller.completion(request)
+        if not self.options.completion_bounds:
+            return self._price_within(request, None)
+        if not labeller.run(request, replace(COARSE, mirrored=True, max_work=request.max_work)):
+            return PricingResult()
+        if labeller.workspace.best >= request.threshold:
+            return PricingResult(bound=labeller.workspace.best - labeller.rounding)
+        return self._price_within(request, labeller.completion(request))
+
+    def _price_within(self, request: PricingRequest, rest: Completion | None, rounding: float = 0.0) -> PricingResult:
+        """The exact pass, under bounds on the rest of a route that may be off by `rounding`."""
+        labeller, tables = self._labeller_for(request), request.tables
         while True:
-            labeller.run(request, Pass(capacity=self._capacity_binds, focus=0.2, keep_routes=True), rest)
+            how = Pass(capacity=self._capacity_binds, focus=0.2, keep_routes=True, max_work=request.max_work)
+            finished = labeller.run(request, how, rest)
             self._exact_work = labeller.workspace.work
             found = labeller.workspace.best_routes(ROUTES_RETURNED)
             routes = [stops for stops in found if tables.demand[list(stops)].sum() <= tables.capacity]
             if self._capacity_binds or len(routes) == len(found) or len(routes) > max(len(found) / 2, 5):
-                return PricingResult(routes=routes, bound=labeller.workspace.best - labeller.rounding)
+                bound = labeller.workspace.best - labeller.rounding - rounding
+                return PricingResult(routes=routes, bound=bound if finished else None)
             self._capacity_binds = True
 
     def _labeller_for(self, request: PricingRequest) -> Labeller:

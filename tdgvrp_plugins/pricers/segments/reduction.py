@@ -7,9 +7,10 @@ import numpy as np
 from tdgvrp_core import PricingRequest, Reduction
 from tdgvrp_plugins.arrays import Ints
 from tdgvrp_plugins.pricers.segments import layout
+from tdgvrp_plugins.pricers.segments.layout import Completion
 from tdgvrp_plugins.pricers.segments.passes import COARSE, Labeller, Pass
 
-MOST_ROUTES = 50_000
+MOST_ROUTES = 300_000
 LEAST_BUDGET = 0.05  # nominal seconds
 
 
@@ -34,14 +35,19 @@ def reduce_node(
     if fix_arcs and labeller.run(request, replace(fine, mark_arcs=True), rest):
         arcs = labeller.workspace.store.used_arcs.copy()
         request = replace(request, prices=np.where(arcs, request.prices, np.inf))
-    listing = Pass(enumerating=True, keep_routes=True, max_work=LEAST_BUDGET + 3 * pricing_work)
-    if (
-        list_routes
-        and labeller.run(request, listing, rest)
-        and len(routes := _cheapest_orders(labeller)) <= MOST_ROUTES
-    ):
-        return Reduction(arcs=arcs, routes=labeller.workspace.paths(routes))
-    return Reduction(arcs=arcs)
+    max_work = LEAST_BUDGET + 3 * pricing_work
+    return Reduction(arcs=arcs, routes=cheapest_routes(labeller, request, rest, max_work) if list_routes else None)
+
+
+def cheapest_routes(
+    labeller: Labeller, request: PricingRequest, rest: Completion | None, max_work: float, rounding: float = 0.0
+) -> list[tuple[int, ...]] | None:
+    """The cheapest order of each set of stops below the threshold; None if they are too many."""
+    request = replace(request, threshold=request.threshold + 2 * rounding)
+    if not labeller.run(request, Pass(enumerating=True, keep_routes=True, max_work=max_work), rest):
+        return None
+    routes = _cheapest_orders(labeller)
+    return labeller.workspace.paths(routes) if len(routes) <= MOST_ROUTES else None
 
 
 def _cheapest_orders(labeller: Labeller) -> Ints:

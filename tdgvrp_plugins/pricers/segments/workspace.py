@@ -1,9 +1,11 @@
 """Memory for the sweep: setting it up, growing it, and reading labels out of it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tdgvrp_core import Control
-from tdgvrp_plugins.arrays import Floats, Ints
+from tdgvrp_plugins.arrays import Floats, Ints, Words
 from tdgvrp_plugins.pricers.segments import layout
 from tdgvrp_plugins.pricers.segments.completion import fill_completion
 from tdgvrp_plugins.pricers.segments.direction import Direction
@@ -14,6 +16,14 @@ STEP_SECONDS = 3e-9  # the nominal work of one counted step
 SLICE_STEPS = 8_000_000
 LABEL_FIELDS = ("numbers", "links", "bits", "heap", "heap_costs")
 FRONT_FIELDS = ("front_label", "front_cost", "front_load", "front_stops")
+
+
+class FirstParts(NamedTuple):
+    """Labels that bound the rest of a route. Their OFFSET is what they pay for each unit of load beyond them."""
+
+    vertices: Ints
+    numbers: Floats
+    bits: Words
 
 
 class Workspace:
@@ -85,31 +95,19 @@ class Workspace:
         best = finished[np.argsort(self.store.numbers[finished, COST], kind="stable")[: 4 * count]]
         return list(dict.fromkeys(self.paths(best)))[:count]  # several segments may share a path
 
-    def completion(self, opposite: Direction, words: int, control: Control, partners: bool = True) -> Completion:
-        """The settled labels, as bounds for a pass in the opposite direction whose labels have this many words."""
+    def first_parts(self, opposite: Direction, words: int, control: Control) -> FirstParts:
+        """The settled labels, as a pass in the opposite direction sees them, whose labels have this many words."""
         store, tables = self.store, opposite.tables
         labels = self.labels(layout.SETTLED)[1:]  # without the depot's
-        control.reserve(len(labels) * (200 + 16 * words + 8 * layout.PARTNER_BUCKETS))
-        old = store.numbers[labels]
-        at_low = old[:, COST] + old[:, SLOPE] * (old[:, LOW] - old[:, HIGH])
-        order = np.argsort(np.minimum(at_low, old[:, COST]))
-        labels, old = labels[order], old[order]
-        vertices = store.links[labels, layout.VERTEX].astype(np.int64)
+        control.reserve(len(labels) * (300 + 24 * words + 8 * layout.PARTNER_BUCKETS))
+        old, vertices = store.numbers[labels], store.links[labels, layout.VERTEX].astype(np.int64)
         numbers = old.copy()
         numbers[:, LOW], numbers[:, HIGH] = -old[:, [HIGH, LOW]].T - tables.service[vertices]
-        numbers[:, COST], numbers[:, SLOPE] = at_low[order], -old[:, SLOPE]
+        numbers[:, COST], numbers[:, SLOPE] = _cost_at_low(old), -old[:, SLOPE]
+        numbers[:, layout.OFFSET] = opposite.carry[vertices]
         bits = np.zeros((len(labels), words), np.uint64)
         bits[:, : store.bits.shape[1]] = store.bits[labels, :words]
-        control.checkpoint(2e-7 * len(labels))
-        rest = no_completion(opposite, np.inf)._replace(numbers=numbers, bits=bits, carry=opposite.carry)
-        counts = np.zeros(tables.size * layout.PARTNER_BUCKETS * partners, np.int64)
-        fill_completion(tables, vertices, rest, counts)
-        if partners:
-            first = np.concatenate([[0], np.cumsum(counts)])
-            rest = rest._replace(first=first, partner=np.empty(first[-1], np.int64), partner_cost=np.empty(first[-1]))
-            fill_completion(tables, vertices, rest, first[:-1].copy())
-        np.minimum.accumulate(rest.least, axis=1, out=rest.least_up_to)
-        return rest
+        return FirstParts(vertices, numbers, bits)
 
     def _reset(self, direction: Direction, job: Job, threshold: float) -> None:
         words = job.ng.shape[1] + job.member.shape[1]
@@ -144,6 +142,27 @@ class Workspace:
             new[tuple(map(slice, old.shape))] = old
             self.store = self.store._replace(**{field: new})
             control.checkpoint()
+
+
+def completion(parts: FirstParts, direction: Direction, control: Control, partners: bool = True) -> Completion:
+    """The bounds that these labels give a pass in this direction."""
+    tables, order = direction.tables, np.argsort(np.minimum(_cost_at_low(parts.numbers), parts.numbers[:, COST]))
+    vertices = parts.vertices[order]
+    control.checkpoint(2e-7 * len(order))
+    rest = no_completion(direction, np.inf)
+    rest = rest._replace(numbers=parts.numbers[order], bits=parts.bits[order], carry=direction.carry)
+    counts = np.zeros(tables.size * layout.PARTNER_BUCKETS * partners, np.int64)
+    fill_completion(tables, vertices, rest, counts)
+    if partners:
+        first = np.concatenate([[0], np.cumsum(counts)])
+        rest = rest._replace(first=first, partner=np.empty(first[-1], np.int64), partner_cost=np.empty(first[-1]))
+        fill_completion(tables, vertices, rest, first[:-1].copy())
+    np.minimum.accumulate(rest.least, axis=1, out=rest.least_up_to)
+    return rest
+
+
+def _cost_at_low(numbers: Floats) -> Floats:
+    return numbers[:, COST] + numbers[:, SLOPE] * (numbers[:, LOW] - numbers[:, HIGH])
 
 
 def no_completion(direction: Direction, least: float = -np.inf) -> Completion:

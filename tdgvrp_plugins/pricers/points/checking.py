@@ -1,0 +1,66 @@
+"""Pricing routes on the true tables, since the links and the whole numbers are a relaxation."""
+
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+
+from tdgvrp_core import ArcTables, PricingRequest, kernel, route_cost
+from tdgvrp_plugins.arrays import Floats, Ints, Words
+from tdgvrp_plugins.pricers.points.graphs import Graphs
+from tdgvrp_plugins.pricers.points.labeller import Stops
+from tdgvrp_plugins.pricers.points.scans import penalty
+from tdgvrp_plugins.pricers.points.shape import padded
+
+SLICE_LEGS = 100_000  # that are costed between two checkpoints
+LEG_SECONDS = 1e-7  # the nominal work of costing one
+
+
+class Checker:
+    def __init__(self, tables: ArcTables) -> None:
+        self._tables = tables
+        self._scratch = tables.scratch(8 * tables.size + 2)  # each half of a route is cut off at four times the size
+
+    def reduced_costs(self, request: PricingRequest, graphs: Graphs, routes: Ints) -> Floats:
+        """For each row of stops, which is padded with zeros; infinity if it is infeasible."""
+        costs, batch = np.empty(len(routes)), SLICE_LEGS // (routes.shape[1] + 1)
+        member, memory, penalties = graphs.subset_rows(request.penalties)
+        prices, odd = np.ascontiguousarray(request.prices, np.float64), np.empty(member.shape[1], np.uint64)
+        for first in range(0, len(routes), batch):
+            some = routes[first : first + batch]
+            _price(self._tables, prices, member, memory, penalties, some, self._scratch, odd, costs[first:])
+            request.control.checkpoint(LEG_SECONDS * some.size)
+        return costs
+
+    def wanted(self, request: PricingRequest, graphs: Graphs, routes: Sequence[Stops]) -> tuple[list[Stops], float]:
+        """Those that are feasible and below the threshold, and the least reduced cost among them, or zero."""
+        routes = list(dict.fromkeys(routes))
+        costs = self.reduced_costs(request, graphs, padded(routes))
+        return list(compress(routes, costs < request.threshold)), float(costs.min(initial=0.0))
+
+
+@kernel
+def _price(
+    tables: ArcTables,
+    prices: Floats,
+    member: Words,
+    memory: Words,
+    penalties: Floats,
+    routes: Ints,
+    scratch: Floats,
+    odd: Words,
+    costs: Floats,
+) -> None:
+    for row in range(len(routes)):
+        length, tail, total = 0, 0, 0.0
+        for word in range(len(odd)):
+            odd[word] = 0
+        while length < routes.shape[1] and routes[row, length]:
+            head = routes[row, length]
+            total += prices[tail, head]
+            for word in range(len(odd)):
+                odd[word] &= memory[tail * len(prices) + head, word]
+                total = penalty(penalties, word, odd[word] & member[head, word], total, np.inf)
+                odd[word] ^= member[head, word]
+            length, tail = length + 1, head
+        costs[row] = total + prices[tail, 0] + route_cost(tables, routes[row, :length], scratch)[0]

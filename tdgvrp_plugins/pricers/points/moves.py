@@ -1,0 +1,57 @@
+"""Kernels that take a label over an arc, and then through the service at its head."""
+
+from typing import Any
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from tdgvrp_core import kernel
+from tdgvrp_plugins.arrays import Words
+from tdgvrp_plugins.pricers.points.layout import Front, Graph
+from tdgvrp_plugins.pricers.points.scans import penalty
+
+
+@kernel(inline=True)
+def arrive(graph: Graph, front: Front, entry: int, slot: int, head: int, into: Any, odd: Words) -> None:
+    """Write the label in this slot of the arc's tail, as it reaches the head, into a candidate and its rows."""
+    arc = graph.arcs[entry]
+    tail = arc.tail
+    into.tail, into.slot = tail, slot
+    into.main = max(front.main[tail, slot] + arc.main, arc.main_opens)
+    into.side = max(front.side[tail, slot] + arc.side, arc.side_opens)
+    into.cost, into.carry = front.cost[tail, slot] + arc.cost, 0.0
+    if graph.load_unit > 0:
+        into.carry = front.carry[tail, slot]
+        if graph.backward:
+            into.cost += into.carry * arc.per_load
+        else:
+            into.carry += arc.per_load
+    memory, before = graph.bits[head, tail], np.int64(front.memory[tail, slot])
+    while before:
+        memory |= graph.bits[head, graph.neighbours[tail, trailing_zeros(before)]]
+        before &= before - 1
+    into.memory = memory
+    for word in range(len(odd)):
+        odd[word] = front.odd[tail, slot, word] & graph.remembered[entry, word]
+
+
+@kernel(inline=True)
+def serve(graph: Graph, head: int, candidate: Any, odd: Words) -> None:
+    """Charge a candidate for its visit, and forget what can no longer matter."""
+    if graph.load_unit > 0:
+        if graph.backward:
+            candidate.carry += graph.vertices[head].demand
+        else:
+            candidate.cost += candidate.carry * graph.vertices[head].demand
+    owed = 0.0
+    for word in range(len(odd)):
+        candidate.cost = penalty(graph.penalties, word, odd[word] & graph.member[head, word], candidate.cost, np.inf)
+        odd[word] = (odd[word] ^ graph.member[head, word]) & graph.onward[head, word]
+        owed = penalty(graph.penalties, word, odd[word], owed, np.inf)
+    candidate.loaded = candidate.cost + owed
+    remembered = np.int64(candidate.memory)
+    while remembered:
+        bit = trailing_zeros(remembered)
+        remembered &= remembered - 1
+        if candidate.main > graph.last_chance[head, bit]:
+            candidate.memory ^= np.uint32(1 << bit)
