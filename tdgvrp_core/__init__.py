@@ -6,6 +6,7 @@ The names in `__all__` are the public API and keep working in later releases. Ev
 from tdgvrp_core.engine.evaluate import evaluate
 from tdgvrp_core.engine.solve import solve
 from tdgvrp_core.files import read, read_routes, write
+from tdgvrp_core.interfaces.bounds import Bounder, BoundRequest, Estimate
 from tdgvrp_core.interfaces.branching import BranchingRule
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.cuts import CutSeparator
@@ -35,6 +36,8 @@ from tdgvrp_core.registry import Registry
 __all__ = [
     "ArcTables",
     "BaseMap",
+    "BoundRequest",
+    "Bounder",
     "Branch",
     "BranchingRule",
     "Control",
@@ -42,6 +45,7 @@ __all__ = [
     "Depot",
     "EmissionBasis",
     "EmissionModel",
+    "Estimate",
     "FlowRow",
     "Heuristic",
     "InputError",

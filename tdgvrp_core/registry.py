@@ -12,6 +12,7 @@ import pluggy
 from pydantic import ValidationError
 
 from tdgvrp_core.interfaces.blame import blaming
+from tdgvrp_core.interfaces.bounds import Bounder
 from tdgvrp_core.interfaces.branching import BranchingRule
 from tdgvrp_core.interfaces.cuts import CutSeparator
 from tdgvrp_core.interfaces.emissions import EmissionModel
@@ -32,6 +33,7 @@ KINDS = (
     LpBackend,
     CutSeparator,
     Heuristic,
+    Bounder,
     Reader,
     RouteReader,
     Writer,

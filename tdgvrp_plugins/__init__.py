@@ -1,6 +1,8 @@
 """The built-in plugins. They are internal: choose them by name, through the registry."""
 
 from tdgvrp_core import Plugin, hookimpl
+from tdgvrp_plugins.bounds.arcs.bounder import ArcBound
+from tdgvrp_plugins.bounds.flat import Flat
 from tdgvrp_plugins.branching.arc import ArcBranching
 from tdgvrp_plugins.branching.strong import StrongBranching
 from tdgvrp_plugins.branching.vehicles import VehiclesFirst
@@ -28,6 +30,7 @@ from tdgvrp_plugins.lp.highs import Highs
 from tdgvrp_plugins.lp.scip import Scip
 from tdgvrp_plugins.pricers.labelling import Labelling
 from tdgvrp_plugins.pricers.segments.pricer import Segments
+from tdgvrp_plugins.pricers.two_way import TwoWay
 from tdgvrp_plugins.travel.matrix import Matrix
 from tdgvrp_plugins.travel.roads.model import Roads
 from tdgvrp_plugins.travel.stepwise import Stepwise
@@ -42,11 +45,12 @@ def tdgvrp_plugins() -> list[type[Plugin]]:
     return [
         *(Stepwise, Straight, Matrix, Roads),
         *(Trl, Meet, Cmem, Copert, Table),
-        *(Labelling, Segments),
+        *(Labelling, Segments, TwoWay),
         *(ArcBranching, StrongBranching, VehiclesFirst),
         *(Highs, Scip),
         *(CapacityCuts, SubsetRowCuts),
         *(PoolMip, RuinRecreate),
+        *(ArcBound, Flat),
         *(Dabia, Lera, Solomon, Vrplib, StopList),
         *(RouteTable, VrplibRoutes, ResultRoutes),
         *(XlsxSchedule, CsvSchedule, GeoJson, Gpx, VrplibSolution, ResultJson),

@@ -1,5 +1,6 @@
 """The clock, the memory cap and cancellation."""
 
+import copy
 import math
 import time
 from collections.abc import Callable
@@ -30,6 +31,12 @@ class Limits(Control):
         self._memory_limit = settings.memory_limit_mb * 2**20
         self._cancelled = cancelled or (lambda: False)
         self._process = psutil.Process()
+
+    def for_another_thread(self, cancelled: Callable[[], bool]) -> "Limits":
+        """The same clock and cap. The user's own callbacks are called only in the solving thread."""
+        other = copy.copy(self)
+        other.work, other.on_checkpoint, other._cancelled = 0.0, lambda work: None, cancelled
+        return other
 
     def seconds(self) -> float:
         return time.perf_counter() - self._started

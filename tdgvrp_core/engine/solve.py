@@ -1,14 +1,17 @@
 """From an instance to a result."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from tdgvrp_core.engine.limits import Limits, Stopped
 from tdgvrp_core.engine.plans import diagnosis
 from tdgvrp_core.engine.plans.replay import Simulator
 from tdgvrp_core.engine.plans.report import PlanReporter
-from tdgvrp_core.engine.search.explore import Search
+from tdgvrp_core.engine.search.crew import Crew
+from tdgvrp_core.engine.search.incumbent import Incumbent
 from tdgvrp_core.engine.search.primal import Primal
+from tdgvrp_core.engine.search.search import Search
 from tdgvrp_core.engine.tables.extremes import cost_floor
 from tdgvrp_core.engine.tables.scenario import Scenario
 from tdgvrp_core.engine.tables.tabulation import Reach
@@ -60,6 +63,7 @@ class _Run:
         self._reasons: list[diagnosis.Reason] = []
         self._floor = 0.0
         self._primal: Primal | None = None
+        self._crew: Crew | None = None
         self._search: Search | None = None
         self._next_report = 0.0
         limits.on_checkpoint = self._on_checkpoint
@@ -68,8 +72,10 @@ class _Run:
         cause: StopCause | None = None
         try:
             problem, reaches = self._tabulate()
-            with Primal(problem, self._toolkit, self._limits) as self._primal:
-                self._find_plan(problem, reaches, self._primal)
+            new_primal = partial(Primal, problem, self._toolkit, Incumbent(problem, self._settings.gap))
+            self._primal = new_primal(self._limits, 0)
+            with Crew(self._settings.threads, self._limits, new_primal) as self._crew:
+                self._find_plan(problem, reaches, self._primal, self._crew)
         except Stopped as stop:
             cause = stop.cause
         except MemoryError:
@@ -88,7 +94,7 @@ class _Run:
         self._floor = cost_floor(problem)
         return problem, scenario.reaches
 
-    def _find_plan(self, problem: Problem, reaches: list[Reach], primal: Primal) -> None:
+    def _find_plan(self, problem: Problem, reaches: list[Reach], primal: Primal, crew: Crew) -> None:
         if problem.stop_count == 0:
             primal.incumbent.offer([])
             return
@@ -102,15 +108,19 @@ class _Run:
         if not self._toolkit.pricers:
             primal.finish()
             return
-        self._search = Search(problem, self._toolkit, primal, self._limits, self._floor)
+        self._search = crew.search = Search(problem, self._toolkit, primal, self._limits, self._floor)
         self._search.run()
-        if primal.incumbent.plan is None and self._search.proved_infeasible:
+        if primal.incumbent.plan is None and self._search.bound >= primal.incumbent.ceiling:
             self._reasons = diagnosis.searched_reasons(problem)
 
     def _on_checkpoint(self, work: float) -> None:
+        if self._crew is not None:
+            self._crew.check()
         if self._primal is not None:
             self._primal.keep_pace(work)
-            if self._settings.gap and self._bound() >= self._primal.incumbent.cutoff:
+            if self._search is not None:
+                self._search.keep_pace(work)
+            if self._settings.gap and self._bound() >= self._primal.incumbent.plan_cutoff:
                 raise Stopped("gap")
         started = self._limits.seconds()
         if self._progress and started >= self._next_report:
@@ -122,10 +132,13 @@ class _Run:
     def _bound(self) -> float:
         if any(not pricer.exact for pricer in self._toolkit.pricers):
             return 0.0  # not even the floor, which on a tiny instance would pass for that pricer's proof
-        return self._floor if self._search is None else self._search.tree.bound
+        if self._search is None or self._primal is None:
+            return self._floor
+        return self._primal.incumbent.rounded_up(self._search.bound)
 
     def _result(self, cause: StopCause | None) -> Result:
-        fields: dict[str, Any] = {"status": "unknown", "lower_bound": self._bound()}
+        bound = self._bound()
+        fields: dict[str, Any] = {"status": "unknown", "lower_bound": bound}
         if self._reasons:
             fields = {
                 "status": "infeasible",
@@ -133,12 +146,12 @@ class _Run:
                 "blamed_stops": list(dict.fromkeys(stop for reason in self._reasons for stop in reason.stops)),
             }
         elif self._primal is not None and (plan := self._primal.incumbent.plan) is not None:
-            fields = self._reporter.fields(plan, self._bound())
+            fields = self._reporter.fields(plan, bound)
         if search := self._search:
             fields |= {"nodes": search.tree.explored, "root_seconds": search.root_seconds}
             fields["statistics"] = dict(search.statistics)
-            if search.root_seconds is not None and not self._reasons:
-                fields["root_bound"] = min(search.root.bound, fields["lower_bound"])
+            if search.root_bound is not None and not self._reasons:
+                fields["root_bound"] = min(search.root_bound, fields["lower_bound"])
         if cause is None and fields["status"] == "feasible" and fields["gap"] <= self._settings.gap * (1 + 1e-6):
             cause = "gap"
         return Result(

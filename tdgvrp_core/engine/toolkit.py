@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from tdgvrp_core.interfaces.bounds import Bounder
 from tdgvrp_core.interfaces.branching import BranchingRule
 from tdgvrp_core.interfaces.cuts import CutSeparator
 from tdgvrp_core.interfaces.emissions import EmissionModel
@@ -13,10 +14,11 @@ from tdgvrp_core.interfaces.travel import TravelModel
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import MAX_STOPS, Instance
+from tdgvrp_core.model.methods import METHODS
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.registry import Kind, Registry
 
-SEARCH_KINDS = ("pricer", "branching", "lp", "cuts")
+SEARCH_KINDS = ("pricer", "branching", "lp", "cuts", "bounds")
 
 
 def _check(settings: Settings, instance: Instance) -> None:
@@ -39,7 +41,7 @@ class Toolkit:
 
     def __init__(self, instance: Instance, given: Settings, registry: Registry) -> None:
         self._registry = registry
-        self.settings = settings = given.with_defaults(instance)
+        self._asked = self.settings = settings = given.with_defaults(instance)
         _check(settings, instance)
         self.notes: list[str] = []
         self.travel_model = self._create(TravelModel, settings.travel_model)
@@ -51,13 +53,31 @@ class Toolkit:
         self.heuristics = self.new_heuristics()
         self.pricers: list[Pricer] = []
         self.separators: list[CutSeparator] = []
+        self.bounders: list[Bounder] = []
+        self._types = len(instance.vehicle_types)
         if settings.method != "heuristic":
-            self.pricers = [self._create(Pricer, settings.pricer) for _ in instance.vehicle_types]
-            self.branching = self._create(BranchingRule, settings.branching)
+            self.pricers = self.new_pricers()
+            self.branching = self.new_branching()
             self.lp = self.new_lp()
             self._choose_separators(by_default=given.cuts is None)
+            self.bounders = [self._create(Bounder, choice) for choice in settings.bounds or ()]
+            if not self.pricers[0].exact:  # no bound is reported, and the ascent needs one to know when to stop
+                self.settings, self.bounders = self.settings.replace(bounds=(), stabilise=False), []
         if settings.waiting == "free":
             self.require("free-waiting", "free waiting")
+
+    def has_own(self, kind: str) -> bool:
+        """Whether the user chose plugins of this kind in place of the method's. Then nothing may do their work."""
+        return bool(getattr(self._asked, kind) != getattr(Settings(**METHODS[self.settings.method]), kind))
+
+    def new_pricers(self) -> list[Pricer]:
+        return [self._create(Pricer, self.settings.pricer) for _ in range(self._types)]
+
+    def new_branching(self) -> BranchingRule:
+        return self._create(BranchingRule, self.settings.branching)
+
+    def new_separators(self) -> list[CutSeparator]:
+        return [self._create(CutSeparator, choice) for choice in self.settings.cuts or ()]
 
     def new_lp(self) -> LpBackend:
         return self._create(LpBackend, self.settings.lp)
@@ -66,7 +86,7 @@ class Toolkit:
         return [self._create(Heuristic, choice) for choice in self.settings.heuristics or ()]
 
     def plugins(self) -> Iterable[Plugin]:
-        search = [self.branching, self.lp] if self.pricers else []
+        search = [self.branching, self.lp, *self.bounders] if self.pricers else []
         return [self.travel_model, *self.emission_models, *self.pricers, *search, *self.separators, *self.heuristics]
 
     def require(self, feature: Feature, need: str) -> None:

@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from tdgvrp_core.engine.search.node import Start
+from tdgvrp_core.engine.search.proximal import ProximalMaster
 from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.engine.search.rowset import RowSet
 from tdgvrp_core.engine.tables.tabulation import build_problem
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
@@ -52,5 +55,8 @@ def _tiny_problem() -> Problem:
     )
     network = Network.direct(abs(np.arange(4)[:, None] - np.arange(4)), instance.speed_profiles)
     problem, _ = build_problem(instance, Settings(objective=Objective(distance=1)), network, [], Control())
-    RouteSet.of(problem, [Route(0, (1, 2))]).scores([SubsetRow((1, 2, 3), np.ones((4, 4), np.bool_))])
+    routes = RouteSet.of(problem, [Route(0, (1, 2))])
+    routes.scores([SubsetRow((1, 2, 3), np.ones((4, 4), np.bool_))])
+    start = Start(routes, np.ones(1, np.bool_), np.zeros(3), {}, stride=1.0)
+    ProximalMaster(RowSet(problem, []), start, 1e3, 1e-9, Control()).step()
     return problem

@@ -38,5 +38,5 @@ class Heuristic(Plugin):
         return iter(())
 
     def plan_from(self, relaxation: Relaxation) -> Sequence[Route] | None:
-        """Called at each node before it is branched."""
+        """Called each time a node's master is solved: before its cuts, and before it is branched."""
         return None

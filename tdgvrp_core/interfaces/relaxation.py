@@ -54,4 +54,5 @@ class Relaxation:
         weights = np.zeros(self.problem.arc_shape)
         weights[slice(None) if vehicle_type is None else vehicle_type, 0, :] = 1.0
         fewer = math.floor(float((weights * self.flows).sum()))
-        return Branch(rows=(FlowRow(-weights, -fewer),)), Branch(rows=(FlowRow(weights, fewer + 1),))
+        below = Branch(rows=(FlowRow(-weights, -fewer),), forbidden=None if fewer else weights > 0)
+        return below, Branch(rows=(FlowRow(weights, fewer + 1),))

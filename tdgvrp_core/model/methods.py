@@ -6,11 +6,13 @@ DEFAULT_TRAVEL_MODEL = "stepwise"
 DEFAULT_EMISSION_MODEL = "trl"
 METHODS: dict[str, dict[str, Any]] = {
     "fast": {
-        "pricer": "segments",
+        "pricer": "two-way",
         "branching": "strong",
         "lp": "highs",
         "cuts": ("capacity", "subset-row"),
         "heuristics": ("ruin-recreate", "pool-mip"),
+        "bounds": ("arc-lp", "flat"),
+        "stabilise": True,
         "columns_per_stop": 16,
     },
     "paper": {
@@ -19,6 +21,8 @@ METHODS: dict[str, dict[str, Any]] = {
         "lp": "highs",
         "cuts": (),
         "heuristics": (),
+        "bounds": (),
+        "stabilise": False,
         "columns_per_stop": 0,
     },
     "heuristic": {"heuristics": ("ruin-recreate",)},

@@ -30,6 +30,8 @@ class Settings(Record):
     lp: PluginChoice | None = None
     cuts: tuple[PluginChoice, ...] | None = None
     heuristics: tuple[PluginChoice, ...] | None = None
+    bounds: tuple[PluginChoice, ...] | None = None
+    stabilise: bool | None = None  # keep the duals near a centre, instead of taking the LP's
 
     def with_defaults(self, instance: Instance) -> Self:
         """These settings, with what they leave to the method and to the instance filled in."""

@@ -28,24 +28,33 @@ def kernel(function: Function | None = None, /, *, inline: bool = False) -> Any:
     """
 
     def decorate(plain: Function) -> Function:
-        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        # Counting references to tuples of arrays makes labelling ten times slower. The switch is not a documented one.
-        if hasattr(DefaultOptions, "_nrt"):
-            options["_nrt"] = False
-        if inline:
-            return cast(Function, numba.njit(plain, forceinline=True, no_cpython_wrapper=True, **options))
-        folder = _cache_folder(Path(inspect.getfile(plain)).parent)
-        if folder is None:
-            return cast(Function, numba.njit(plain, **options))
-        shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            return cast(Function, numba.njit(plain, cache=True, **options))
-        except RuntimeError:  # the function has no source file to key a cache on
-            return cast(Function, numba.njit(plain, **options))
-        finally:
-            numba.config.CACHE_DIR = shared
+        return _compiled(plain, inline)
 
     return decorate if function is None else decorate(function)
+
+
+def summing_kernel(function: Function) -> Function:
+    """An inline kernel whose sums may be taken in any order, so that the processor can take several terms at once."""
+    return _compiled(function, True, fastmath={"reassoc", "contract"})
+
+
+def _compiled(plain: Function, inline: bool, **more: Any) -> Function:
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
+    # Counting references to tuples of arrays makes labelling ten times slower. The switch is not a documented one.
+    if hasattr(DefaultOptions, "_nrt"):
+        options["_nrt"] = False
+    if inline:
+        return cast(Function, numba.njit(plain, forceinline=True, no_cpython_wrapper=True, **options))
+    folder = _cache_folder(Path(inspect.getfile(plain)).parent)
+    if folder is None:
+        return cast(Function, numba.njit(plain, **options))
+    shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return cast(Function, numba.njit(plain, cache=True, **options))
+    except RuntimeError:  # the function has no source file to key a cache on
+        return cast(Function, numba.njit(plain, **options))
+    finally:
+        numba.config.CACHE_DIR = shared
 
 
 @cache

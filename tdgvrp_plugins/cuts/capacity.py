@@ -6,14 +6,15 @@ import numpy as np
 from pydantic import Field
 
 from tdgvrp_core import CutSeparator, FlowRow, PluginOptions, Problem, Relaxation, kernel
-from tdgvrp_plugins.arrays import Bools, Floats
-from tdgvrp_plugins.cuts.progress import tailing_off
+from tdgvrp_plugins.arrays import Bools, Floats, Ints
+from tdgvrp_plugins.cuts.progress import fleet_is_undecided, tailing_off
 
 MIN_VIOLATION = 0.02
+ROUNDING = 1e-9
 
 
 class CapacityCuts(CutSeparator):
-    """A set of stops is entered at least as often as it takes vehicles to carry its demand."""
+    """A set of stops is entered at least once, and as often as it takes vehicles to carry its demand."""
 
     name = "capacity"
     summary = "Each group of stops gets enough vehicles for its demand"
@@ -25,49 +26,82 @@ class CapacityCuts(CutSeparator):
 
     @classmethod
     def warm_up(cls, problem: Problem) -> None:
-        size = problem.stop_count + 1
-        _grow_sets(
-            np.zeros((size, size)), np.zeros(size), np.zeros((size, size), np.bool_), np.zeros(size), np.zeros(size)
-        )
+        overloaded_sets(np.zeros((2, 2)), np.zeros(2), 1)
 
     def separate(self, relaxation: Relaxation) -> Sequence[FlowRow]:
-        problem = relaxation.problem
-        capacity = max(tables.capacity for tables, count in zip(problem.tables, problem.counts, strict=True) if count)
-        shares = problem.tables[0].demand / capacity
-        if shares.sum() <= 1 or tailing_off(relaxation, rounds=6, share=0.01):
+        if fleet_is_undecided(relaxation) or tailing_off(relaxation, rounds=3, share=0.05):
             return ()
-        flows = relaxation.flows.sum(axis=0)
-        sets, violations = np.zeros(flows.shape, np.bool_), np.zeros(len(flows))
-        _grow_sets(flows + flows.T, shares, sets, violations, np.empty(len(flows)))
-        cuts: dict[bytes, FlowRow] = {}
-        for seed in np.argsort(-violations, kind="stable"):
-            if violations[seed] < MIN_VIOLATION or len(cuts) == self.options.per_round:
-                break
-            entering = np.outer(~sets[seed], sets[seed]).astype(np.float64)
-            cuts[sets[seed].tobytes()] = FlowRow(entering, float(np.ceil(shares[sets[seed]].sum() - 1e-9)))
-        return list(cuts.values())
+        shares = load_shares(relaxation.problem)
+        sets = overloaded_sets(relaxation.flows.sum(axis=0), shares, self.options.per_round)
+        return [entry_row(*pair) for pair in zip(sets, vehicles_for(sets, shares).tolist(), strict=True)]
+
+
+def load_shares(problem: Problem) -> Floats:
+    """By vertex: its demand, as a share of the largest vehicle."""
+    capacity = max(tables.capacity for tables, count in zip(problem.tables, problem.counts, strict=True) if count)
+    return problem.tables[0].demand / capacity
+
+
+def vehicles_for(sets: Bools, shares: Floats) -> Floats:
+    needs: Floats = np.ceil(sets @ shares - ROUNDING).clip(1)
+    return needs
+
+
+def entry_row(inside: Bools, at_least: float) -> FlowRow:
+    """Single precision holds zeros and ones exactly, in half the memory."""
+    weights: np.ndarray = np.outer(~inside, inside).astype(np.float32)
+    return FlowRow(weights, float(at_least))
+
+
+def overloaded_sets(flows: Floats, shares: Floats, count: int) -> Bools:
+    """By (set, vertex): up to so many sets that the flows enter too seldom, the most violated first."""
+    size, edges = len(shares), flows + flows.T
+    edges[:, 0] = 0.0
+    ends, others = np.nonzero(edges > 1e-9)
+    sets, violations = np.zeros((size, size), np.bool_), np.zeros(size)
+    first, scratch = np.searchsorted(ends, np.arange(size + 1)), np.empty((2, size), np.int64)
+    _grow_sets(first, others.copy(), edges[ends, others], shares, sets, violations, np.empty(size), scratch)
+    seeds = np.argsort(-violations, kind="stable")[: np.count_nonzero(violations >= MIN_VIOLATION)]
+    distinct = list({sets[seed].tobytes(): seed for seed in seeds}.values())
+    return sets[distinct[:count]]
 
 
 @kernel
-def _grow_sets(edges: Floats, shares: Floats, sets: Bools, violations: Floats, pull: Floats) -> None:
+def _grow_sets(
+    first: Ints,
+    others: Ints,
+    edges: Floats,
+    shares: Floats,
+    sets: Bools,
+    violations: Floats,
+    pull: Floats,
+    scratch: Ints,
+) -> None:
     """From each stop, keep adding the most strongly tied one; leave the most violated set in its row of `sets`."""
-    size = len(shares)
+    size, joined, border = len(shares), scratch[0], scratch[1]
     for seed in range(1, size):
         for stop in range(size):
-            pull[stop] = 0.0  # the flow between the stop and the set or, once inside, minus the step at which it joined
-        entries, demand, best_step, stop = 0.0, 0.0, 0, seed
-        for step in range(1, size):
+            pull[stop], joined[stop] = 0.0, size  # the flow between the stop and the set, and the step that took it in
+        entries, demand, best_step, border[0], bordering = 0.0, 0.0, -1, seed, 1
+        for step in range(size - 1):
+            if bordering == 0:
+                break
+            nearest = 0
+            for place in range(1, bordering):
+                if pull[border[place]] > pull[border[nearest]]:
+                    nearest = place
+            stop, bordering = border[nearest], bordering - 1
+            border[nearest], joined[stop] = border[bordering], step
             entries += 1 - pull[stop]
             demand += shares[stop]
-            pull[stop] = -step
-            violation = np.ceil(demand - 1e-9) - entries
+            violation = max(np.ceil(demand - ROUNDING), 1.0) - entries
             if violation > violations[seed] + 1e-6:
                 violations[seed], best_step = violation, step
-            joined, stop = stop, 0
-            for other in range(1, size):
-                if pull[other] >= 0:
-                    pull[other] += edges[joined, other]
-                    if stop == 0 or pull[other] > pull[stop]:
-                        stop = other
+            for entry in range(first[stop], first[stop + 1]):
+                other = others[entry]
+                if joined[other] == size and pull[other] == 0:
+                    border[bordering] = other
+                    bordering += 1
+                pull[other] += edges[entry]
         for stop in range(1, size):
-            sets[seed, stop] = -pull[stop] <= best_step
+            sets[seed, stop] = joined[stop] <= best_step

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from tdgvrp_core import CutSeparator, PluginOptions, Relaxation, SubsetRow
 from tdgvrp_plugins.arrays import Bools, Floats
-from tdgvrp_plugins.cuts.progress import tailing_off
+from tdgvrp_plugins.cuts.progress import fleet_is_undecided, tailing_off
 
 MIN_VIOLATION = 0.05
 USES_PER_STOP = 4  # in one round, so that the cuts spread over the plan
@@ -33,6 +33,8 @@ class SubsetRowCuts(CutSeparator):
 
     def separate(self, relaxation: Relaxation) -> Sequence[SubsetRow]:
         if relaxation.pricing_work > self.options.max_pricing_work or tailing_off(relaxation, rounds=2, share=0.1):
+            return ()
+        if fleet_is_undecided(relaxation):
             return ()
         size = relaxation.problem.stop_count + 1
         visits = np.array([np.bincount(route.stops, minlength=size) for route in relaxation.routes]).reshape(-1, size)

@@ -1,11 +1,12 @@
-"""Testing cuts and branches against routes, so that a faulty one is noticed."""
+"""Testing cuts, branches and bounds against routes, so that a faulty one is noticed."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from tdgvrp_core.engine.search.node import Row
 from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.engine.search.rowset import Row
+from tdgvrp_core.interfaces.bounds import Estimate
 from tdgvrp_core.interfaces.rows import Branch, FlowRow, SubsetRow
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Bools, Floats
@@ -56,6 +57,31 @@ def branching_fault(
 def cutting_fault(problem: Problem, cuts: Sequence[Row], plans: tuple[RouteSet, Floats]) -> str | None:
     lost = np.asarray((shortfalls(problem, cuts, *plans) > 1e3 * ROUNDING).any(axis=-1))
     return f"gave a cut that loses the plan {_first(plans, lost)}" if lost.any() else None
+
+
+def estimate_fault(problem: Problem, estimate: Estimate, plans: tuple[RouteSet, Floats]) -> str | None:
+    routes, values = plans
+    reach = values @ routes.costs * (1 + ROUNDING) + ROUNDING
+    if np.isnan(estimate.bound):
+        return "gave a bound that is not a number"
+    if (lost := estimate.bound > reach).any():
+        return f"gave the bound {estimate.bound:g}, above the cost of the plan {_first(plans, lost)}"
+    if estimate.arc_bounds is not None and len(routes):
+        arc_bounds = np.broadcast_to(estimate.arc_bounds, problem.arc_shape).ravel()
+        by_route = np.maximum.reduceat(arc_bounds[routes.arcs], routes.starts)
+        if (lost := ~(np.where(values > 0, by_route, 0.0).max(axis=1) <= reach)).any():
+            return f"gave a bound on an arc that is above the cost of the plan {_first(plans, lost)}"
+    duals = estimate.stop_duals
+    if duals is not None and (np.shape(duals) != (problem.stop_count,) or not np.isfinite(duals).all()):
+        return "did not give one finite dual for each stop"
+    return cutting_fault(problem, [row for row, _ in estimate.rows], plans) if estimate.rows else None
+
+
+def relaxing_fault(problem: Problem, relaxed: Problem, routes: RouteSet) -> str | None:
+    if relaxed.arc_shape != problem.arc_shape or any(tables.size != routes.size for tables in relaxed.tables):
+        return "did not give tables of the same size for each vehicle type"
+    dearer = relaxed.costs(routes.routes.tolist()) > routes.costs * (1 + ROUNDING) + ROUNDING
+    return f"gave tables on which the route {routes.routes[dearer][0].stops} is dearer" if dearer.any() else None
 
 
 def _first(plans: tuple[RouteSet, Floats], chosen: Bools) -> str:

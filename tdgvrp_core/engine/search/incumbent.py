@@ -1,13 +1,19 @@
-"""The best plan so far."""
+"""The best plan so far, and the bound at which a node is closed."""
 
 import math
 import threading
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
+from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.engine.tables.extremes import cost_ceiling, cost_step
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
-from tdgvrp_core.problem.tables import Route
+from tdgvrp_core.problem.tables import Floats, Route
+
+STEP_MARGIN = 1e-3  # of a step: a bound must be this far past a multiple, to count as reaching the next
 
 
 class Incumbent:
@@ -16,27 +22,59 @@ class Incumbent:
     def __init__(self, problem: Problem, gap: float) -> None:
         self._problem = problem
         self._gap = max(gap, tolerances.CLOSING_GAP)
+        self._step = cost_step(problem)
         self._lock = threading.Lock()
+        self.ceiling = cost_ceiling(problem)
         self.plan: tuple[Route, ...] | None = None
         self.cost = math.inf
 
     @property
+    def upper_bound(self) -> float:
+        return min(self.cost, self.ceiling)
+
+    @property
+    def plan_cutoff(self) -> float:
+        """A bound that reaches this leaves nothing worth finding; infinity while there is no plan."""
+        return min(self.cost / (1 + self._gap), self.cost - self._step * (1 - 2 * STEP_MARGIN))
+
+    @property
     def cutoff(self) -> float:
-        """A bound that reaches this leaves nothing worth finding."""
-        return self.cost / (1 + self._gap)
+        """A bound that reaches this leaves nothing worth finding, or no plan at all."""
+        return min(self.plan_cutoff, self.ceiling)
+
+    @property
+    def just_past_cutoff(self) -> float:
+        """A bound to aim for, which still reaches the cutoff after what pricing leaves unclaimed."""
+        return self.cutoff * (1 + tolerances.CLOSING_GAP)
+
+    def rounded_up(self, bound: float) -> float:
+        """Where every plan costs a multiple of some step, so does the best."""
+        if not self._step or not math.isfinite(bound):
+            return bound
+        return max(bound, self._step * math.ceil(bound / self._step - STEP_MARGIN))
 
     def offer(self, plan: Sequence[Route]) -> str | None:
         """Keep the plan if it is the best yet. Return what is wrong with it, if anything."""
-        problem = self._problem
-        if sorted(stop for route in plan for stop in route.stops) != list(range(1, problem.stop_count + 1)):
-            return "does not visit every stop exactly once"
-        used = Counter(route.vehicle_type for route in plan)
-        if len(plan) > problem.max_vehicles or not used <= Counter(dict(enumerate(problem.counts))):
-            return "uses more vehicles than there are"
-        cost = float(problem.costs(plan).sum())
-        if cost == math.inf:
-            return "breaks a time window or a capacity"
+        if fault := plan_fault(self._problem, plan):
+            return fault
+        cost = float(self._problem.costs(plan).sum())
         with self._lock:
             if cost < self.cost * (1 - 1e-12):
                 self.plan, self.cost = tuple(sorted(plan)), cost
         return None
+
+    def known_plans(self) -> tuple[RouteSet, Floats]:
+        """Routes, and a row of weights on them for each plan: none or one."""
+        plan = self.plan or ()
+        return RouteSet.of(self._problem, plan), np.ones((int(bool(plan)), len(plan)))
+
+
+def plan_fault(problem: Problem, plan: Sequence[Route]) -> str | None:
+    if sorted(stop for route in plan for stop in route.stops) != list(range(1, problem.stop_count + 1)):
+        return "does not visit every stop exactly once"
+    used = Counter(route.vehicle_type for route in plan)
+    if len(plan) > problem.max_vehicles or not used <= Counter(dict(enumerate(problem.counts))):
+        return "uses more vehicles than there are"
+    if problem.costs(plan).sum() == math.inf:
+        return "breaks a time window or a capacity"
+    return None

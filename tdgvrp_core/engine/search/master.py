@@ -1,4 +1,4 @@
-"""The restricted master: set partitioning over the known routes, with branch rows and cuts.
+"""The restricted master on the LP backend: set partitioning over the known routes, with branch rows and cuts.
 
 Every row beyond the stops' reads "at least", so its dual is not negative. Column 0 is artificial and equals the
 right-hand side. Mixing it with routes gains nothing, so the LP is always feasible and its value is exactly the lesser
@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdgvrp_core.engine.search.node import Node, Row
+from tdgvrp_core.engine.search.node import Node
 from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.engine.search.rowset import Duals, Row, fleet_rows, right_side
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.lp import LpBackend
@@ -22,19 +23,6 @@ from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Bools, Floats, Route
 
 LP_MAGNITUDE = 1e3  # costs are scaled so that a plan costs about this, whatever the units
-
-
-@dataclass(frozen=True, eq=False)
-class Duals:
-    """Duals in the form that pricing takes. `value` plus a plan's reduced costs is at most the plan's cost."""
-
-    value: float
-    prices: Floats  # by (vehicle type, tail, head)
-    subset_rows: list[SubsetRow]
-    penalties: Floats
-
-    def reduced_costs(self, routes: RouteSet) -> Floats:
-        return routes.costs + routes.total(self.prices.ravel()) + routes.scores(self.subset_rows, self.penalties)[:, 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +49,7 @@ class Master:
         self._allowed = np.ones(problem.arc_shape, np.bool_)
         self._rows: list[Row] = []
         self._weights = np.zeros((0, self._allowed.size), np.float64)  # of the flow rows among them, in order
-        self._fleet_rows = _fleet_rows(problem)
+        self._fleet_rows = fleet_rows(problem)
         ones = self._sides = np.ones(problem.stop_count)
         with blaming(lp):
             lp.add_rows(ones, ones, np.zeros((len(ones), 0)))
@@ -80,13 +68,10 @@ class Master:
 
     def add(self, routes: RouteSet) -> int:
         """Add the routes that are new and allowed, and say how many those were."""
-        keep = routes.within(self._allowed)
-        for index in np.flatnonzero(keep).tolist():
-            keep[index] = routes.routes[index] not in self._known
-            self._known.add(routes.routes[index])
-        if not keep.any():
+        routes = routes.where(routes.within(self._allowed)).without(self._known)
+        if not len(routes):
             return 0
-        routes = routes.where(keep)
+        self._known.update(routes.routes.tolist())
         matrix = np.hstack([routes.visits(), self._coefficients(routes, self._rows, self._weights).T])
         with blaming(self._lp):
             self._lp.add_columns(routes.costs * self._scale, matrix)
@@ -128,7 +113,7 @@ class Master:
         prices[:, :, 1:] -= stops
         priced = [(row, dual) for row, dual in zip(self._rows, others, strict=True) if dual > 0]
         subset_rows = [(row, dual) for row, dual in priced if isinstance(row, SubsetRow)]
-        value = float(stops.sum()) + sum(float(dual) * _right_side(row) for row, dual in priced)
+        value = float(stops.sum()) + sum(float(dual) * right_side(row) for row, dual in priced)
         return Duals(value, prices, [row for row, _ in subset_rows], np.array([dual for _, dual in subset_rows]))
 
     def binding(self, solution: MasterSolution, rows: Sequence[Row]) -> tuple[Row, ...]:
@@ -162,13 +147,13 @@ class Master:
             if len(gone):
                 self._lp.delete_rows(gone + self._problem.stop_count)
             if new:
-                sides = np.array([_right_side(row) for row in new])
+                sides = np.array([right_side(row) for row in new])
                 matrix = np.hstack([sides[:, None], self._coefficients(self.columns, new, weights)])
                 self._lp.add_rows(sides, np.full(len(new), np.inf), matrix)
         staying = np.array([row in stays for row in self._rows if isinstance(row, FlowRow)], np.bool_)
         self._weights = np.vstack([self._weights[staying], weights])
         self._rows = [*(row for row in self._rows if row in stays), *new]
-        self._sides = np.append(np.ones(self._problem.stop_count), [_right_side(row) for row in self._rows])
+        self._sides = np.append(np.ones(self._problem.stop_count), [right_side(row) for row in self._rows])
 
     @staticmethod
     def _coefficients(routes: RouteSet, rows: list[Row], flow_weights: Floats) -> Floats:
@@ -193,22 +178,3 @@ class Master:
             self._lp.delete_columns(np.flatnonzero(~keep) + 1)
         self._known.difference_update(self.columns.routes[~keep].tolist())
         self.columns, self._enabled = self.columns.where(keep), self._enabled[keep]
-
-
-def _right_side(row: Row) -> float:
-    return float(row.at_least) if isinstance(row, FlowRow) else -float(len(row.stops) // 2)
-
-
-def _fleet_rows(problem: Problem) -> list[Row]:
-    """The limits on vehicles that can bind."""
-    limits: list[tuple[int | slice, int]] = [
-        (kind, count) for kind, count in enumerate(problem.counts) if count < problem.max_vehicles
-    ]
-    if problem.max_vehicles < problem.stop_count:
-        limits.append((slice(None), problem.max_vehicles))
-    rows: list[Row] = []
-    for kinds, limit in limits:
-        weights = np.zeros(problem.arc_shape)
-        weights[kinds, 0, :] = -1.0
-        rows.append(FlowRow(weights, -limit))
-    return rows

@@ -1,82 +1,116 @@
 """Asking the pricers of all vehicle types, and checking what they return."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from tdgvrp_core.engine.search.master import Duals
+from tdgvrp_core.engine.search.candidates import cheapest_orders, listed_routes
 from tdgvrp_core.engine.search.node import Node
 from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.engine.search.rowset import Duals
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
-from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest
+from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest, Stops
 from tdgvrp_core.model.errors import PluginError
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Route
 
-CANDIDATES_PER_ROUND = 100
+CANDIDATES_PER_ROUND = 200
+LEG_SECONDS = 8e-9  # the nominal work of pricing one leg of a candidate
 
 
 class Pricing:
-    """Prices a node by its pricers or, once it is enumerated, by looking through its candidates."""
+    """Prices a node by its pricers or, once it is enumerated, by looking through its candidates.
 
-    def __init__(self, problem: Problem, pricers: Sequence[Pricer], control: Control) -> None:
-        self._problem, self._control = problem, control
+    `problem` is the one that is priced, which may be a relaxation of the `true` one.
+    """
+
+    def __init__(
+        self, problem: Problem, true: Problem, pricers: Sequence[Pricer], control: Control, statistics: Counter[str]
+    ) -> None:
+        self._problem, self._true, self._control, self._statistics = problem, true, control, statistics
         self._pricers = {kind: pricer for kind, pricer in enumerate(pricers) if problem.counts[kind]}
         self._any = pricers[0]
-        self.exact = self._any.exact
+        self._cycles_seen = 0
         with blaming(self._any):
             self._levels = max(1, self._any.levels())
 
     def levels(self, node: Node) -> int:
         return self._levels if node.candidates is None else 1
 
-    def price(self, node: Node, duals: Duals, level: int) -> tuple[RouteSet, float]:
-        """Routes of negative reduced cost, and a bound on any route's (minus infinity if nothing is proved)."""
-        threshold = -tolerances.PRICING * max(abs(duals.value), tolerances.NEAR_ZERO) / self._problem.max_vehicles
+    def price(
+        self, node: Node, duals: Duals, level: int, max_work: float = math.inf, give: float = 0.0
+    ) -> tuple[RouteSet, float]:
+        """Routes of negative reduced cost, and a bound on their sum in any plan: minus infinity if none is proved.
+
+        The pricers may lose `give` of that bound, where it saves them time.
+        """
+        self._statistics[f"pricing_calls_level_{level}"] += 1
+        vehicles = self._problem.max_vehicles
+        threshold = -tolerances.PRICING * max(abs(duals.value), tolerances.NEAR_ZERO) / vehicles
         if node.candidates is not None:
             costs = duals.reduced_costs(node.candidates)
-            self._control.checkpoint(1e-7 * len(costs))
-            if len(costs) > CANDIDATES_PER_ROUND:
-                threshold = min(threshold, np.partition(costs, CANDIDATES_PER_ROUND)[CANDIDATES_PER_ROUND] * (1 - 1e-9))
-            return node.candidates.where(costs < threshold), float(costs.min(initial=0.0))
-        routes, bound = [], 0.0
+            self._control.checkpoint(LEG_SECONDS * len(node.candidates.arcs))
+            found = node.candidates.cheapest(costs, min(CANDIDATES_PER_ROUND, int((costs < threshold).sum())))
+            return found, vehicles * float(costs.min(initial=0.0))
+        routes, least = [], []
         for kind, pricer in self._pricers.items():
             with blaming(pricer):
-                found = pricer.price(self._request(node, duals, kind, threshold, level))
-                routes += [Route(kind, tuple(stops)) for stops in found.routes]
-                proved = pricer.exact and found.bound is not None and not math.isnan(found.bound)
-                bound = min(bound, found.bound if proved and found.bound is not None else -math.inf)
-        return self._checked(routes, node), bound
+                request = self._request(node, duals, kind, threshold, level)
+                result = pricer.price(replace(request, max_work=max_work, tolerance=give / self._problem.stop_count))
+                routes += [Route(kind, tuple(stops)) for stops in result.routes]
+                proved = pricer.exact and result.bound is not None and not math.isnan(result.bound)
+                bound = min(result.bound, 0.0) if proved and result.bound is not None else -math.inf
+                least += [bound] * self._problem.counts[kind]
+        if not all(route.stops for route in routes):
+            raise PluginError(self._any.name, "returned a route without stops")
+        with blaming(self._any):
+            found = RouteSet.of(self._problem, routes)
+        self._control.checkpoint(1e-4 + 5e-6 * len(routes))
+        return self._checked(found, node), sum(sorted(least)[:vehicles]) - give
 
-    def tighten(self, used: Sequence[Route], known: Sequence[Route]) -> set[Route]:
-        """Let pricers rule out the routes in use that repeat a stop, and return all that they ruled out."""
-        ruled_out: set[Route] = set()
+    def catch_up(self, cycles: Sequence[Route], suspects: Sequence[Route] = ()) -> set[Route]:
+        """Show the pricers those of the `cycles` that they have not seen. Return the suspects that they rule out."""
+        new, ruled_out = cycles[self._cycles_seen :], set()
+        self._cycles_seen += len(new)
         for kind, pricer in self._pricers.items():
-            if cyclic := _repeating(used, kind):
+            if used := _of_kind(new, kind):
                 with blaming(pricer):
-                    suspects = _repeating(known, kind)
-                    ruled_out |= {Route(kind, stops) for stops in {*pricer.tighten(cyclic, suspects)} & {*suspects}}
+                    known = _of_kind(suspects, kind)
+                    ruled_out |= {Route(kind, stops) for stops in {*pricer.tighten(used, known)} & {*known}}
         return ruled_out
 
     def reduce(self, node: Node, duals: Duals, slack: float) -> None:
         """Take from the node whatever only routes with a reduced cost of `slack` or more would use."""
         if node.candidates is not None:
             node.candidates = node.candidates.where(duals.reduced_costs(node.candidates) < slack)
+            node.start = node.start.where(duals.reduced_costs(node.start.routes) < slack)
             return
-        allowed, routes, complete = node.allowed.copy(), [], True
+        # The cheapest order of each set of stops is enough while costs are true and no branch row tells orders apart.
+        ordered = not all(_counts_vehicles(row.weights) for row in node.branch_rows)
+        every_order = ordered or self._problem is not self._true
+        listing = not every_order or "every-order" in self._any.supports
+        allowed, lists = node.allowed.copy(), {}
         for kind, pricer in self._pricers.items():
             with blaming(pricer):
-                left = pricer.reduce(self._request(node, duals, kind, slack, self._levels - 1))
+                request = self._request(node, duals, kind, slack, self._levels - 1)
+                left = pricer.reduce(
+                    replace(request, orders=("every" if every_order else "cheapest") if listing else None)
+                )
                 if left.arcs is not None:
                     allowed[kind] &= left.arcs
-                complete &= left.routes is not None
-                routes += [Route(kind, tuple(stops)) for stops in left.routes or ()]
-        # Keeping only the cheapest order of each set of stops is safe while no branch row can tell orders apart.
-        if complete and all(_counts_vehicles(row.weights) for row in node.branch_rows):
-            node.candidates = self._checked(routes, node)
+                if listing := listing and left.routes is not None:
+                    lists[kind] = left.routes
+        if listing:
+            with blaming(self._any):
+                routes = listed_routes(self._true, lists, self._control)
+            routes = self._checked(routes if self._problem is self._true else routes.feasible(), node)
+            routes = routes.where(duals.reduced_costs(routes) < slack)
+            node.candidates = cheapest_orders(routes, keep_ties=ordered)
         else:
             node.allowed = allowed
 
@@ -90,21 +124,18 @@ class Pricing:
             control=self._control,
         )
 
-    def _checked(self, routes: list[Route], node: Node) -> RouteSet:
-        if not all(route.stops for route in routes):
-            raise PluginError(self._any.name, "returned a route without stops")
-        with blaming(self._any):
-            found = RouteSet.of(self._problem, routes)
+    def _checked(self, found: RouteSet, node: Node) -> RouteSet:
         faults = {"breaks a time window or the capacity": np.isinf(found.costs)}
         faults["uses a forbidden arc"] = ~found.within(node.allowed)
         for fault, guilty in faults.items():
             if guilty.any():
-                raise PluginError(self._any.name, f"returned the route {found.routes[guilty][0].stops}, which {fault}")
+                stops = found.where(guilty).routes[0].stops
+                raise PluginError(self._any.name, f"returned the route {stops}, which {fault}")
         return found
 
 
-def _repeating(routes: Sequence[Route], kind: int) -> list[tuple[int, ...]]:
-    return [stops for vehicle_type, stops in routes if vehicle_type == kind and len(set(stops)) < len(stops)]
+def _of_kind(routes: Sequence[Route], kind: int) -> list[Stops]:
+    return [stops for vehicle_type, stops in routes if vehicle_type == kind]
 
 
 def _counts_vehicles(weights: np.ndarray) -> bool:

@@ -1,7 +1,7 @@
 """Many routes as arrays, for computing their coefficients and reduced costs at once."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,31 +19,68 @@ class RouteSet:
     """Routes with their costs. An arc is its flat index in an array by (vehicle type, tail, head)."""
 
     size: int  # vertices
-    routes: NDArray[Any]  # of Route
     costs: Floats
     legs: Ints  # by route
     arcs: Ints  # of all routes, end to end
+    objects: NDArray[Any] | None  # of Route; a long list has none until they are asked for
 
     @classmethod
     def of(cls, problem: Problem, routes: Sequence[Route]) -> "RouteSet":
         """Cost the routes; those that are infeasible cost infinity."""
-        size = problem.stop_count + 1
-        starts, stops = flatten(routes)
-        legs = np.diff(starts) + 1
-        kinds = np.repeat(np.array([route.vehicle_type for route in routes], np.int64), legs)
-        arcs = (kinds * size + np.insert(stops, starts[:-1], 0)) * size + np.insert(stops, starts[1:], 0)
-        return cls(size, np.fromiter(routes, object, len(routes)), problem.costs(routes), legs, arcs)
+        kinds = np.array([route.vehicle_type for route in routes], np.int64)
+        found = cls.of_arrays(problem, kinds, *flatten(routes), problem.costs(routes))
+        return replace(found, objects=np.fromiter(routes, object, len(routes)))
+
+    @classmethod
+    def of_arrays(cls, problem: Problem, kinds: Ints, starts: Ints, stops: Ints, costs: Floats) -> "RouteSet":
+        size, legs = problem.stop_count + 1, np.diff(starts) + 1
+        heads = np.zeros(len(stops) + len(legs) + 1, np.int64)  # after one more zero, which is the first tail
+        heads[1 + np.arange(len(stops)) + np.repeat(np.arange(len(legs)), legs - 1)] = stops
+        return cls(size, costs, legs, (np.repeat(kinds, legs) * size + heads[:-1]) * size + heads[1:], None)
 
     def __len__(self) -> int:
         return len(self.costs)
 
     def __add__(self, other: "RouteSet") -> "RouteSet":
-        fields = ("routes", "costs", "legs", "arcs")
-        return RouteSet(self.size, *(np.concatenate([getattr(self, name), getattr(other, name)]) for name in fields))
+        arrays = (np.concatenate([getattr(self, name), getattr(other, name)]) for name in ("costs", "legs", "arcs"))
+        costs, legs, arcs = arrays
+        objects = None if self.objects is None else np.concatenate([self.objects, other.routes])
+        return RouteSet(self.size, costs, legs, arcs, objects)
 
     def where(self, keep: Bools) -> "RouteSet":
-        arcs = self.arcs[np.repeat(keep, self.legs)]
-        return RouteSet(self.size, self.routes[keep], self.costs[keep], self.legs[keep], arcs)
+        objects = None if self.objects is None else self.objects[keep]
+        return RouteSet(self.size, self.costs[keep], self.legs[keep], self.arcs[np.repeat(keep, self.legs)], objects)
+
+    def feasible(self) -> "RouteSet":
+        return self.where(np.isfinite(self.costs))
+
+    def cheapest(self, scores: Floats, count: int) -> "RouteSet":
+        """Those with the lowest scores."""
+        if count >= len(self):
+            return self
+        keep = np.zeros(len(self), np.bool_)
+        keep[np.argpartition(scores, count)[:count]] = True
+        return self.where(keep)
+
+    def without(self, others: Collection[Route]) -> "RouteSet":
+        """Each route once, but for these."""
+        places = {route: place for place, route in enumerate(self.routes.tolist()) if route not in others}
+        keep = np.zeros(len(self), np.bool_)
+        keep[list(places.values())] = True
+        return replace(self, objects=self.routes).where(keep)
+
+    def repeating(self) -> list[Route]:
+        """Those that visit a stop more than once."""
+        return [route for route in self.routes.tolist() if len(set(route.stops)) < len(route.stops)]
+
+    @cached_property
+    def routes(self) -> NDArray[Any]:
+        if self.objects is not None:
+            return self.objects
+        heads, kinds = (self.arcs % self.size).tolist(), (self.arcs[self.starts] // self.size**2).tolist()
+        spans = zip(kinds, self.starts.tolist(), self.legs.tolist(), strict=True)
+        routes = (Route(kind, tuple(heads[start : start + legs - 1])) for kind, start, legs in spans)
+        return np.fromiter(routes, object, len(self))
 
     @cached_property
     def starts(self) -> Ints:

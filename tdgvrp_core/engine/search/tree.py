@@ -3,42 +3,57 @@
 import heapq
 import itertools
 import math
+import threading
 from collections.abc import Callable, Sequence
 
 from tdgvrp_core.engine.search.node import Node
 
 
 class Tree:
-    """The nodes that are still open, and the bound that they and the closed ones prove."""
+    """The nodes that are still open, and the bound that they and the closed ones prove. Threads may share it."""
 
-    def __init__(self, root: Node) -> None:
+    def __init__(self) -> None:
         self._order = itertools.count()
-        self._open = [(root.estimate, next(self._order), root)]
-        self._current: Node | None = None
-        self._conceded = math.inf
-        self._open_bound = root.bound
+        self._open: list[tuple[float, int, Node]] = []
+        self._taken: set[Node] = set()
+        self._conceded = self._open_bound = math.inf
+        self._lock = threading.Lock()
         self.explored = 0
 
-    def search(self, explore: Callable[[Node], Sequence[Node]], cutoff: Callable[[], float]) -> None:
-        """Explore until no node is open. An exception leaves `bound` valid."""
-        while self._open:
-            node = self._current = heapq.heappop(self._open)[-1]
+    def add(self, nodes: Sequence[Node]) -> None:
+        with self._lock:
+            for node in nodes:
+                heapq.heappush(self._open, (node.estimate, next(self._order), node))
+                self._open_bound = min(self._open_bound, node.bound)
+
+    def explore_next(self, explore: Callable[[Node], Sequence[Node]], cutoff: float) -> bool:
+        """Explore the best open node, and say whether there was one. An exception leaves `bound` valid."""
+        with self._lock:
+            if not self._open:
+                return False
+            self._taken.add(node := heapq.heappop(self._open)[-1])
             self._open_bound = min((other.bound for *_, other in self._open), default=math.inf)
-            children: Sequence[Node] = ()
-            if node.estimate < cutoff():
-                self.explored += 1
-                children = explore(node)
-            if not children:
-                self.concede(node.bound)
-            for child in children:
-                heapq.heappush(self._open, (child.estimate, next(self._order), child))
-        self._current = None
+            self.explored += (promising := node.estimate < cutoff)
+        if children := explore(node) if promising else ():
+            self.add(children)
+        else:
+            self.concede(node.bound)
+        with self._lock:
+            self._taken.remove(node)
+        return True
 
     def concede(self, bound: float) -> None:
         """Record that plans were given up which cost at least this."""
-        self._conceded = min(self._conceded, bound)
+        with self._lock:
+            self._conceded = min(self._conceded, bound)
+
+    @property
+    def finished(self) -> bool:
+        with self._lock:
+            return not (self._open or self._taken)
 
     @property
     def bound(self) -> float:
         """No plan costs less."""
-        return min(self._conceded, self._open_bound, math.inf if self._current is None else self._current.bound)
+        with self._lock:
+            return min(self._conceded, self._open_bound, *(node.bound for node in self._taken))

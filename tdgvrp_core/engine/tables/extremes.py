@@ -3,7 +3,9 @@
 import numpy as np
 
 from tdgvrp_core.problem.problem import Problem
-from tdgvrp_core.problem.tables import COST, COST_PER_LOAD
+from tdgvrp_core.problem.tables import COST, COST_PER_LOAD, Floats
+
+STEPS = (1.0, 0.1, 0.01)  # that files round their distances to
 
 
 def cost_floor(problem: Problem) -> float:
@@ -17,6 +19,24 @@ def cost_floor(problem: Problem) -> float:
     out_of = cheapest[1:, :].min(axis=1).sum() + np.sort(cheapest[0, 1:])[:vehicles].sum()
     floor = float(max(into, out_of))
     return floor if np.isfinite(floor) else 0.0  # infinite: there is no plan, which the search will prove
+
+
+def stop_floors(problem: Problem) -> Floats:
+    """Duals under which no route has a negative reduced cost: half of the cheapest arcs into and out of each stop."""
+    cheapest = np.minimum.reduce([tables.least(tables.points[:, COST]) for tables in problem.tables])
+    floors: Floats = np.nan_to_num(cheapest.min(axis=0) + cheapest.min(axis=1), posinf=0.0)[1:] / 2
+    return floors
+
+
+def cost_step(problem: Problem) -> float:
+    """A number of which every plan's cost is a multiple, or zero."""
+    if any(tables.wait_cost or tables.timed_costs or tables.load_dependent for tables in problem.tables):
+        return 0.0
+    costs = np.concatenate([tables.points[:, COST] for tables in problem.tables])
+    for step in STEPS:
+        if np.abs(costs / step - np.rint(costs / step)).max(initial=0.0) < 1e-8 and costs.max(initial=0.0) < 1e7 * step:
+            return step
+    return 0.0
 
 
 def cost_ceiling(problem: Problem) -> float:

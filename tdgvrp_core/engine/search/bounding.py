@@ -1,0 +1,117 @@
+"""Running the bounders: before the search, and beside it for as long as they have more to prove."""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from tdgvrp_core.engine.limits import Limits
+from tdgvrp_core.engine.search import audit
+from tdgvrp_core.engine.search.incumbent import Incumbent
+from tdgvrp_core.engine.tables.extremes import stop_floors
+from tdgvrp_core.engine.toolkit import Toolkit
+from tdgvrp_core.interfaces.blame import blaming
+from tdgvrp_core.interfaces.bounds import Bounder, BoundRequest, Estimate
+from tdgvrp_core.interfaces.control import Control
+from tdgvrp_core.model.errors import PluginError
+from tdgvrp_core.problem.problem import Problem
+from tdgvrp_core.problem.tables import Route
+
+
+class _Borrowed(Control):
+    """The limits of whichever thread is drawing an estimate."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+
+    def checkpoint(self, work: float = 0.0) -> None:
+        self.limits.checkpoint(work)
+
+    def seconds_left(self) -> float:
+        return self.limits.seconds_left()
+
+    def reserve(self, size_bytes: float) -> None:
+        self.limits.reserve(size_bytes)
+
+
+class Bounding:
+    """`floor` is the best bound that any bounder has proved."""
+
+    def __init__(self, problem: Problem, toolkit: Toolkit, incumbent: Incumbent, limits: Limits, floor: float) -> None:
+        self.floor, self.later_estimates = floor, 0
+        self._problem, self._bounders, self._incumbent = problem, toolkit.bounders, incumbent
+        self._control = _Borrowed(limits)
+        self._request = BoundRequest(
+            problem=problem,
+            new_lp=toolkit.new_lp,
+            cutoff=lambda: incumbent.cutoff,
+            best=lambda: incumbent.plan,
+            control=self._control,
+        )
+        self._unfinished: deque[tuple[Bounder, Iterator[Estimate]]] = deque()
+        self._turn = threading.Lock()
+        self._drawer: Limits | None = None
+
+    def lead(self, go_on_later: bool) -> Estimate:
+        """Draw estimates until the search may start. Return the last duals, and the best bound on each arc."""
+        found = Estimate(bound=self.floor, stop_duals=stop_floors(self._problem))
+        arc_bounds, unfinished = np.zeros(self._problem.arc_shape), []
+        for bounder in self._bounders:
+            with blaming(bounder):
+                estimates = iter(bounder.estimates(self._request))
+            while estimate := self._draw(bounder, estimates):
+                if estimate.arc_bounds is not None:
+                    np.maximum(arc_bounds, estimate.arc_bounds, out=arc_bounds)
+                found = found if estimate.stop_duals is None else estimate
+                if estimate.search_may_start:
+                    unfinished.append((bounder, estimates))
+                    break
+        self._unfinished.extend(unfinished if go_on_later else ())
+        return replace(found, bound=self.floor, arc_bounds=arc_bounds)
+
+    def relaxed(self) -> Problem | None:
+        """The problem on the first tables that a bounder offers."""
+        for bounder in self._bounders:
+            with blaming(bounder):
+                if (tables := bounder.relax(self._request)) is None:
+                    continue
+                relaxed = replace(self._problem, tables=tuple(tables))
+                if fault := audit.relaxing_fault(self._problem, relaxed, self._incumbent.known_plans()[0]):
+                    raise PluginError(bounder.name, fault)
+                return relaxed
+        return None
+
+    def is_drawn_under(self, limits: Limits) -> bool:
+        return self._drawer is limits
+
+    def advance(self, limits: Limits) -> bool:
+        """Draw one more estimate in this thread. Say whether there was one that no other thread was drawing."""
+        if not self._unfinished or not self._turn.acquire(blocking=False):
+            return False
+        try:
+            if not self._unfinished:
+                return False
+            self._control.limits = self._drawer = limits
+            if self._draw(*(turn := self._unfinished.popleft())):
+                self._unfinished.append(turn)
+                self.later_estimates += 1
+            return True
+        finally:
+            self._drawer = None
+            self._turn.release()
+
+    def _draw(self, bounder: Bounder, estimates: Iterator[Estimate]) -> Estimate | None:
+        with blaming(bounder):
+            if (estimate := next(estimates, None)) is None:
+                return None
+            if estimate.plan is not None:
+                plan = [Route(kind, tuple(stops)) for kind, stops in estimate.plan]
+                if fault := self._incumbent.offer(plan):
+                    raise PluginError(bounder.name, f"offered a plan that {fault}")
+            if fault := audit.estimate_fault(self._problem, estimate, self._incumbent.known_plans()):
+                raise PluginError(bounder.name, fault)
+        self.floor = max(self.floor, estimate.bound)
+        self._control.checkpoint(1e-4)
+        return estimate

@@ -1,0 +1,65 @@
+"""From the lists that pricers give for an enumerated node to its candidate routes."""
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.interfaces.control import Control
+from tdgvrp_core.problem import tolerances
+from tdgvrp_core.problem.costing import route_costs
+from tdgvrp_core.problem.problem import Problem
+from tdgvrp_core.problem.tables import Ints
+
+SLICE_LEGS = 100_000  # that are costed between two checkpoints
+LEG_SECONDS = 1.5e-7  # the nominal work of costing one
+LEG_BYTES = 48  # at the peak, while the routes are sorted out
+
+
+def listed_routes(problem: Problem, lists: Mapping[int, Any], control: Control) -> RouteSet:
+    """Cost each type's routes, which are sequences of stops or the rows of a matrix that is padded with zeros."""
+    parts = []
+    for kind, listed in lists.items():
+        padded = listed if isinstance(listed, np.ndarray) else _padded(listed)
+        lengths = np.count_nonzero(padded, axis=1)
+        control.reserve(LEG_BYTES * float(lengths.sum()))
+        starts, stops = np.append(0, np.cumsum(lengths)), padded[padded != 0].astype(np.int64)
+        if not lengths.all() or not ((stops >= 1) & (stops <= problem.stop_count)).all():
+            raise ValueError(f"a route needs at least one stop, and stops are numbered from 1 to {problem.stop_count}")
+        costs, scratch = np.empty(len(lengths)), problem.scratch(padded.shape[1])
+        batch = SLICE_LEGS // (padded.shape[1] + 1)
+        for first in range(0, len(costs), batch):
+            route_costs(problem.tables[kind], starts[first : first + batch + 1], stops, scratch, costs[first:][:batch])
+            control.checkpoint(LEG_SECONDS * float(lengths[first:][:batch].sum()))
+        parts.append(RouteSet.of_arrays(problem, np.full(len(costs), kind), starts, stops, costs))
+    return reduce(add, parts)
+
+
+def cheapest_orders(routes: RouteSet, keep_ties: bool) -> RouteSet:
+    """Of the routes with one type and one set of stops, the cheapest.
+
+    No optimal plan has a dearer one. But where branch rows tell orders apart, each of two equally cheap plans could
+    be given up for the other, which another node holds. Then ties must be kept.
+    """
+    if not len(routes):
+        return routes
+    heads, keys = routes.arcs % routes.size, [routes.arcs[routes.starts] // routes.size**2]
+    for word in range(0, routes.size, 62):
+        bits = np.where((heads >= word) & (heads < word + 62), 1 << (heads - word).clip(0, 61), 0)
+        keys.append(np.bitwise_or.reduceat(bits, routes.starts))
+    order = np.lexsort([routes.costs, *keys])
+    first = np.append(True, np.any([key[order[1:]] != key[order[:-1]] for key in keys], axis=0))
+    keep, costs = np.empty(len(routes), np.bool_), routes.costs[order]
+    cheapest = costs[first][np.cumsum(first) - 1]
+    keep[order] = costs <= cheapest * (1 + tolerances.COST_TIE) if keep_ties else first
+    return routes.where(keep)
+
+
+def _padded(routes: Sequence[Sequence[int]]) -> Ints:
+    padded = np.zeros((len(routes), max(map(len, routes), default=0)), np.int64)
+    for row, stops in zip(padded, routes, strict=True):
+        row[: len(stops)] = stops
+    return padded

@@ -1,0 +1,187 @@
+"""The master's rows as arrays, for computing many coefficients and prices at once.
+
+Every row beyond the stops' reads "at least", so its dual is not negative.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.interfaces.rows import FlowRow, SubsetRow
+from tdgvrp_core.problem.jit import kernel
+from tdgvrp_core.problem.problem import Problem
+from tdgvrp_core.problem.tables import Bools, Floats, Ints
+
+Row = FlowRow | SubsetRow
+Words = NDArray[np.uint64]
+ONE = np.uint64(1)
+
+_entered: WeakKeyDictionary[FlowRow, Bools | None] = WeakKeyDictionary()
+_remembered: WeakKeyDictionary[SubsetRow, Ints] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Duals:
+    """Duals in the form that pricing takes. `value` plus a plan's reduced costs is at most the plan's cost."""
+
+    value: float
+    prices: Floats  # by (vehicle type, tail, head)
+    subset_rows: list[SubsetRow]
+    penalties: Floats
+
+    def reduced_costs(self, routes: RouteSet) -> Floats:
+        return routes.costs + routes.total(self.prices.ravel()) + routes.scores(self.subset_rows, self.penalties)[:, 0]
+
+    def scaled(self, factor: float) -> "Duals":
+        return Duals(factor * self.value, factor * self.prices, self.subset_rows, factor * self.penalties)
+
+
+class Columns(NamedTuple):
+    """A sparse matrix: column c has the entries first[c]:first[c + 1]."""
+
+    first: Ints
+    rows: NDArray[np.int32]
+    values: Floats
+
+    def joined(self, other: "Columns") -> "Columns":
+        first = np.concatenate([self.first, other.first[1:] + self.first[-1]])
+        return Columns(first, np.concatenate([self.rows, other.rows]), np.concatenate([self.values, other.values]))
+
+
+class _Bits(NamedTuple):
+    inside: Words  # by vertex: the entry rows whose set holds it
+    member: Words  # by vertex: its subset rows
+    memory: Words  # by tail * size + head: the subset rows that remember across the arc
+    first_entry: int  # the number of the first row of each kind
+    first_subset: int
+    first_other: int
+
+
+class RowSet:
+    """The rows in this order: the stops', those that count entries into a set of stops, subset rows, and the others."""
+
+    def __init__(self, problem: Problem, rows: Sequence[Row]) -> None:
+        self._shape = problem.arc_shape
+        size = self._shape[1]
+        sets = {row: _entered_set(row) for row in rows if isinstance(row, FlowRow)}
+        entries = [row for row, inside in sets.items() if inside is not None]
+        others = [row for row, inside in sets.items() if inside is None]
+        self._subsets = [row for row in rows if isinstance(row, SubsetRow)]
+        self.rows: list[Row] = [*entries, *self._subsets, *others]
+        self.sides = np.concatenate([np.ones(size - 1), [right_side(row) for row in self.rows]])
+        ends = np.cumsum([0, size - 1, len(entries), len(self._subsets), len(others)]).tolist()
+        self.stops, self.entries, self.subsets, self.others = (slice(*ends[kind : kind + 2]) for kind in range(4))
+        self._inside = np.array([sets[row] for row in entries], np.float64).reshape(len(entries), size)
+        weights = [np.broadcast_to(row.weights, self._shape).ravel() for row in others]
+        self._weights = np.array(weights, np.float64).reshape(len(others), int(np.prod(self._shape)))
+        self._bits = _Bits(
+            _packed([np.flatnonzero(inside) for inside in self._inside], size),
+            _packed([np.array(row.stops) for row in self._subsets], size),
+            _packed([_remembered_arcs(row) for row in self._subsets], size * size),
+            *ends[1:4],
+        )
+
+    def duals(self, row_duals: Floats) -> Duals:
+        prices = -(row_duals[self.others] @ self._weights).reshape(self._shape)
+        if len(paid := np.flatnonzero(row_duals[self.entries])):
+            prices -= ((1 - self._inside[paid].T) * row_duals[self.entries][paid]) @ self._inside[paid]
+        prices[:, :, 1:] -= row_duals[self.stops]
+        penalties = row_duals[self.subsets]
+        subset_rows = [self._subsets[index] for index in np.flatnonzero(penalties > 0).tolist()]
+        return Duals(float(row_duals @ self.sides), prices, subset_rows, penalties[penalties > 0])
+
+    def columns(self, routes: RouteSet, scales: Floats) -> Columns:
+        """The routes' coefficients, with each row multiplied by its scale."""
+        room = len(routes) * len(self.sides)  # pages that are never touched take no memory
+        found = Columns(np.zeros(len(routes) + 1, np.int64), np.empty(room, np.int32), np.empty(room))
+        others = np.ascontiguousarray(routes.total(self._weights).T)
+        odd = np.empty(self._bits.member.shape[1], np.uint64)
+        _fill_columns(self._bits, routes.legs, routes.arcs, others, scales, found, np.zeros(len(scales)), odd)
+        return Columns(found.first, found.rows[: found.first[-1]], found.values[: found.first[-1]])
+
+
+def right_side(row: Row) -> float:
+    return float(row.at_least) if isinstance(row, FlowRow) else -float(len(row.stops) // 2)
+
+
+def fleet_rows(problem: Problem) -> list[Row]:
+    """The limits on vehicles that can bind."""
+    limits: list[tuple[int | slice, int]] = [
+        (kind, count) for kind, count in enumerate(problem.counts) if count < problem.max_vehicles
+    ]
+    if problem.max_vehicles < problem.stop_count:
+        limits.append((slice(None), problem.max_vehicles))
+    rows: list[Row] = []
+    for kinds, limit in limits:
+        weights = np.zeros(problem.arc_shape)
+        weights[kinds, 0, :] = -1.0
+        rows.append(FlowRow(weights, -limit))
+    return rows
+
+
+def _entered_set(row: FlowRow) -> Bools | None:
+    """The set of vertices, if the row counts the arcs into one. Hundreds of such rows are too many to hold in full."""
+    if row not in _entered:
+        weights = np.asarray(row.weights)
+        inside = np.asarray(weights.any(axis=0))
+        counts_entries = weights.ndim == 2 and np.array_equal(weights, np.outer(~inside, inside))
+        _entered[row] = inside if counts_entries else None
+    return _entered[row]
+
+
+def _remembered_arcs(row: SubsetRow) -> Ints:
+    if row not in _remembered:
+        _remembered[row] = np.flatnonzero(row.memory)
+    return _remembered[row]
+
+
+def _packed(sets: list[Ints], size: int) -> Words:
+    """By element, a bit for each set that holds it."""
+    words = np.zeros((size, -(-len(sets) // 64)), np.uint64)
+    for index, elements in enumerate(sets):
+        words[elements, index // 64] |= np.uint64(1 << index % 64)
+    return words
+
+
+@kernel
+def _fill_columns(
+    bits: _Bits, legs: Ints, arcs: Ints, others: Floats, scales: Floats, found: Columns, dense: Floats, odd: Words
+) -> None:
+    """Fill in `found`. `dense` holds zeros, and `odd` is scratch."""
+    size, leg, made = len(bits.inside), 0, 0
+    for route in range(len(legs)):
+        offset, tail = arcs[leg] // (size * size) * size * size, 0
+        for word in range(len(odd)):
+            odd[word] = 0
+        for _ in range(legs[route]):
+            arc = arcs[leg] - offset
+            head = arc - tail * size
+            if head:
+                dense[head - 1] += 1.0
+            for word in range(bits.inside.shape[1]):
+                _add(dense, bits.first_entry + 64 * word, bits.inside[head, word] & ~bits.inside[tail, word], 1.0)
+            for word in range(len(odd)):
+                odd[word] &= bits.memory[arc, word]
+                _add(dense, bits.first_subset + 64 * word, odd[word] & bits.member[head, word], -1.0)
+                odd[word] ^= bits.member[head, word]
+            tail, leg = head, leg + 1
+        for other in range(others.shape[1]):
+            dense[bits.first_other + other] = others[route, other]
+        for row in range(len(dense)):
+            if dense[row] != 0:
+                found.rows[made], found.values[made], dense[row] = row, dense[row] * scales[row], 0.0
+                made += 1
+        found.first[route + 1] = made
+
+
+@kernel(inline=True)
+def _add(dense: Floats, first: int, rows: np.uint64, amount: float) -> None:
+    while rows:
+        dense[first + np.int64(trailing_zeros(rows))] += amount
+        rows &= rows - ONE

@@ -1,0 +1,78 @@
+"""The LP over arcs as a plugin: how many layers it gets, and how far it goes."""
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+from pydantic import Field
+
+from tdgvrp_core import Bounder, BoundRequest, Estimate, PluginOptions, Problem
+from tdgvrp_plugins.bounds.arcs.copies import Copies, best_boundaries
+from tdgvrp_plugins.bounds.arcs.model import ArcLp
+from tdgvrp_plugins.bounds.arcs.reach import unreached_sets
+from tdgvrp_plugins.bounds.arcs.separation import rising_bounds
+from tdgvrp_plugins.cuts.capacity import overloaded_sets
+
+LAYERS = 2
+MOST_WINDOWED = 0.5  # the share of stops with a window, beyond which a few layers say little about the day
+# It stops cutting once so many rounds have closed less than a share of the gap: a rough LP, and a thorough one.
+ROUNDS, ROUGH_SHARE, THOROUGH_SHARE = 5, 0.1, 0.01
+
+
+class ArcBound(Bounder):
+    """Gives a bound within seconds, and duals near which no cycle of stops is worth anything.
+
+    Column generation is slow on long routes that windows do not put in order. There the LP gets layers, and a search
+    tree of its own.
+    """
+
+    name = "arc-lp"
+    summary = "An LP over arcs and layers of the day: it starts column generation, and branches where routes are long"
+
+    class Options(PluginOptions):
+        long_route: int = Field(22, ge=0, description="The stops of a route from which layers and branching pay")
+        layers: bool = Field(True, description="Keep morning and afternoon apart on long routes")
+        branch: bool = Field(True, description="Go on by branch-and-cut on long routes")
+
+    options: Options
+
+    @classmethod
+    def warm_up(cls, problem: Problem) -> None:
+        unreached_sets(np.arange(2), np.arange(1), np.arange(1), np.ones(1))
+        overloaded_sets(np.zeros((2, 2)), np.zeros(2), 1)
+
+    def estimates(self, request: BoundRequest) -> Iterator[Estimate]:
+        thorough = self._has_long_routes(request)
+        boundaries = best_boundaries(request.problem, LAYERS - 1) if thorough and self.options.layers else []
+        if boundaries:
+            yield from _solved(request, [], ROUGH_SHARE)
+        lp = yield from _solved(request, boundaries, THOROUGH_SHARE if thorough else ROUGH_SHARE)
+        if lp is None:
+            return
+        estimate = lp.estimate()
+        yield replace(estimate, search_may_start=True)
+        if thorough and self.options.branch and estimate.bound < request.cutoff():
+            from tdgvrp_plugins.bounds.arcs.branch_and_cut import BranchAndCut  # SciPy's clustering is slow to import
+
+            yield from BranchAndCut(lp, request, estimate.bound).estimates()
+
+    def _has_long_routes(self, request: BoundRequest) -> bool:
+        """Whether the average stop of the best plan is on a long route, and most are open for most of the day."""
+        plan, tables = request.best(), request.problem.tables[0]
+        if not plan or not self.options.long_route:
+            return bool(plan)
+        windowed = (tables.latest - tables.earliest)[1:] < 0.6 * (tables.latest[0] - tables.earliest[0])
+        length = sum(len(route.stops) ** 2 for route in plan) / request.problem.stop_count
+        return bool(length >= self.options.long_route and windowed.mean() <= MOST_WINDOWED)
+
+
+def _solved(request: BoundRequest, boundaries: list[float], share: float) -> Generator[Estimate, None, ArcLp | None]:
+    problem = request.problem
+    request.control.reserve(8 * (10 + 3 * len(boundaries)) * math.prod(problem.arc_shape) * (1 + len(boundaries)) ** 2)
+    if request.cutoff() <= 0:
+        return None
+    lp = ArcLp(Copies(problem, boundaries), request.new_lp(), 1.2 * request.cutoff(), request.control)
+    for bound in rising_bounds(lp, request.cutoff, ROUNDS, share):
+        yield Estimate(bound=bound)
+    return lp

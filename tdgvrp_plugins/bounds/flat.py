@@ -1,0 +1,45 @@
+"""A relaxation in which the time of day no longer changes what an arc costs or takes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tdgvrp_core import ArcTables, Bounder, BoundRequest
+from tdgvrp_plugins.breakpoints import ARRIVAL, COST, COST_PER_LOAD, DEPARTURE, is_flat, least_hours
+
+MOST_LOSS = 0.03  # the share of the best plan's cost that flat tables may miss
+
+
+class Flat(Bounder):
+    """Good plans mostly avoid the rush hours, so this often loses nothing. A path is then one label, not dozens."""
+
+    name = "flat"
+    summary = "Price each arc at its least cost and least time, for as long as that loses little"
+
+    def relax(self, request: BoundRequest) -> Sequence[ArcTables] | None:
+        problem = request.problem
+        if all(map(is_flat, problem.tables)):
+            return None
+        request.control.reserve(64 * int(np.prod(problem.arc_shape)))
+        flat = tuple(map(flat_tables, problem.tables))
+        if plan := request.best():
+            loss = problem.costs(plan).sum() / max(replace(problem, tables=flat).costs(plan).sum(), 1e-300) - 1
+            if loss > MOST_LOSS:
+                return None
+        return flat
+
+
+def flat_tables(tables: ArcTables) -> ArcTables:
+    """Each arc at its least cost and its least time, and waiting for free."""
+    usable = tables.usable()
+    tails, heads = np.nonzero(usable)
+    hours = least_hours(tables)[usable]
+    points = np.empty((len(hours), 2, 4))
+    points[:, 0, DEPARTURE] = (tables.earliest + tables.service)[tails]
+    points[:, 1, DEPARTURE] = np.maximum(tables.latest[heads] - hours, points[:, 0, DEPARTURE])
+    points[:, :, ARRIVAL] = np.minimum(points[:, :, DEPARTURE] + hours[:, None], tables.latest[heads, None])
+    for column in (COST, COST_PER_LOAD):
+        points[:, :, column] = tables.least(tables.points[:, column])[usable, None]
+    first = np.concatenate([[0], 2 * np.cumsum(usable)])
+    return tables._replace(first=first, points=points.reshape(-1, 4), wait_cost=0.0, timed_costs=False)
