@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 
 from tdgvrp_core import files
-from tdgvrp_core.cli.flags import Flags
+from tdgvrp_core.cli.flags import SEVERAL, Flags
 from tdgvrp_core.cli.loading import load
 from tdgvrp_core.experiments.cases import Case
 from tdgvrp_core.model.errors import InputError, PluginError
@@ -99,10 +99,8 @@ def cases_of(plan: Plan, registry: Registry) -> list[Case]:
 
 
 def _flags(setting: Mapping[str, Any]) -> Flags:
-    """Several cuts or heuristics in one setting are joined by a plus sign."""
-    lists = {
-        name: re.split(r"\+(?=[A-Za-z])", str(setting[name])) for name in ("cuts", "heuristics") if name in setting
-    }
+    """Several cuts, heuristics or bounders in one setting are joined by a plus sign."""
+    lists = {name: re.split(r"\+(?=[A-Za-z])", str(setting[name])) for name in SEVERAL if name in setting}
     try:
         return TypeAdapter(Flags).validate_python({**setting, **lists})
     except ValidationError as error:

@@ -12,6 +12,7 @@ import typer
 Command = Callable[..., None]
 PROBLEM, SEARCH, OUTPUT = "The problem", "The search", "Output"
 PLUGINS = "Plugins: NAME or NAME:option=value,... (see tdgvrp plugins --options)"
+SEVERAL = ("cuts", "heuristics", "bounds")  # the flags that name any number of plugins
 
 
 def flag(panel: str, metavar: str | None, text: str, **more: Any) -> Any:
@@ -52,6 +53,9 @@ class Flags:
     seed: Annotated[int | None, flag(SEARCH, "N", "For the heuristics.")] = None
     memory_limit: Annotated[float | None, flag(SEARCH, "MB", "Stop before using more; 4096 by default.")] = None
     columns_per_stop: Annotated[int | None, flag(SEARCH, "N", "Left by a clean-up of the master; 0 keeps all.")] = None
+    stabilise: Annotated[
+        Literal["yes", "no"] | None, flag(SEARCH, None, "Keep the duals near a centre; yes under the method fast.")
+    ] = None
     reader: Annotated[str | None, flag(PLUGINS, "NAME", "By default, the one that knows the file.")] = None
     travel_model: Annotated[str | None, flag(PLUGINS, "NAME", "Distances and speeds.")] = None
     emission_model: Annotated[str | None, flag(PLUGINS, "NAME", "For every vehicle type.")] = None
@@ -60,6 +64,7 @@ class Flags:
     lp: Annotated[str | None, flag(PLUGINS, "NAME", "Solves the master.")] = None
     cuts: Annotated[list[str] | None, flag(PLUGINS, "NAME", "Repeat for several, or give none.")] = None
     heuristics: Annotated[list[str] | None, flag(PLUGINS, "NAME", "Repeat for several, or give none.")] = None
+    bounds: Annotated[list[str] | None, flag(PLUGINS, "NAME", "Repeat for several, or give none.")] = None
 
 
 def with_flags(command: Command) -> Command:
@@ -74,7 +79,7 @@ def with_repeated_flags(command: Command) -> Command:
         kind, option = get_args(parameter.annotation)
         one = get_args(kind)[0]
         one = one if one in (int, float, Path) else str
-        if parameter.name in ("cuts", "heuristics"):
+        if parameter.name in SEVERAL:
             option = flag(PLUGINS, "NAME", "One setting: NAME, NAME+NAME or none.")
         repeated.append(parameter.replace(annotation=Annotated[list[one] | None, option]))  # type: ignore[valid-type]
     return _spread(command, repeated, lambda given: {name: values for name, values in given.items() if values})

@@ -21,6 +21,8 @@ from tdgvrp_core.registry import Registry
 
 PATIENCE_SECONDS = 0.5  # after Ctrl-C, for a solve to reach its next checkpoint
 LOG_SECONDS = 5.0  # between lines of progress when there is no terminal
+HINT_SECONDS = 15.0  # of search with no time limit, after which it says how to stop
+HINT = "There is no time limit, so this goes on until the plan is proved. Ctrl-C stops it and keeps the best plan."
 
 
 class Outcome(NamedTuple):
@@ -58,8 +60,12 @@ def solve_live(instance: Instance, settings: Settings, registry: Registry) -> Ou
     try:
         threading.Thread(target=work, daemon=True).start()
         spinner, next_line = Spinner("dots"), time.monotonic() + LOG_SECONDS
+        owes_hint = settings.time_limit is None
         with Live(spinner, console=errors, transient=True, auto_refresh=False, redirect_stdout=False) as live:
             while not wait([future], 0.1).done and not cancel.is_set():
+                if owes_hint and latest[0].seconds >= HINT_SECONDS:
+                    owes_hint = False
+                    live.console.print(HINT, soft_wrap=True)
                 if errors.is_terminal:
                     spinner.update(text=Text(f"{status_line(latest[0])}   Ctrl-C keeps the best plan"))
                     live.refresh()

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tdgvrp_core import files
-from tdgvrp_core.cli.flags import Flags
+from tdgvrp_core.cli.flags import SEVERAL, Flags
 from tdgvrp_core.cli.values import parse_choice, parse_choices, parse_objective, parse_speeds, parse_time
 from tdgvrp_core.interfaces.formats import Reader
 from tdgvrp_core.interfaces.travel import TravelModel
@@ -57,10 +57,11 @@ def _settings(saved: Settings, flags: Flags) -> Settings:
     plain = ("waiting", "time_limit", "gap", "threads", "seed", "columns_per_stop")
     given: dict[str, Any] = {name: getattr(flags, name) for name in plain} | {"memory_limit_mb": flags.memory_limit}
     given["objective"] = None if flags.objective is None else parse_objective(flags.objective)
+    given["stabilise"] = None if flags.stabilise is None else flags.stabilise == "yes"
     for kind in ("travel_model", "emission_model", "pricer", "branching", "lp"):
         text = getattr(flags, kind)
         given[kind] = None if text is None else parse_choice(text, f"--{kind.replace('_', '-')}")
-    for kind in ("cuts", "heuristics"):
+    for kind in SEVERAL:
         given[kind] = parse_choices(texts, f"--{kind}") if (texts := getattr(flags, kind)) else None
     for name in ("roads", "matrix"):
         if file := getattr(flags, name):

@@ -17,6 +17,7 @@ from tdgvrp_core.registry import KINDS, Registry
 KIND_NAMES = [base.kind for base in KINDS]
 FLAGS = {kind: f"solve --{kind} my-plugin" for kind in KIND_NAMES} | {
     "heuristic": "solve --heuristics my-plugin",
+    "bound": "solve --bounds my-plugin",
     "reader": "solve FILE.points",
     "route-reader": "evaluate FILE ROUTES.routes",
     "writer": "solve --output plan.text",

@@ -7,7 +7,7 @@ from typing import Any
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.model.errors import ContractError, PluginError
 from tdgvrp_core.model.instance import Instance
-from tdgvrp_core.testing import formats, lp, models, pricer, tree
+from tdgvrp_core.testing import bounds, formats, lp, models, pricer, tree
 from tdgvrp_core.testing.subject import Subject
 
 __all__ = ["ContractError", "check_plugin"]
@@ -20,6 +20,7 @@ _CHECKS = {
     "lp": lp.check_lp,
     "cuts": tree.check_cuts,
     "heuristic": tree.check_heuristic,
+    "bound": bounds.check_bounder,
     "reader": formats.check_reader,
     "route-reader": formats.check_route_reader,
     "writer": formats.check_writer,

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
-from tdgvrp_core.engine.search.master import Duals
 from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.engine.search.rowset import Duals
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest, Stops
 from tdgvrp_core.interfaces.rows import SubsetRow
@@ -27,7 +28,7 @@ def check_pricer(subject: Subject) -> None:
     declared = subject.create(Pricer)
     instances = subject.instances or [*map(samples.awkward, range(36)), *map(samples.crowded, range(2))]
     for number, instance in enumerate(instances):
-        given: dict[str, object] = {"pricer": subject.choice, "heuristics": ()}
+        given: dict[str, object] = {"pricer": subject.choice, "heuristics": (), "bounds": ()}
         given["waiting"] = "free" if "free-waiting" in declared.supports and number % 2 else "forced"
         if instance.units == "metric":
             given["objective"] = ("emissions", "emissions", "duration", {"emissions": 1, "vehicles": 20})[
@@ -76,18 +77,33 @@ class _Trial:
         if pricer.exact:
             require(results[-1].bound is not None, "says it is exact, but gave no bound at its last level")
             require(results[-1].routes or least > -slack, f"says it is exact, but missed a reduced cost of {least:g}")
-            self._check_reduction(0.5 * self._scale, slack)
+            self._check_tolerance(0.05 * self._scale, slack)
+            self._check_reduction(0.5 * self._scale, slack, "cheapest")
+            if "every-order" in pricer.supports:
+                self._check_reduction(0.5 * self._scale, slack, "every")
 
-    def _check_reduction(self, threshold: float, slack: float) -> None:
+    def _check_tolerance(self, tolerance: float, slack: float) -> None:
         with blaming(self._pricer):
-            left = self._pricer.reduce(replace(self._request, threshold=threshold, level=self._pricer.levels() - 1))
+            bound = self._pricer.price(
+                replace(self._request, tolerance=tolerance, level=self._pricer.levels() - 1)
+            ).bound
+        least = float((self._costs + tolerance * (self._routes.legs - 1)).min(initial=math.inf))
+        self._require(bound is not None and bound <= least + slack, "gave a bound that the tolerance does not allow")
+
+    def _check_reduction(self, threshold: float, slack: float, orders: Literal["cheapest", "every"]) -> None:
+        request = replace(self._request, threshold=threshold, level=self._pricer.levels() - 1, orders=orders)
+        with blaming(self._pricer):
+            left = self._pricer.reduce(request)
         needed = self._routes.where(self._costs < threshold - slack)
         if left.arcs is not None:
             kept = needed.within(np.broadcast_to(left.arcs, self._problem.arc_shape)).all()
             self._require(kept, "removed an arc that a route below the threshold uses")
         if left.routes is not None:
+            routes = [tuple(int(stop) for stop in stops if stop) for stops in left.routes]
+            if orders == "every" and (missed := {route.stops for route in needed.routes} - set(routes)):
+                self._require(False, f"was asked for every order, and left out the route {min(missed)}")
             listed: dict[frozenset[int], float] = {}
-            for stops, cost in zip(left.routes, self._checked(left.routes).costs, strict=True):
+            for stops, cost in zip(routes, self._checked(routes).costs, strict=True):
                 listed[frozenset(stops)] = min(cost, listed.get(frozenset(stops), math.inf))
             for route, cost in zip(needed.routes, needed.costs, strict=True):
                 as_good = listed.get(frozenset(route.stops), math.inf) <= cost + slack

@@ -18,7 +18,13 @@ from tdgvrp_core.testing.subject import Subject
 
 Weighted = tuple[RouteSet, Floats]
 # Nothing else may close the gap, or the plugin would not be asked.
-BARE = {"pricer": "segments:enumeration=false,arc_fixing=false", "branching": "arc", "cuts": (), "heuristics": ()}
+BARE = {
+    "pricer": "segments:enumeration=false,arc_fixing=false",
+    "branching": "arc",
+    "cuts": (),
+    "heuristics": (),
+    "bounds": (),
+}
 
 
 def check_branching(subject: Subject) -> None:

@@ -4,12 +4,13 @@ import json
 import signal
 import subprocess
 import sys
+import time
 from importlib import resources
 
 import pytest
 
-from tdgvrp_core import Result
-from tdgvrp_core.cli import main
+from tdgvrp_core import Progress, Result, solve
+from tdgvrp_core.cli import live, main
 from tests.support.cases import city
 
 EXAMPLE = (resources.files("tdgvrp_resources.examples") / "four-villages.txt").read_text()
@@ -149,3 +150,24 @@ def test_ctrl_c_returns_the_best_plan_so_far(tmp_path):
     result = json.loads(out)
     assert (process.returncode, result["status"], result["stopped_by"]) == (0, "feasible", "cancelled")
     assert sum(len(route["stops"]) for route in result["routes"]) == 150
+
+
+def test_with_no_time_limit_it_says_after_a_while_how_to_stop(tdgvrp, monkeypatch):
+    def slow_solve(instance, settings, progress, **more):
+        result = solve(instance, settings, **more)
+        progress(Progress(phase="searching", result=result.replace(seconds=live.HINT_SECONDS)))
+        seen.clear()
+        while len(seen) < 3:  # until the display has looked at that report
+            time.sleep(0.01)
+        return result
+
+    seen, wait = [], live.wait
+    monkeypatch.setattr(live, "solve", slow_solve)
+    monkeypatch.setattr(live, "wait", lambda *given: (seen.append(1), wait(*given))[1])
+    assert tdgvrp("solve")[2].count("Ctrl-C stops it and keeps the best plan") == 1
+    assert "no time limit" not in tdgvrp("solve", "--time-limit", 99)[2]
+
+
+def test_bounders_and_stabilising_have_flags(tdgvrp):
+    result = json.loads(tdgvrp("solve", "--bounds", "none", "--stabilise", "no", "--json")[1])
+    assert (result["status"], result["settings"]["bounds"], result["settings"]["stabilise"]) == ("optimal", [], False)
