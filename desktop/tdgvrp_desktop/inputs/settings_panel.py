@@ -18,7 +18,8 @@ METHODS = {
     "paper": "The published method with nothing added: the same optimum, slowly.",
     "heuristic": "Looks for a good plan, and proves next to nothing.",
 }
-TITLES = {"pricer": "Pricer", "branching": "Branching", "lp": "LP solver", "cuts": "Cuts", "heuristic": "Heuristics"}
+TITLES = {"pricer": "Pricer", "branching": "Branching", "lp": "LP solver"}
+SEVERAL = {"cuts": "Cuts", "heuristic": "Heuristics", "bound": "Bounds"}
 
 
 class SettingsPanel(QScrollArea):
@@ -39,8 +40,8 @@ class SettingsPanel(QScrollArea):
         self.time_limit.setSpecialValueText("None")
         self.time_limit.setSingleStep(10)
         self.time_limit.valueChanged.connect(lambda seconds: self._set("time_limit", seconds or None))
-        self.pickers = {kind: Picker(registry, kind) for kind in FIELDS if kind not in ("cuts", "heuristic")}
-        self.lists = {kind: MultiPicker(registry, kind) for kind in ("cuts", "heuristic")}
+        self.pickers = {kind: Picker(registry, kind) for kind in FIELDS if kind not in SEVERAL}
+        self.lists = {kind: MultiPicker(registry, kind) for kind in SEVERAL}
         for kind, picker in (self.pickers | self.lists).items():
             picker.edited.connect(partial(self._set, FIELDS[kind]))
         self.advanced = Fold("Advanced", self._advanced())
@@ -76,7 +77,7 @@ class SettingsPanel(QScrollArea):
         }
         for field, box in self.numbers.items():
             box.valueChanged.connect(partial(self._on_number, field))
-        kinds = [_section(title, (self.pickers | self.lists)[kind]) for kind, title in TITLES.items()]
+        kinds = [_section(title, (self.pickers | self.lists)[kind]) for kind, title in (TITLES | SEVERAL).items()]
         limits = _form({box.accessibleName(): box for box in self.numbers.values()})
         return panel(column(_section("Method", self.method, self._method_summary), *kinds, limits, spacing=12))
 

@@ -63,7 +63,8 @@ def table(first: Run, second: Run) -> list[list[str]]:
 def _description(run: Run) -> dict[str, str]:
     result, settings, instance = run.result, run.result.settings, run.instance
     models = dict.fromkeys(str(settings.emission_model_of(kind)) for kind in instance.vehicle_types)
-    search = [settings.pricer, settings.branching, settings.lp, *(settings.cuts or ()), *(settings.heuristics or ())]
+    search = [settings.pricer, settings.branching, settings.lp]
+    search += [*(settings.cuts or ()), *(settings.heuristics or ()), *(settings.bounds or ())]
     solved = run.purpose != "own"
     return {
         "Objective": wording.goal(run) * solved,

@@ -14,7 +14,7 @@ from tdgvrp_desktop.shell.dialogs import ask_for_save_path, file_filter
 from tdgvrp_desktop.shell.examples import examples
 from tdgvrp_desktop.shell.notices import Actions, Notices
 from tdgvrp_desktop.state.autosave import Autosave, Slot
-from tdgvrp_desktop.state.document import PLANNER_SETTINGS, Document, blank_project
+from tdgvrp_desktop.state.document import PLANNER_SETTINGS, Document, blank_project, on_all_cores
 from tdgvrp_desktop.state.plugins import missing_plugins
 from tdgvrp_desktop.state.preferences import Preferences
 from tdgvrp_desktop.work import jobs
@@ -86,7 +86,7 @@ class Files(QObject):
         self._helper.drop(self._reading)
         if reader is None and Project.recognises(path):
             try:
-                self._take(Project.load(path), path, is_project=True)
+                self._take(on_all_cores(Project.load(path)), path, is_project=True)
             except InputError as error:
                 self._notices.post("file", f"Could not open {error}", error=True)
             return

@@ -1,5 +1,6 @@
 """The open project: its inputs with their undo history, its runs, and the run on show."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +12,8 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from tdgvrp_core import Depot, InputError, Instance, Project, RejectedCell, Run, Settings, SpeedProfile, VehicleType
 
-PLANNER_SETTINGS = Settings(time_limit=60)
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+PLANNER_SETTINGS = Settings(time_limit=60, threads=CORES)
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,13 @@ def blank_project(coordinates: Literal["planar", "geographic"] = "planar") -> Pr
         speed_profiles=(SpeedProfile.rush_hours(),),
     )
     return Project(instance=instance, settings=PLANNER_SETTINGS)
+
+
+def on_all_cores(project: Project) -> Project:
+    """Unless its file says how many to use, as every saved one does."""
+    if "threads" in project.settings.model_fields_set:
+        return project
+    return project.replace(settings=project.settings.replace(threads=CORES))
 
 
 def same_models(instance: Instance, first: Settings, second: Settings) -> bool:

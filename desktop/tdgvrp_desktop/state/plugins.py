@@ -13,6 +13,7 @@ FIELDS = {
     "lp": "lp",
     "cuts": "cuts",
     "heuristic": "heuristics",
+    "bound": "bounds",
 }
 
 
