@@ -18,17 +18,23 @@ SWITCHES = (
     "strong",
     "clean-up",
     "threads",
+    "arc-lp",
+    "flat",
+    "stabilise",
+    "two-way",
 )
 
 
 def settings_with(on):
     options = {name: name in on for name in PRICER_SWITCHES} | {"ng_size": 1 if "ng" in on else 99}
     return {
-        "pricer": {"name": "segments", "options": options},
+        "pricer": {"name": "two-way" if "two-way" in on else "segments", "options": options},
         "cuts": [name for name in ("capacity", "subset-row") if name in on],
         "heuristics": [name for name in ("ruin-recreate", "pool-mip") if name in on],
         "branching": "strong" if "strong" in on else "vehicles-first",
         "columns_per_stop": int("clean-up" in on),
+        "bounds": [name for name in ("arc-lp", "flat") if name in on],
+        "stabilise": "stabilise" in on,
         "threads": 2 if "threads" in on else 1,
     }
 
@@ -38,7 +44,7 @@ def settings_with(on):
 def test_against_brute_force(switch, alone):
     settings = settings_with({switch} if alone else set(SWITCHES) - {switch})
     turn = 2 * SWITCHES.index(switch) + alone
-    for seed in range(turn, 400, 14):
+    for seed in range(turn, 400, 17):
         assert_matches_brute_force(random_case(seed), **settings)
     for seed in range(turn % 4, 40, 4):
         assert_matches_brute_force(crowded_case(seed), **settings)

@@ -21,8 +21,14 @@ from tdgvrp_core import (
     VehicleType,
     solve,
 )
-from tests.support.cases import REGISTRY, city, crowded_case, line_instance, problem_of, random_case
+from tdgvrp_core.testing.brute_force import all_routes
+from tdgvrp_plugins.bounds.flat import flat_tables
+from tdgvrp_plugins.pricers.points.labeller import Labeller
+from tdgvrp_plugins.pricers.points.shape import Shape
+from tests.support.cases import REGISTRY, city, crowded_case, line_instance, open_case, problem_of, random_case
 from tests.support.oracle import Oracle
+
+COMPILED = ["segments", "two-way"]
 
 
 def random_request(tables, routes, seed, cuts, **fields):
@@ -75,10 +81,34 @@ def test_labelling_is_exact(seed):
     assert_exact("labelling", random_case(seed, plain=True), seed)
 
 
+@pytest.mark.parametrize("name", COMPILED)
 @pytest.mark.parametrize("seed", range(400))
-def test_segments_is_exact(seed):
+def test_a_compiled_pricer_is_exact(seed, name):
     options = [{}, {"ng_size": 0}, {"ng_size": 2, "completion_bounds": False}, {"lazy_capacity": False}][seed % 4]
-    assert_exact({"name": "segments", "options": options}, random_case(seed), seed)
+    assert_exact({"name": name, "options": options}, random_case(seed), seed)
+
+
+@pytest.mark.parametrize("guided", [False, True])
+@pytest.mark.parametrize("load_is_main", [False, True])
+@pytest.mark.parametrize("seed", range(0, 400, 13))
+def test_each_way_of_labelling_points_is_exact(seed, load_is_main, guided, monkeypatch):
+    monkeypatch.setattr(Shape, "load_ends_routes", lambda _: load_is_main)
+    monkeypatch.setattr(Labeller, "guided", property(lambda _: guided, lambda *_: None), raising=False)
+    case = random_case(seed) if seed > 40 else open_case(1 + 3 * (seed % 5))
+    assert_exact({"name": "two-way", "options": {"ng_size": seed % 4, "lazy_capacity": seed % 3 == 0}}, case, seed)
+    assert_reduces(case, "two-way", seed, "every")
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_points_find_the_least_reduced_cost_itself_on_flat_tables(seed):
+    case = random_case(seed) if seed >= 8 else open_case(1 + 3 * seed)
+    problem = replace(case.problem(), tables=(flat_tables(case.problem().tables[0]),))
+    routes = all_routes(problem)
+    routes = dict(zip((route.stops for route in routes.routes), routes.costs, strict=True))
+    request, typical = random_request(problem.tables[0], routes, seed, True, level=2)
+    pricer = REGISTRY.create(Pricer, "two-way:ng_size=9,lazy_capacity=false")
+    least = min([0, *(reduced_cost(request, *route) for route in routes.items())])
+    assert min(pricer.price(request).bound, 0) == pytest.approx(least, abs=1e-6 * typical)
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -91,12 +121,14 @@ def test_segments_without_cycles_finds_the_least_reduced_cost_itself(seed):
     assert min(pricer.price(request).bound, 0) == pytest.approx(min(least, 0), abs=1e-6 * typical)
 
 
-def test_sets_of_more_than_64_stops_give_the_same_bound_as_the_plain_pricer():
+@pytest.mark.parametrize("name", COMPILED)
+def test_sets_of_more_than_64_stops_give_the_same_bound_as_the_plain_pricer(name):
     instance = city(70)
     windows = [stop.replace(earliest=1 + n % 9, latest=1.3 + n % 9, demand=40) for n, stop in enumerate(instance.stops)]
     tables = problem_of(instance.replace(stops=windows)).tables[0]
+    tables = flat_tables(tables) if name == "two-way" else tables
     prices = np.tile(-np.random.default_rng(1).uniform(10, 50, tables.size), (tables.size, 1))
-    fast = REGISTRY.create(Pricer, {"name": "segments", "options": {"ng_size": 80, "lazy_capacity": False}})
+    fast = REGISTRY.create(Pricer, {"name": name, "options": {"ng_size": 80, "lazy_capacity": False}})
     plain = REGISTRY.create(Pricer, "labelling").price(PricingRequest(tables=tables, prices=prices))
     assert plain.bound < 0
     assert fast.price(PricingRequest(tables=tables, prices=prices, level=fast.levels() - 1)).bound == pytest.approx(
@@ -104,9 +136,10 @@ def test_sets_of_more_than_64_stops_give_the_same_bound_as_the_plain_pricer():
     )
 
 
-def test_stops_at_one_address_with_no_service_time_are_not_circled_for_ever():
+@pytest.mark.parametrize("name", COMPILED)
+def test_stops_at_one_address_with_no_service_time_are_not_circled_for_ever(name):
     problem = problem_of(line_instance(*[{"x": 10}] * 6))
-    pricer = REGISTRY.create(Pricer, {"name": "segments", "options": {"ng_size": 0}})
+    pricer = REGISTRY.create(Pricer, {"name": name, "options": {"ng_size": 0}})
     found = pricer.price(
         PricingRequest(tables=problem.tables[0], prices=np.full((7, 7), -9.0), level=pricer.levels() - 1)
     )
@@ -146,20 +179,26 @@ def test_earlier_and_cheaper_does_not_dominate(method):
 @pytest.mark.parametrize("seed", range(300))
 def test_reduction_keeps_every_route_below_the_threshold(seed):
     case = random_case(seed) if seed >= 20 else crowded_case(seed)
-    routes = case.oracle.routes(0)
-    request, typical = random_request(case.problem().tables[0], routes, seed, seed % 2)
+    assert_reduces(case, "segments", seed, "cheapest")
+    assert_reduces(case, "two-way", seed, "every" if seed % 3 == 0 else "cheapest")
+
+
+def assert_reduces(case, name, seed, orders):
+    routes, tables = case.oracle.routes(0), case.problem().tables[0]
+    orders = "cheapest" if tables.wait_cost else orders  # only points list every order, and they ignore waiting
+    request, typical = random_request(tables, routes, seed, seed % 2)
     if seed % 2 == 0:  # with duals on stops alone, the cheapest order of a set also has its least reduced cost
         request = replace(
             request, prices=np.where(np.isinf(request.prices), np.inf, np.diag(request.prices).clip(max=0))
         )
     reduced = {stops: reduced_cost(request, stops, cost) for stops, cost in routes.items()}
     threshold = sorted(value for value in [0, *reduced.values()] if value < math.inf)[:30][-1] + 1e-3 * typical
-    pricer = REGISTRY.create(
-        Pricer, {"name": "segments", "options": {"ng_size": seed % 5, "lazy_capacity": seed % 3 == 0}}
-    )
-    left = pricer.reduce(replace(request, threshold=threshold))
-    listed = {frozenset(stops): routes[stops] for stops in left.routes}
-    assert all(reduced[stops] < threshold + 1e-6 * typical for stops in left.routes)
+    pricer = REGISTRY.create(Pricer, {"name": name, "options": {"ng_size": seed % 5, "lazy_capacity": seed % 3 == 0}})
+    left = pricer.reduce(replace(request, threshold=threshold, orders=orders))
+    found = {tuple(int(stop) for stop in stops if stop) for stops in left.routes}
+    listed = {frozenset(stops): routes[stops] for stops in sorted(found, key=routes.get, reverse=True)}
+    assert all(reduced[stops] < threshold + 1e-6 * typical for stops in found)
     for stops in (stops for stops, value in reduced.items() if value < threshold - 1e-6 * typical):
         assert all(left.arcs[arc] for arc in itertools.pairwise((0, *stops, 0)))
+        assert orders == "cheapest" or stops in found
         assert seed % 2 or listed[frozenset(stops)] <= routes[stops] + 1e-6 * typical

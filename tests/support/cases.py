@@ -57,8 +57,8 @@ class Case(NamedTuple):
     settings: Settings
     oracle: Oracle
 
-    def solve(self, **changes):
-        return solve(self.instance, self.settings.replace(**changes), registry=REGISTRY)
+    def solve(self, registry=REGISTRY, **changes):
+        return solve(self.instance, self.settings.replace(**changes), registry=registry)
 
     def problem(self):
         return problem_of(self.instance, self.settings)
@@ -164,6 +164,35 @@ def crowded_case(seed):
     )
     weights = rng.choice([Objective(emissions=1), Objective(emissions=1), Objective(duration=1)])
     waiting = rng.choice(["forced", "free"])
+    rates = [loaded_rate if loaded else trl_rate, loaded_rate]
+    return Case(instance, Settings(objective=weights, waiting=waiting), Oracle(instance, weights, waiting, rates))
+
+
+@cache
+def open_case(seed):
+    """Stops in clusters, most of them open all day, often with no service time, and long routes for their number."""
+    rng = random.Random(seed)
+    count, capacity = [(6, 30), (7, 8), (6, 9)][seed % 3]
+    centres = [(rng.uniform(-25, 25), rng.uniform(-25, 25)) for _ in range(3)]
+    stops = []
+    for number in range(count):
+        (x, y), window = rng.choice(centres), rng.choice([{}, {}, {}, {"latest": 3}, {"earliest": 5}])
+        place = {"x": x + rng.choice([0, rng.uniform(-4, 4)]), "y": y + rng.choice([0, rng.uniform(-4, 4)])}
+        stops.append(
+            Stop(id=f"S{number}", demand=rng.choice([2, 2, 3]), service=0.4 * (seed % 4 == 3), **place, **window)
+        )
+    loaded = seed % 2 == 1
+    kinds = [VehicleType(name="large", capacity=capacity, emission_model="test-loaded" if loaded else None)]
+    if seed % 5 < 2:
+        kinds.append(VehicleType(name="small", capacity=5, count=1, emission_model="test-loaded"))
+    instance = Instance(
+        depots=[Depot(id="D", x=0, y=0, latest=10)],
+        stops=stops,
+        vehicle_types=kinds,
+        speed_profiles=[SpeedProfile(starts=(0, 2, 6), speeds=rng.choice([(30, 50, 35), (45, 50, 45)]))],
+    )
+    weights = rng.choice([*[Objective(emissions=1)] * 3, Objective(distance=1, vehicles=9), Objective(duration=1)])
+    waiting = rng.choice(["forced", "forced", "free"])
     rates = [loaded_rate if loaded else trl_rate, loaded_rate]
     return Case(instance, Settings(objective=weights, waiting=waiting), Oracle(instance, weights, waiting, rates))
 

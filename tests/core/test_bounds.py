@@ -1,0 +1,210 @@
+"""Bounders and stabilised duals against brute force, on days where they have work to do."""
+
+import itertools
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tdgvrp_core import Bounder, BoundRequest, Estimate, FlowRow, PluginError, Route, Settings, solve
+from tdgvrp_core.engine.search import ascent, proximal
+from tdgvrp_core.testing import ContractError, check_plugin
+from tdgvrp_core.testing.samples import crowded
+from tdgvrp_plugins.bounds.arcs.bounder import ArcBound
+from tdgvrp_plugins.bounds.flat import flat_tables
+from tdgvrp_plugins.branching.arc import ArcBranching
+from tdgvrp_plugins.lp.highs import Highs
+from tdgvrp_plugins.pricers.segments.pricer import Segments
+from tests.support.cases import city, crowded_case, open_case, random_case, registry_with
+from tests.support.checks import assert_matches_brute_force, near_optimal_start
+
+THOROUGH = "arc-lp:long_route=0"
+WAYS = {
+    "default": {},
+    "no bounders": {"bounds": []},
+    "flat alone": {"bounds": ["flat"]},
+    "arcs alone": {"bounds": ["arc-lp"]},
+    "layers": {"bounds": [f"{THOROUGH},branch=false", "flat"]},
+    "branch-and-cut": {"bounds": [THOROUGH]},
+    "simplex": {"stabilise": False},
+    "no lists": {"pricer": "two-way:enumeration=false,ng_size=2"},
+    "segments": {"pricer": "segments"},
+    "threads": {"threads": 3, "cuts": [], "bounds": ["flat"], "pricer": "two-way:enumeration=false"},
+}
+
+
+def cases(turn):
+    yield from map(open_case, range(turn % 2, 12, 2))
+    yield from map(crowded_case, range(turn % 4, 24, 4))
+    yield from map(random_case, range(turn, 400, 30))
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_without_a_first_plan(way):
+    for case in cases(list(WAYS).index(way)):
+        assert_matches_brute_force(case, heuristics=[], **WAYS[way])
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_from_a_nearly_optimal_plan(way):
+    started = 0
+    for case in cases(list(WAYS).index(way) + 1):
+        if registry := near_optimal_start(case):
+            assert_matches_brute_force(case, registry=registry, heuristics=["given"], **WAYS[way])
+            started += 1
+    assert started > 12
+
+
+def totals(**settings):
+    days = [*map(open_case, range(8)), *map(crowded_case, range(8))]
+    results = [case.solve(heuristics=[], **settings) for case in days]
+    return sum((Counter(result.statistics | {"nodes": result.nodes - 1}) for result in results), Counter())
+
+
+def test_those_days_need_cuts_branches_lists_and_the_true_tables():
+    wanted = ("cuts_subset-row", "enumerated_routes", "nodes_off_the_relaxation")
+    assert all(totals()[statistic] > 0 for statistic in wanted)
+    assert totals(cuts=[], pricer="two-way:enumeration=false")["nodes"] > 20
+    assert totals(bounds=[])["nodes_off_the_relaxation"] == 0
+
+
+def test_other_threads_explore_nodes():
+    settings = Settings(threads=3, cuts=[], bounds=[], heuristics=[], pricer="two-way:enumeration=false")
+    shared, alone = solve(city(24, seed=3), settings), solve(city(24, seed=3))
+    assert shared.statistics["nodes_in_other_threads"] > 0
+    assert (shared.status, shared.objective) == ("optimal", pytest.approx(alone.objective))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_branch_and_cut_alone_reaches_the_optimum_and_never_passes_it(seed):
+    case = open_case(seed)
+    problem, optimum, registry = case.problem(), case.oracle.optimum(), near_optimal_start(case)
+    plans = [registry.plan]
+
+    def best():
+        return min(plans, key=lambda plan: problem.costs(plan).sum())
+
+    def cutoff():
+        return problem.costs(best()).sum() * (1 - 1e-8)
+
+    for estimate in ArcBound(long_route=0).estimates(
+        BoundRequest(problem=problem, new_lp=Highs, cutoff=cutoff, best=best)
+    ):
+        assert estimate.bound <= optimum * (1 + 1e-8)
+        plans += [estimate.plan] if estimate.plan else []
+        if len(plans) > 60:  # it costs plans one by one, which takes long where traffic or load matter much
+            return
+    assert (estimate.bound, cutoff()) == (pytest.approx(optimum), pytest.approx(optimum))
+
+
+def test_layers_see_that_morning_and_afternoon_stops_need_two_sweeps():
+    day = city(14)
+    halves = [{"earliest": None, "latest": 4}, {"earliest": 6, "latest": None}, {"earliest": None, "latest": None}]
+    day = day.replace(stops=[stop.replace(demand=1, **half) for stop, half in zip(day.stops, itertools.cycle(halves))])
+
+    def bound(options):
+        seen = []
+
+        class Watched(ArcBound):
+            name = "watched"
+
+            def estimates(self, request):
+                seen.extend(super().estimates(request))
+                return iter(seen)
+
+        result = solve(
+            day, Settings(bounds=[f"watched:long_route=0,branch=false,{options}"]), registry=registry_with(Watched)
+        )
+        return seen[-1].bound / result.objective
+
+    assert bound("layers=false") + 0.01 < bound("layers=true") <= 1 + 1e-9
+
+
+def test_the_arc_lp_keeps_its_contract_with_layers_and_branching():
+    assert check_plugin(ArcBound, options={"long_route": 0}) is None
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_no_route_is_dearer_on_flat_tables(seed):
+    case = random_case(seed)
+    problem = case.problem()
+    flat = replace(problem, tables=tuple(map(flat_tables, problem.tables)))
+    for kind in range(len(problem.tables)):
+        routes = case.oracle.routes(kind)
+        assert (flat.costs([Route(kind, stops) for stops in routes]) <= np.array([*routes.values()]) + 1e-7).all()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_simplex_method_takes_over_from_a_projection_in_trouble(seed, monkeypatch):
+    monkeypatch.setattr(*[(proximal, "SLICE_STEPS", 0), (ascent, "MOST_STALLS", 0)][seed % 2])
+    monkeypatch.setattr(proximal, "MOST_SLICES", 2)
+    result = assert_matches_brute_force(crowded_case(seed), bounds=["flat"])
+    assert result.status == "infeasible" or result.statistics["simplex_takeovers"] > 0
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_exact_pricing_that_is_given_up_is_tried_again(seed, monkeypatch):
+    monkeypatch.setattr(ascent, "LEAST_EXACT_WORK", 0.0)
+    monkeypatch.setattr(ascent, "EXACT_SHARE", 1e-2)
+    assert_matches_brute_force(crowded_case(seed), bounds=[])
+
+
+@pytest.mark.parametrize(
+    ("base", "field", "method"),
+    [(Segments, "pricer", "price"), (ArcBranching, "branching", "branch"), (Highs, "lp", "solve")],
+)
+def test_a_plugin_that_is_named_is_really_used(base, field, method):
+    calls = []
+
+    def counted(self, *arguments):
+        calls.append(method)
+        return getattr(base, method)(self, *arguments)
+
+    registry = registry_with(type("Own", (base,), {"name": "own", method: counted}))
+    settings = Settings(**{"bounds": [THOROUGH] if field != "lp" else [], "cuts": [], field: "own"})
+    result = solve(city(24, seed=3), settings, registry=registry)
+    assert result.status == "optimal" and len(calls) >= max(result.nodes // 2, 1)
+    assert "later_estimates" not in result.statistics
+
+
+def test_whole_number_costs_round_the_bound_up():
+    day = city(18).replace(rounding="nearest-whole")
+    reports = []
+    result = solve(day, Settings(objective="distance"), progress=reports.append)
+    plain = solve(day, Settings(objective={"distance": math.pi}))
+    assert (result.status, result.lower_bound) == ("optimal", pytest.approx(round(plain.objective / math.pi), abs=1e-9))
+
+
+def culprit(**methods):
+    return type("Culprit", (Bounder,), {"name": "culprit", "summary": "", **methods})
+
+
+def dearer_tables(request):
+    return [tables._replace(points=tables.points * [1, 1, 1.01, 1]) for tables in request.problem.tables]
+
+
+@pytest.mark.parametrize(
+    ("plugin", "said"),
+    [
+        (culprit(estimates=lambda *_: [Estimate(bound=1e9)]), "above the cost of the plan"),
+        (culprit(estimates=lambda *_: [Estimate(bound=math.nan)]), "not a number"),
+        (culprit(estimates=lambda *_: [Estimate(bound=0, arc_bounds=np.array(1e9))]), "a bound on an arc"),
+        (culprit(estimates=lambda *_: [Estimate(bound=0, stop_duals=np.zeros(1))]), "one finite dual"),
+        (culprit(estimates=lambda *_: [Estimate(bound=0, rows=[(FlowRow(np.array(1.0), 99), 1)])]), "loses the plan"),
+        (culprit(estimates=lambda *_: [Estimate(bound=0, plan=[Route(0, (1,))])]), "every stop exactly once"),
+        (culprit(relax=lambda _, request: dearer_tables(request)), "is dearer"),
+    ],
+)
+def test_a_faulty_bounder_is_named_by_a_solve_and_by_the_kit(plugin, said):
+    with pytest.raises(PluginError, match=f"'culprit'.*{said}"):
+        solve(crowded(0), Settings(bounds=["culprit"]), registry=registry_with(plugin))
+    with pytest.raises(ContractError, match=f"'culprit'.*{said}"):
+        check_plugin(plugin, instances=[crowded(0)])
+
+
+def test_the_kit_catches_a_bound_that_only_the_best_plan_breaks():
+    plugin = culprit(estimates=lambda _, request: [Estimate(bound=request.cutoff() if request.best() else 0)])
+    with pytest.raises(ContractError, match="above the cost of the plan"):
+        check_plugin(plugin)
