@@ -1,6 +1,7 @@
 """Rounded capacity cuts."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -26,57 +27,77 @@ class CapacityCuts(CutSeparator):
 
     @classmethod
     def warm_up(cls, problem: Problem) -> None:
-        overloaded_sets(np.zeros((2, 2)), np.zeros(2), 1)
+        overloaded_sets(problem, np.zeros(problem.arc_shape), 1)
 
     def separate(self, relaxation: Relaxation) -> Sequence[FlowRow]:
         if fleet_is_undecided(relaxation) or tailing_off(relaxation, rounds=3, share=0.05):
             return ()
-        shares = load_shares(relaxation.problem)
-        sets = overloaded_sets(relaxation.flows.sum(axis=0), shares, self.options.per_round)
-        return [entry_row(*pair) for pair in zip(sets, vehicles_for(sets, shares).tolist(), strict=True)]
+        return overloaded_sets(relaxation.problem, relaxation.flows, self.options.per_round)
 
 
-def load_shares(problem: Problem) -> Floats:
-    """By vertex: its demand, as a share of the largest vehicle."""
-    capacity = max(tables.capacity for tables, count in zip(problem.tables, problem.counts, strict=True) if count)
-    return problem.tables[0].demand / capacity
+class EntryRow(FlowRow):
+    """Counts the arcs into a set, each as so many entries by its vehicle type.
+
+    The weights are made when they are asked for, since a thousand stops can have hundreds of these rows.
+    """
+
+    inside: Bools
+    per_entry: Floats
+
+    def __init__(self, inside: Bools, per_entry: Floats, at_least: float) -> None:
+        vars(self).update(inside=inside, per_entry=per_entry, at_least=float(at_least))
+
+    @property
+    def weights(self) -> Floats:
+        entering = np.outer(~self.inside, self.inside)
+        return entering * (self.per_entry[:, None, None] if np.ptp(self.per_entry) else self.per_entry[0])
 
 
-def vehicles_for(sets: Bools, shares: Floats) -> Floats:
-    needs: Floats = np.ceil(sets @ shares - ROUNDING).clip(1)
+def vehicles_for(demands: Floats, capacity: float) -> Floats:
+    needs: Floats = np.ceil(demands / capacity - ROUNDING).clip(1)
     return needs
 
 
-def entry_row(inside: Bools, at_least: float) -> FlowRow:
-    """Single precision holds zeros and ones exactly, in half the memory."""
-    weights: np.ndarray = np.outer(~inside, inside).astype(np.float32)
-    return FlowRow(weights, float(at_least))
+def overloaded_sets(problem: Problem, flows: Floats, count: int) -> list[EntryRow]:
+    """Up to so many sets that the flows enter too seldom, the most violated first.
+
+    The demand is counted in vehicles of each capacity in turn, and a larger vehicle then counts as several.
+    """
+    capacities = np.array(
+        [tables.capacity * (most > 0) for tables, most in zip(problem.tables, problem.counts, strict=True)]
+    )
+    found: dict[bytes, tuple[float, EntryRow]] = {}
+    for capacity in np.unique(capacities[capacities > 0])[::-1].tolist():
+        per_entry, demand = np.ceil(capacities / capacity - 1e-12).clip(1), problem.tables[0].demand
+        sets, violations = _grown_sets(np.tensordot(per_entry, flows, 1), demand / capacity)
+        for seed in np.flatnonzero(violations >= MIN_VIOLATION).tolist():
+            need = float(vehicles_for(demand @ sets[seed], capacity))
+            row = EntryRow(sets[seed].copy(), np.minimum(per_entry, need), need)
+            found.setdefault(sets[seed].tobytes(), (violations[seed], row))
+    return [row for _, row in sorted(found.values(), key=lambda pair: -pair[0])[:count]]
 
 
-def overloaded_sets(flows: Floats, shares: Floats, count: int) -> Bools:
-    """By (set, vertex): up to so many sets that the flows enter too seldom, the most violated first."""
+def _grown_sets(flows: Floats, shares: Floats) -> tuple[Bools, Floats]:
     size, edges = len(shares), flows + flows.T
     edges[:, 0] = 0.0
     ends, others = np.nonzero(edges > 1e-9)
+    graph = _Support(np.searchsorted(ends, np.arange(size + 1)), others.copy(), edges[ends, others], flows.sum(axis=0))
     sets, violations = np.zeros((size, size), np.bool_), np.zeros(size)
-    first, scratch = np.searchsorted(ends, np.arange(size + 1)), np.empty((2, size), np.int64)
-    _grow_sets(first, others.copy(), edges[ends, others], shares, sets, violations, np.empty(size), scratch)
-    seeds = np.argsort(-violations, kind="stable")[: np.count_nonzero(violations >= MIN_VIOLATION)]
-    distinct = list({sets[seed].tobytes(): seed for seed in seeds}.values())
-    return sets[distinct[:count]]
+    _grow_sets(graph, shares, sets, violations, np.empty(size), np.empty((2, size), np.int64))
+    return sets, violations
+
+
+class _Support(NamedTuple):
+    """The edges at stop s are first[s]:first[s + 1] of the next two."""
+
+    first: Ints
+    others: Ints
+    flows: Floats  # in both directions
+    inflows: Floats  # by stop
 
 
 @kernel
-def _grow_sets(
-    first: Ints,
-    others: Ints,
-    edges: Floats,
-    shares: Floats,
-    sets: Bools,
-    violations: Floats,
-    pull: Floats,
-    scratch: Ints,
-) -> None:
+def _grow_sets(graph: _Support, shares: Floats, sets: Bools, violations: Floats, pull: Floats, scratch: Ints) -> None:
     """From each stop, keep adding the most strongly tied one; leave the most violated set in its row of `sets`."""
     size, joined, border = len(shares), scratch[0], scratch[1]
     for seed in range(1, size):
@@ -92,16 +113,16 @@ def _grow_sets(
                     nearest = place
             stop, bordering = border[nearest], bordering - 1
             border[nearest], joined[stop] = border[bordering], step
-            entries += 1 - pull[stop]
+            entries += graph.inflows[stop] - pull[stop]
             demand += shares[stop]
             violation = max(np.ceil(demand - ROUNDING), 1.0) - entries
             if violation > violations[seed] + 1e-6:
                 violations[seed], best_step = violation, step
-            for entry in range(first[stop], first[stop + 1]):
-                other = others[entry]
+            for entry in range(graph.first[stop], graph.first[stop + 1]):
+                other = graph.others[entry]
                 if joined[other] == size and pull[other] == 0:
                     border[bordering] = other
                     bordering += 1
-                pull[other] += edges[entry]
+                pull[other] += graph.flows[entry]
         for stop in range(1, size):
             sets[seed, stop] = joined[stop] <= best_step

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tdgvrp_core import PricingRequest, PricingResult, Problem, Reduction
+from tdgvrp_core import PricingRequest, PricingResult, Problem, Reduction, SubsetRow
 from tdgvrp_plugins.arrays import Ints
 from tdgvrp_plugins.pricers.handover import first_parts
 from tdgvrp_plugins.pricers.neighbourhoods import Neighbourhoods
@@ -46,7 +46,9 @@ class TwoWay(Segments):
     @classmethod
     def warm_up(cls, problem: Problem) -> None:
         Segments.warm_up(problem)
-        cls().price(PricingRequest(tables=problem.tables[0], prices=np.full(problem.arc_shape[1:], -1e3)))
+        prices = np.full(problem.arc_shape[1:], -1e3)
+        penalties = [(SubsetRow((1, 2, 3), prices < 0), 1.0)]
+        cls().price(PricingRequest(tables=problem.tables[0], prices=prices, penalties=penalties))
 
     def price(self, request: PricingRequest) -> PricingResult:
         request = _by_penalty(request)

@@ -27,7 +27,7 @@ QUICK_MOVE, SLOW_MOVE = 3, 12  # rounds of pricing for one move, which lengthen 
 WIDEST_GAP = 0.06  # of the value: the gap counts as no more than this, since the plan may be poor
 # The share of the gap that the bound may fall short of the master's value. It grows with the nominal seconds that exact
 # pricing takes, at this rate, and is spent in these parts: on the last move, on shrinking, and by the pricer.
-LEAST_SLACK, MOST_SLACK, SLACK_RATE = 0.08, 0.25, 0.4
+LEAST_SLACK, MOST_SLACK, SLACK_RATE = 0.08, 0.16, 0.15
 GAIN_PART, SHRINK_PART, GIVE_PART = 0.15, 0.3, 0.15
 BOUNDING_SHARE = 0.3  # of the work, for exact pricing that only reports progress
 # Exact pricing is given up after this many nominal seconds and a share of all work so far, until that is very much.

@@ -22,7 +22,7 @@ Row = FlowRow | SubsetRow
 Words = NDArray[np.uint64]
 ONE = np.uint64(1)
 
-_entered: WeakKeyDictionary[FlowRow, Bools | None] = WeakKeyDictionary()
+_entered: WeakKeyDictionary[FlowRow, tuple[Bools, Floats] | None] = WeakKeyDictionary()
 _remembered: WeakKeyDictionary[SubsetRow, Ints] = WeakKeyDictionary()
 
 
@@ -56,6 +56,7 @@ class Columns(NamedTuple):
 
 class _Bits(NamedTuple):
     inside: Words  # by vertex: the entry rows whose set holds it
+    per_entry: Floats  # by (vehicle type, entry row)
     member: Words  # by vertex: its subset rows
     memory: Words  # by tail * size + head: the subset rows that remember across the arc
     first_entry: int  # the number of the first row of each kind
@@ -68,20 +69,22 @@ class RowSet:
 
     def __init__(self, problem: Problem, rows: Sequence[Row]) -> None:
         self._shape = problem.arc_shape
-        size = self._shape[1]
-        sets = {row: _entered_set(row) for row in rows if isinstance(row, FlowRow)}
-        entries = [row for row, inside in sets.items() if inside is not None]
-        others = [row for row, inside in sets.items() if inside is None]
+        kinds, size, _ = self._shape
+        flow_rows = [row for row in rows if isinstance(row, FlowRow)]
+        entries = {row: found for row in flow_rows if (found := _entered_set(row, self._shape))}
+        others = [row for row in flow_rows if row not in entries]
         self._subsets = [row for row in rows if isinstance(row, SubsetRow)]
         self.rows: list[Row] = [*entries, *self._subsets, *others]
         self.sides = np.concatenate([np.ones(size - 1), [right_side(row) for row in self.rows]])
         ends = np.cumsum([0, size - 1, len(entries), len(self._subsets), len(others)]).tolist()
         self.stops, self.entries, self.subsets, self.others = (slice(*ends[kind : kind + 2]) for kind in range(4))
-        self._inside = np.array([sets[row] for row in entries], np.float64).reshape(len(entries), size)
+        self._inside = np.array([inside for inside, _ in entries.values()], np.float64).reshape(len(entries), size)
+        per_entry = np.array([each for _, each in entries.values()], np.float64).reshape(len(entries), kinds)
         weights = [np.broadcast_to(row.weights, self._shape).ravel() for row in others]
         self._weights = np.array(weights, np.float64).reshape(len(others), int(np.prod(self._shape)))
         self._bits = _Bits(
             _packed([np.flatnonzero(inside) for inside in self._inside], size),
+            np.ascontiguousarray(per_entry.T),
             _packed([np.array(row.stops) for row in self._subsets], size),
             _packed([_remembered_arcs(row) for row in self._subsets], size * size),
             *ends[1:4],
@@ -90,7 +93,8 @@ class RowSet:
     def duals(self, row_duals: Floats) -> Duals:
         prices = -(row_duals[self.others] @ self._weights).reshape(self._shape)
         if len(paid := np.flatnonzero(row_duals[self.entries])):
-            prices -= ((1 - self._inside[paid].T) * row_duals[self.entries][paid]) @ self._inside[paid]
+            inside, by_type = self._inside[paid], self._bits.per_entry[:, paid] * row_duals[self.entries][paid]
+            prices -= ((1 - inside.T) * by_type[:, None, :]) @ inside
         prices[:, :, 1:] -= row_duals[self.stops]
         penalties = row_duals[self.subsets]
         subset_rows = [self._subsets[index] for index in np.flatnonzero(penalties > 0).tolist()]
@@ -125,13 +129,13 @@ def fleet_rows(problem: Problem) -> list[Row]:
     return rows
 
 
-def _entered_set(row: FlowRow) -> Bools | None:
-    """The set of vertices, if the row counts the arcs into one. Hundreds of such rows are too many to hold in full."""
+def _entered_set(row: FlowRow, shape: tuple[int, int, int]) -> tuple[Bools, Floats] | None:
+    """If the row counts the arcs into a set of vertices: the set, and what an entry counts for each vehicle type."""
     if row not in _entered:
-        weights = np.asarray(row.weights)
-        inside = np.asarray(weights.any(axis=0))
-        counts_entries = weights.ndim == 2 and np.array_equal(weights, np.outer(~inside, inside))
-        _entered[row] = inside if counts_entries else None
+        weights = np.broadcast_to(row.weights, shape)
+        inside, per_entry = np.asarray(weights.any(axis=(0, 1))), weights.max(axis=(1, 2))
+        counts_entries = np.array_equal(weights, per_entry[:, None, None] * np.outer(~inside, inside))
+        _entered[row] = (inside, per_entry) if counts_entries else None
     return _entered[row]
 
 
@@ -156,11 +160,11 @@ def _fill_columns(
     """Fill in `found`. `dense` holds zeros, and `odd` is scratch."""
     size, leg, made = len(bits.inside), 0, 0
     for route in range(len(legs)):
-        offset, tail = arcs[leg] // (size * size) * size * size, 0
+        kind, tail = arcs[leg] // (size * size), 0
         for word in range(len(odd)):
             odd[word] = 0
         for _ in range(legs[route]):
-            arc = arcs[leg] - offset
+            arc = arcs[leg] - kind * size * size
             head = arc - tail * size
             if head:
                 dense[head - 1] += 1.0
@@ -171,6 +175,8 @@ def _fill_columns(
                 _add(dense, bits.first_subset + 64 * word, odd[word] & bits.member[head, word], -1.0)
                 odd[word] ^= bits.member[head, word]
             tail, leg = head, leg + 1
+        for row in range(bits.per_entry.shape[1]):
+            dense[bits.first_entry + row] *= bits.per_entry[kind, row]
         for other in range(others.shape[1]):
             dense[bits.first_other + other] = others[route, other]
         for row in range(len(dense)):

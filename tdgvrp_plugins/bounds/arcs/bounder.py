@@ -40,7 +40,7 @@ class ArcBound(Bounder):
     @classmethod
     def warm_up(cls, problem: Problem) -> None:
         unreached_sets(np.arange(2), np.arange(1), np.arange(1), np.ones(1))
-        overloaded_sets(np.zeros((2, 2)), np.zeros(2), 1)
+        overloaded_sets(problem, np.zeros(problem.arc_shape), 1)
 
     def estimates(self, request: BoundRequest) -> Iterator[Estimate]:
         thorough = self._has_long_routes(request)

@@ -9,7 +9,7 @@ import numpy as np
 from tdgvrp_core import Control, Estimate, FlowRow, LpBackend, LpSolution, PluginError
 from tdgvrp_plugins.arrays import Bools, Floats, Ints
 from tdgvrp_plugins.bounds.arcs.copies import Copies
-from tdgvrp_plugins.cuts.capacity import entry_row
+from tdgvrp_plugins.cuts.capacity import EntryRow
 
 FIRST_ARCS, NEW_ARCS = 5, 3  # into and out of each copy: at the start, and at most in each round
 IDLE_ROUNDS = 3  # without a dual, after which a cut is dropped
@@ -27,6 +27,33 @@ class Split:
     count: int
 
 
+class Cuts(NamedTuple):
+    """Rows that read: so much for each entry into a set of copies, plus so much for each visit, is at least a need."""
+
+    inside: Bools  # by (cut, type, copy)
+    per_entry: Floats  # by (cut, type)
+    per_visit: Floats  # by (cut, type, copy)
+    needs: Floats
+
+    @classmethod
+    def of_entries(cls, inside: Bools, per_entry: Floats, needs: Floats) -> "Cuts":
+        return cls(inside, np.tile(per_entry, (len(inside), 1)), np.zeros(inside.shape), needs)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Cuts"]) -> "Cuts":
+        return cls._make(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+
+    def where(self, keep: Bools) -> "Cuts":
+        return Cuts(self.inside[keep], self.per_entry[keep], self.per_visit[keep], self.needs[keep])
+
+    def weights(self, kinds: Ints, tails: Ints, heads: Ints) -> Floats:
+        """By (cut, arc)."""
+        weights: Floats = _entries(self.inside, kinds, tails, heads) * self.per_entry[:, kinds]
+        if (visiting := self.per_visit.any(axis=(1, 2))).any():
+            weights[visiting] += self.per_visit[visiting][:, kinds, heads]
+        return weights
+
+
 class Duals(NamedTuple):
     stops: Floats
     copies: Floats  # by (type, copy)
@@ -35,8 +62,9 @@ class Duals(NamedTuple):
 
 
 class ArcLp:
-    """Rows: each stop is entered once; each copy is left as often as it is entered; the limits; and the cuts, each of
-    which is a set of copies and how often it must be entered. Column 0 is artificial and equals the right-hand side."""
+    """Rows: each stop is entered once; each copy is left as often as it is entered; the limits; and the cuts.
+
+    Column 0 is artificial and equals the right-hand side."""
 
     def __init__(self, copies: Copies, lp: LpBackend, ceiling: float, control: Control) -> None:
         self.copies, self.ceiling, self._lp, self._control = copies, ceiling, lp, control
@@ -46,8 +74,8 @@ class ArcLp:
         self.arcs: tuple[Ints, ...] = (np.zeros(0, np.int64),) * 3  # the type, the tail and the head of each column
         self.flows = np.zeros(0)
         self._listed = np.zeros(copies.costs.shape, np.bool_)
-        self._inside, self._needs, self._idle = np.zeros((0, kinds, size), np.bool_), np.zeros(0), np.zeros(0, np.int64)
-        self._signs, self._splits = np.zeros(0), np.zeros(0, object)  # by cut; the second has None but for a branch
+        self._cuts = Cuts.of_entries(np.zeros((0, kinds, size), np.bool_), np.ones(kinds), np.zeros(0))
+        self._idle, self._splits = np.zeros(0, np.int64), np.zeros(0, object)  # by cut; None but for a branch
         equal = np.concatenate([np.ones(self._stops), np.zeros(kinds * size)])
         sides = np.concatenate([equal, [limit.at_least for limit in copies.limits]])
         self._fixed_rows = len(sides)
@@ -75,10 +103,9 @@ class ArcLp:
         self._add_arcs(chosen)
         return int(chosen.sum())
 
-    def add_cuts(self, inside: Bools, needs: Floats) -> None:
-        """`inside` is by (cut, type, copy)."""
+    def add_cuts(self, cuts: Cuts) -> None:
         self._drop_rows(self._idle >= IDLE_ROUNDS)
-        self._add_rows(inside, np.ones(len(needs)), needs)
+        self._add_rows(cuts)
 
     def estimate(self) -> Estimate:
         """The last solution's duals, for a master that knows no copies.
@@ -87,10 +114,12 @@ class ArcLp:
         has the largest weight of any of its copies.
         """
         copies, duals, problem = self.copies, self._duals, self.copies.problem
-        by_stop = self._inside[:, 0, copies.first]
-        plain = (self._inside == by_stop[:, None, copies.stop]).all(axis=(1, 2))
+        cuts, by_stop = self._cuts, self._cuts.inside[:, 0, copies.first]
+        plain = ((cuts.inside == by_stop[:, None, copies.stop]) & (cuts.per_visit == 0)).all(axis=(1, 2))
         kept = np.flatnonzero(plain & (duals.cuts > 0))
-        rows = [(entry_row(by_stop[cut], self._needs[cut]), float(duals.cuts[cut])) for cut in kept]
+        rows: list[tuple[FlowRow, float]] = [
+            (EntryRow(by_stop[cut], cuts.per_entry[cut], cuts.needs[cut]), float(duals.cuts[cut])) for cut in kept
+        ]
         layered = np.array([limit.layered for limit in copies.limits], np.bool_)
         for limit, dual in zip(copies.limits, duals.limits.tolist(), strict=True):
             if not limit.layered:
@@ -129,6 +158,11 @@ class ArcLp:
         entries: Floats = _entries(inside, *(ends[used] for ends in self.arcs)) @ self.flows[used]
         return entries
 
+    def activities(self, cuts: Cuts) -> Floats:
+        """Each cut's left-hand side."""
+        used = self.flows > 0
+        return cuts.weights(*(ends[used] for ends in self.arcs)) @ self.flows[used]
+
     def is_whole(self) -> bool:
         """Whether the flows between stops are, whatever the layers."""
         flows = self.stop_flows()
@@ -156,7 +190,7 @@ class ArcLp:
         """Over the listed arcs and cuts, which makes it an estimate. The flows are left as they were."""
         self._add_split(split)
         value = self._optimum().objective * self._unit
-        self._drop_rows(np.arange(len(self._needs)) == len(self._needs) - 1)
+        self._drop_rows(np.arange(len(self._cuts.needs)) == len(self._cuts.needs) - 1)
         return value
 
     def _optimum(self) -> LpSolution:
@@ -169,21 +203,20 @@ class ArcLp:
         return solution
 
     def _add_split(self, split: Split) -> None:
-        self._add_rows(split.inside[None], np.array([split.sign]), np.array([split.sign * split.count]))
+        per_entry = np.full(len(split.inside), split.sign)
+        self._add_rows(Cuts.of_entries(split.inside[None], per_entry, np.array([split.sign * split.count])))
         self._splits[-1] = split
 
-    def _add_rows(self, inside: Bools, signs: Floats, needs: Floats) -> None:
-        matrix = np.column_stack([needs, signs[:, None] * _entries(inside, *self.arcs)])
-        self._lp.add_rows(needs, np.full(len(needs), np.inf), matrix)
-        self._inside, self._signs = np.concatenate([self._inside, inside]), np.append(self._signs, signs)
-        self._needs, self._splits = np.append(self._needs, needs), np.append(self._splits, [None] * len(needs))
-        self._idle = np.append(self._idle, np.zeros(len(needs), np.int64))
+    def _add_rows(self, cuts: Cuts) -> None:
+        count = len(cuts.needs)
+        self._lp.add_rows(cuts.needs, np.full(count, np.inf), np.column_stack([cuts.needs, cuts.weights(*self.arcs)]))
+        self._cuts = Cuts.joined([self._cuts, cuts])
+        self._splits, self._idle = np.append(self._splits, [None] * count), np.append(self._idle, [0] * count)
 
     def _drop_rows(self, gone: Bools) -> None:
         if gone.any():
             self._lp.delete_rows(self._fixed_rows + np.flatnonzero(gone))
-            self._inside, self._signs, self._needs = self._inside[~gone], self._signs[~gone], self._needs[~gone]
-            self._splits, self._idle = self._splits[~gone], self._idle[~gone]
+            self._cuts, self._splits, self._idle = self._cuts.where(~gone), self._splits[~gone], self._idle[~gone]
 
     def _price(self) -> None:
         """Find the reduced costs. Each stop is entered once and goes home at most once, which mends negative ones."""
@@ -203,25 +236,26 @@ class ArcLp:
         for limit, dual in zip(self.copies.limits, duals.limits, strict=True):
             if dual > 0:
                 paid += dual * limit.weights
-        priced = duals.cuts > 0
-        for kind, inside in enumerate(self._inside[priced].swapaxes(0, 1)):
-            paid[kind] += (~inside.T * (duals.cuts * self._signs)[priced]) @ inside.astype(np.float64)
+        cuts, prices = self._cuts.where(duals.cuts > 0), duals.cuts[duals.cuts > 0]
+        for kind, inside in enumerate(cuts.inside.swapaxes(0, 1)):
+            paid[kind] += (~inside.T * (prices * cuts.per_entry[:, kind])) @ inside.astype(np.float64)
+            paid[kind] += prices @ cuts.per_visit[:, kind]
         return paid
 
     def _worth(self, duals: Duals) -> float:
-        return float(duals.cuts @ self._needs + duals.limits @ [limit.at_least for limit in self.copies.limits])
+        return float(duals.cuts @ self._cuts.needs + duals.limits @ [limit.at_least for limit in self.copies.limits])
 
     def _add_arcs(self, chosen: Bools) -> None:
         copies, (kinds, tails, heads) = self.copies, np.nonzero(chosen)
-        self._control.reserve(16 * len(kinds) * (self._fixed_rows + len(self._needs)))
-        matrix, columns = np.zeros((len(kinds), self._fixed_rows + len(self._needs))), np.arange(len(kinds))
+        self._control.reserve(16 * len(kinds) * (self._fixed_rows + len(self._cuts.needs)))
+        matrix, columns = np.zeros((len(kinds), self._fixed_rows + len(self._cuts.needs))), np.arange(len(kinds))
         balance = self._stops + kinds * len(copies.stop)
         matrix[columns[heads > 0], copies.stop[heads[heads > 0]] - 1] = 1.0
         matrix[columns, balance + heads] = heads > 0
         matrix[columns, balance + tails] = -1.0 * (tails > 0)
         for row, limit in enumerate(copies.limits, self._fixed_rows - len(copies.limits)):
             matrix[:, row] = np.broadcast_to(limit.weights, chosen.shape)[kinds, tails, heads]
-        matrix[:, self._fixed_rows :] = _entries(self._inside, kinds, tails, heads).T * self._signs
+        matrix[:, self._fixed_rows :] = self._cuts.weights(kinds, tails, heads).T
         if len(kinds):
             self._lp.add_columns(copies.costs[chosen] / self._unit, matrix)
         self._listed |= chosen

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from tdgvrp_core import SubsetRow, kernel
-from tdgvrp_plugins.arrays import Floats, Ints, Words, pack
+from tdgvrp_plugins.arrays import Floats, Ints, Words
 from tdgvrp_plugins.breakpoints import shortest_paths
 from tdgvrp_plugins.pricers.neighbourhoods import Neighbourhoods
 from tdgvrp_plugins.pricers.points.layout import (
@@ -45,7 +45,7 @@ class Graphs:
         step_bits = np.log2(shape.stops_that_fit(self._main)) + STEP_BITS_PER_STOP
         self.shift = FULL_BITS - int(np.clip(step_bits, FEWEST_STEP_BITS, MOST_STEP_BITS))
         self._layouts: dict[tuple[bool, bool], _Layout] = {}
-        self._memories: WeakKeyDictionary[SubsetRow, Ints] = WeakKeyDictionary()
+        self._memories: WeakKeyDictionary[SubsetRow, tuple[Ints, Ints]] = WeakKeyDictionary()
         self._rows: Sequence[tuple[SubsetRow, float]] | None = None
         size = shape.tables.size
         self._no_rows = np.zeros((size, 0), np.uint64), np.zeros((size * size, 0), np.uint64), np.zeros(0)
@@ -121,14 +121,13 @@ class Graphs:
         """The rows of each vertex, those that remember across each arc, and their penalties."""
         if rows is not self._rows:
             size = self._shape.tables.size
-            member = np.zeros((size, len(rows)), np.bool_)
-            memory = np.zeros((size * size, -(-len(rows) // 64)), np.uint64)
+            member = np.zeros((size, -(-len(rows) // 64)), np.uint64)
+            memory = np.zeros((size * size, member.shape[1]), np.uint64)
             for index, (row, _) in enumerate(rows):
                 if row not in self._memories:
-                    self._memories[row] = np.flatnonzero(row.memory)
-                member[row.stops, index] = True
-                memory[self._memories[row], index // 64] |= np.uint64(1 << index % 64)
-            self._rows, self._packed = rows, (pack(member), memory, np.array([pair[1] for pair in rows], np.float64))
+                    self._memories[row] = np.array(row.stops, np.int64), np.flatnonzero(row.memory)
+                _mark(*self._memories[row], index, member, memory)
+            self._rows, self._packed = rows, (member, memory, np.array([pair[1] for pair in rows], np.float64))
         return self._packed
 
 
@@ -139,6 +138,16 @@ def _arrivals(shape: Shape, resource: Resource, backward: bool) -> tuple[Ints, I
     closes = resource.closes[shape.heads]
     opens = np.maximum(resource.first + resource.use, resource.opens[shape.heads])
     return np.minimum(opens, closes), np.minimum(resource.last + resource.use, closes)
+
+
+@kernel
+def _mark(stops: Ints, arcs: Ints, row: int, member: Words, memory: Words) -> None:
+    """Set a subset row's bit at its stops and on the arcs that remember it."""
+    word, bit = row >> 6, np.uint64(1) << np.uint64(row & 63)
+    for stop in stops:
+        member[stop, word] |= bit
+    for arc in arcs:
+        memory[arc, word] |= bit
 
 
 @kernel
