@@ -37,6 +37,7 @@ class PricingResult:
 
     routes: Sequence[Stops] = ()
     bound: float | None = None  # no route that visits each stop at most once has a lower reduced cost
+    bound_per_load: float | None = None  # nor less than this times its load, which often proves more of a whole plan
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -74,6 +74,12 @@ class _Trial:
             )
             if pricer.exact and result.bound is not None:
                 require(result.bound <= least + slack, f"gave the bound {result.bound:g}, but a route has {least:g}")
+            if pricer.exact and result.bound_per_load is not None:
+                loads = self._routes.visits() @ self._request.tables.demand[1:]
+                require(
+                    (result.bound_per_load * loads <= self._costs + slack).all(),
+                    "gave too high a bound for each unit of load",
+                )
         if pricer.exact:
             require(results[-1].bound is not None, "says it is exact, but gave no bound at its last level")
             require(results[-1].routes or least > -slack, f"says it is exact, but missed a reduced cost of {least:g}")

@@ -95,16 +95,18 @@ class TwoWay(Segments):
 
     def _price_from_points(self, points: PointPricing, request: PricingRequest) -> PricingResult:
         if (found := points.price_exactly(request)) is None:
-            return PricingResult()
-        relaxed = PricingResult(routes=found.routes, bound=found.least - points.labeller.rounding)
+            return PricingResult(bound=points.relaxed_bound(request))
+        relaxed = PricingResult(
+            routes=found.routes, bound=found.least - points.labeller.rounding, bound_per_load=found.per_load
+        )
         if found.least >= request.threshold or (found.routes and found.cheapest < GOOD_SHARE * found.least):
             return relaxed
         if (arcs := used_arcs(points.labeller, request)) is None:
             return relaxed
         request = replace(request, prices=np.where(arcs, request.prices, np.inf))
         exact = self._price_within(request, self._completion(points, request), points.labeller.rounding)
-        return PricingResult(
-            routes=[*exact.routes, *found.routes], bound=relaxed.bound if exact.bound is None else exact.bound
+        return replace(
+            relaxed, routes=[*exact.routes, *found.routes], bound=relaxed.bound if exact.bound is None else exact.bound
         )
 
     def _listed(self, points: PointPricing, request: PricingRequest) -> Sequence[Stops] | Ints | None:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tdgvrp_core import Bounder, BoundRequest, Estimate, FlowRow, PluginError, Route, Settings, solve
-from tdgvrp_core.engine.search import ascent, proximal
+from tdgvrp_core.engine.search import ascent, proving, proximal
 from tdgvrp_core.testing import ContractError, check_plugin
 from tdgvrp_core.testing.samples import crowded
 from tdgvrp_plugins.bounds.arcs.bounder import ArcBound
@@ -146,8 +146,8 @@ def test_the_simplex_method_takes_over_from_a_projection_in_trouble(seed, monkey
 
 @pytest.mark.parametrize("seed", range(1, 5))
 def test_exact_pricing_that_is_given_up_is_tried_again(seed, monkeypatch):
-    monkeypatch.setattr(ascent, "LEAST_EXACT_WORK", 0.0)
-    monkeypatch.setattr(ascent, "EXACT_SHARE", 1e-2)
+    monkeypatch.setattr(proving, "LEAST_WORK", 0.0)
+    monkeypatch.setattr(proving, "WORK_SHARE", 1e-2)
     assert_matches_brute_force(crowded_case(seed), bounds=[])
 
 

@@ -23,6 +23,7 @@ from tdgvrp_core import (
 )
 from tdgvrp_core.testing.brute_force import all_routes
 from tdgvrp_plugins.bounds.flat import flat_tables
+from tdgvrp_plugins.pricers.points import pricing
 from tdgvrp_plugins.pricers.points.labeller import Labeller
 from tdgvrp_plugins.pricers.points.shape import Shape
 from tests.support.cases import REGISTRY, city, crowded_case, line_instance, open_case, problem_of, random_case
@@ -72,6 +73,9 @@ def assert_exact(choice, case, seed):
                 assert reduced_cost(request, stops, case.oracle.cost(kind, stops)) < 1e-6 * typical
             if level == pricer.levels() - 1:
                 assert found.bound <= least + 1e-7 * typical
+                for route in routes.items() if found.bound_per_load is not None else ():
+                    load = tables.demand[list(route[0])].sum()
+                    assert found.bound_per_load * load <= reduced_cost(request, *route) + 1e-7 * typical
                 assert found.routes or least > -1e-6 * typical
                 assert found.routes or found.bound > -1e-6 * typical
 
@@ -92,6 +96,7 @@ def test_a_compiled_pricer_is_exact(seed, name):
 @pytest.mark.parametrize("load_is_main", [False, True])
 @pytest.mark.parametrize("seed", range(0, 400, 13))
 def test_each_way_of_labelling_points_is_exact(seed, load_is_main, guided, monkeypatch):
+    monkeypatch.setattr(pricing, "PER_LOAD_WORK", 0)
     monkeypatch.setattr(Shape, "load_ends_routes", lambda _: load_is_main)
     monkeypatch.setattr(Labeller, "guided", property(lambda _: guided, lambda *_: None), raising=False)
     case = random_case(seed) if seed > 40 else open_case(1 + 3 * (seed % 5))

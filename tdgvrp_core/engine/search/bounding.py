@@ -19,6 +19,10 @@ from tdgvrp_core.model.errors import PluginError
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Route
 
+# A bounder's later estimates are reviewed after this many, and at each doubling. Its promise halves if it has closed
+# less than this share of the gap since.
+FIRST_REVIEW, GOOD_PROGRESS = 64, 0.15
+
 
 class _Borrowed(Control):
     """The limits of whichever thread is drawing an estimate."""
@@ -51,6 +55,7 @@ class Bounding:
             control=self._control,
         )
         self._unfinished: deque[tuple[Bounder, Iterator[Estimate]]] = deque()
+        self.promise, self._reviewed_floor, self._next_review = 1.0, floor, FIRST_REVIEW
         self._turn = threading.Lock()
         self._drawer: Limits | None = None
 
@@ -68,6 +73,7 @@ class Bounding:
                 if estimate.search_may_start:
                     unfinished.append((bounder, estimates))
                     break
+        self._reviewed_floor = self.floor
         self._unfinished.extend(unfinished if go_on_later else ())
         return replace(found, bound=self.floor, arc_bounds=arc_bounds)
 
@@ -97,10 +103,17 @@ class Bounding:
             if self._draw(*(turn := self._unfinished.popleft())):
                 self._unfinished.append(turn)
                 self.later_estimates += 1
+                self._review()
             return True
         finally:
             self._drawer = None
             self._turn.release()
+
+    def _review(self) -> None:
+        if self.later_estimates >= self._next_review:
+            if self.floor - self._reviewed_floor < GOOD_PROGRESS * (self._incumbent.cutoff - self._reviewed_floor):
+                self.promise /= 2
+            self._reviewed_floor, self._next_review = self.floor, 2 * self._next_review
 
     def _draw(self, bounder: Bounder, estimates: Iterator[Estimate]) -> Estimate | None:
         with blaming(bounder):

@@ -39,7 +39,7 @@ class ColumnGeneration:
             duals = self.master.duals(solution.row_duals)
             for level in range(self.pricing.levels(node)):
                 work = self.limits.work
-                routes, least = self.pricing.price(node, duals, level)
+                routes, least, _ = self.pricing.price(node, duals, level)
                 bound = duals.value + least  # the master's value is no bound, but this is
                 node.raise_bound(bound)
                 if node.bound >= self.incumbent.cutoff:

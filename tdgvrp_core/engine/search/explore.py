@@ -66,6 +66,9 @@ class Explorer:
         self._limits.reserve(0)
         history: list[float] = []
         while (solved := self._solve(node)) and node.estimate < self._incumbent.cutoff:
+            if solved.is_preview:
+                self._primal.plan_from(self._relaxation(node, solved, [solved.value]), may_fail=node.relaxed)
+                continue
             if self._outgrew_relaxation(node, solved):
                 self._leave_relaxation(node)
                 history.clear()

@@ -67,3 +67,4 @@ class Solved:
     binding: tuple[Row, ...]  # the node's cuts that have a dual
     work: float  # of the last call to pricing
     try_branch: Callable[[Branch], float]
+    is_preview: bool = False  # nothing is proved yet, so only the heuristics may use it

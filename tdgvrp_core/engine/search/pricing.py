@@ -4,15 +4,16 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from tdgvrp_core.engine.limits import Limits
 from tdgvrp_core.engine.search.candidates import cheapest_orders, listed_routes
 from tdgvrp_core.engine.search.node import Node
 from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.engine.search.rowset import Duals
 from tdgvrp_core.interfaces.blame import blaming
-from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest, Stops
 from tdgvrp_core.model.errors import PluginError
 from tdgvrp_core.problem import tolerances
@@ -23,6 +24,12 @@ CANDIDATES_PER_ROUND = 200
 LEG_SECONDS = 8e-9  # the nominal work of pricing one leg of a candidate
 
 
+class Priced(NamedTuple):
+    routes: RouteSet  # of negative reduced cost
+    least: float  # a bound on the sum of the reduced costs in any plan: minus infinity if none is proved
+    given_up: bool  # some pricer used up its work
+
+
 class Pricing:
     """Prices a node by its pricers or, once it is enumerated, by looking through its candidates.
 
@@ -30,11 +37,11 @@ class Pricing:
     """
 
     def __init__(
-        self, problem: Problem, true: Problem, pricers: Sequence[Pricer], control: Control, statistics: Counter[str]
+        self, problem: Problem, true: Problem, pricers: Sequence[Pricer], control: Limits, statistics: Counter[str]
     ) -> None:
         self._problem, self._true, self._control, self._statistics = problem, true, control, statistics
         self._pricers = {kind: pricer for kind, pricer in enumerate(pricers) if problem.counts[kind]}
-        self._any = pricers[0]
+        self._any, self.kinds, self.most_routes = pricers[0], list(self._pricers), problem.max_vehicles
         self._cycles_seen = 0
         with blaming(self._any):
             self._levels = max(1, self._any.levels())
@@ -42,13 +49,8 @@ class Pricing:
     def levels(self, node: Node) -> int:
         return self._levels if node.candidates is None else 1
 
-    def price(
-        self, node: Node, duals: Duals, level: int, max_work: float = math.inf, give: float = 0.0
-    ) -> tuple[RouteSet, float]:
-        """Routes of negative reduced cost, and a bound on their sum in any plan: minus infinity if none is proved.
-
-        The pricers may lose `give` of that bound, where it saves them time.
-        """
+    def price(self, node: Node, duals: Duals, level: int, max_work: float = math.inf, give: float = 0.0) -> Priced:
+        """The pricers share `max_work`, and may lose `give` of the bound where that saves them time."""
         self._statistics[f"pricing_calls_level_{level}"] += 1
         vehicles = self._problem.max_vehicles
         threshold = -tolerances.PRICING * max(abs(duals.value), tolerances.NEAR_ZERO) / vehicles
@@ -56,22 +58,37 @@ class Pricing:
             costs = duals.reduced_costs(node.candidates)
             self._control.checkpoint(LEG_SECONDS * len(node.candidates.arcs))
             found = node.candidates.cheapest(costs, min(CANDIDATES_PER_ROUND, int((costs < threshold).sum())))
-            return found, vehicles * float(costs.min(initial=0.0))
-        routes, least = [], []
+            return Priced(found, vehicles * float(costs.min(initial=0.0)), False)
+        routes, bounds, given_up, max_work = [], {}, False, max_work / len(self.kinds)
         for kind, pricer in self._pricers.items():
             with blaming(pricer):
-                request = self._request(node, duals, kind, threshold, level)
+                request, before = self._request(node, duals, kind, threshold, level), self._control.work
                 result = pricer.price(replace(request, max_work=max_work, tolerance=give / self._problem.stop_count))
                 routes += [Route(kind, tuple(stops)) for stops in result.routes]
-                proved = pricer.exact and result.bound is not None and not math.isnan(result.bound)
-                bound = min(result.bound, 0.0) if proved and result.bound is not None else -math.inf
-                least += [bound] * self._problem.counts[kind]
+                bounds[kind] = (
+                    _at_most_zero(result.bound, pricer.exact),
+                    _at_most_zero(result.bound_per_load, pricer.exact),
+                )
+                given_up |= bounds[kind][0] == -math.inf or self._control.work - before >= max_work
         if not all(route.stops for route in routes):
             raise PluginError(self._any.name, "returned a route without stops")
         with blaming(self._any):
             found = RouteSet.of(self._problem, routes)
         self._control.checkpoint(1e-4 + 5e-6 * len(routes))
-        return self._checked(found, node), sum(sorted(least)[:vehicles]) - give
+        return Priced(self._checked(found, node), self._least_sum(bounds) - give, given_up)
+
+    def _least_sum(self, bounds: dict[int, tuple[float, float]]) -> float:
+        """From each type's bounds for a route and for a unit of load. Scarce types go by the first, if that pays."""
+        problem, best = self._problem, -math.inf
+        kinds = sorted(bounds, key=lambda kind: problem.counts[kind])
+        for counted in range(len(kinds) + 1):
+            by_route = sorted(bounds[kind][0] for kind in kinds[:counted] for _ in range(problem.counts[kind]))
+            per_load = min((bounds[kind][1] for kind in kinds[counted:]), default=0.0)
+            if per_load > -math.inf:
+                best = max(
+                    best, sum(by_route[: problem.max_vehicles]) + per_load * float(problem.tables[0].demand.sum())
+                )
+        return best
 
     def catch_up(self, cycles: Sequence[Route], suspects: Sequence[Route] = ()) -> set[Route]:
         """Show the pricers those of the `cycles` that they have not seen. Return the suspects that they rule out."""
@@ -132,6 +149,10 @@ class Pricing:
                 stops = found.where(guilty).routes[0].stops
                 raise PluginError(self._any.name, f"returned the route {stops}, which {fault}")
         return found
+
+
+def _at_most_zero(bound: float | None, is_trusted: bool) -> float:
+    return min(bound, 0.0) if is_trusted and bound is not None and not math.isnan(bound) else -math.inf
 
 
 def _of_kind(routes: Sequence[Route], kind: int) -> list[Stops]:

@@ -8,7 +8,6 @@ from contextlib import suppress
 import numpy as np
 
 from tdgvrp_core.engine.limits import Limits
-from tdgvrp_core.engine.search.ascent import FIRST_STRIDE
 from tdgvrp_core.engine.search.bounding import Bounding
 from tdgvrp_core.engine.search.explore import Explorer, Shared
 from tdgvrp_core.engine.search.node import Node, Start
@@ -23,6 +22,8 @@ from tdgvrp_core.problem.tables import Route
 
 # The work that a bounder gets for each second of the tree's: while it has the better bound, and while it has not.
 LEADING_SHARE, TRAILING_SHARE = 0.7, 0.2
+# The first stride, as a share of the cost per stop. Long routes need more columns for each move, and so a shorter one.
+STRIDE_TIMES_LENGTH, LONGEST_FIRST_STRIDE = 30.0, 3.0
 
 
 class _BoundReachedError(BaseException):
@@ -76,17 +77,16 @@ class Search:
         return explored or self._bounding.advance(limits)
 
     def keep_pace(self, work: float) -> None:
-        """At each checkpoint of the solving thread, give the bounders their share of the work."""
+        """At each checkpoint of the solving thread, give the bounders their share, if there is no other thread."""
         if self._root is None or not self._bounders_close:
             return
         if self._bounding.is_drawn_under(self._limits):
             self._bounding_credit -= work
             return
-        if work:
+        if work and self._toolkit.settings.threads == 1:
             leading = self._bounding.floor >= self.tree.bound
-            self._bounding_credit = min(self._bounding_credit, 0.0) + work * (
-                LEADING_SHARE if leading else TRAILING_SHARE
-            )
+            share = (LEADING_SHARE if leading else TRAILING_SHARE) * self._bounding.promise
+            self._bounding_credit = min(self._bounding_credit, 0.0) + share * work
             while self._bounding_credit > 0 and self._bounding.advance(self._limits):
                 pass
         if self._bounding.floor >= self._incumbent.cutoff:
@@ -130,12 +130,14 @@ class Search:
         alone = [Route(kind, (stop,)) for kind in range(kinds) for stop in range(1, size)]
         routes = RouteSet.of(relaxed or problem, alone).feasible()
         rows = estimate.rows if self._bounders_cut else ()
+        route_length = problem.stop_count / len(self._incumbent.plan or alone)
+        first_stride = min(STRIDE_TIMES_LENGTH / route_length, LONGEST_FIRST_STRIDE)
         start = Start(
             routes,
             active=np.zeros(len(routes), np.bool_),
             stop_duals=np.asarray(estimate.stop_duals, np.float64),
             row_duals={row: max(dual, 0.0) for row, dual in rows},
-            stride=FIRST_STRIDE * self._shared.typical_cost / problem.stop_count,
+            stride=first_stride * self._shared.typical_cost / problem.stop_count,
         )
         bound = estimate.bound if self._bounders_close else self._simple_floor
         return Node(allowed, bound, bound, start, cuts=tuple(row for row, _ in rows), relaxed=relaxed is not None)

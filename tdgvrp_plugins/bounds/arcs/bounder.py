@@ -16,8 +16,8 @@ from tdgvrp_plugins.cuts.capacity import overloaded_sets
 
 LAYERS = 2
 MOST_WINDOWED = 0.5  # the share of stops with a window, beyond which a few layers say little about the day
-# It stops cutting once so many rounds have closed less than a share of the gap: a rough LP, and a thorough one.
-ROUNDS, ROUGH_SHARE, THOROUGH_SHARE = 5, 0.1, 0.01
+# It stops cutting once so many rounds have closed less than a share of the gap, or after so many nominal seconds.
+ROUNDS, ROUGH, THOROUGH = 5, (0.1, 1.5), (0.01, math.inf)
 
 
 class ArcBound(Bounder):
@@ -46,13 +46,15 @@ class ArcBound(Bounder):
         thorough = self._has_long_routes(request)
         boundaries = best_boundaries(request.problem, LAYERS - 1) if thorough and self.options.layers else []
         if boundaries:
-            yield from _solved(request, [], ROUGH_SHARE)
-        lp = yield from _solved(request, boundaries, THOROUGH_SHARE if thorough else ROUGH_SHARE)
+            yield from _solved(request, [], thorough=False)
+        lp = yield from _solved(request, boundaries, thorough)
         if lp is None:
             return
         estimate = lp.estimate()
         yield replace(estimate, search_may_start=True)
-        if thorough and self.options.branch and estimate.bound < request.cutoff():
+        sees_all_costs = not any(tables.load_dependent or tables.wait_cost for tables in request.problem.tables)
+        worthwhile = thorough and (sees_all_costs or not self.options.long_route)
+        if worthwhile and self.options.branch and estimate.bound < request.cutoff():
             from tdgvrp_plugins.bounds.arcs.branch_and_cut import BranchAndCut  # SciPy's clustering is slow to import
 
             yield from BranchAndCut(lp, request, estimate.bound).estimates()
@@ -67,12 +69,12 @@ class ArcBound(Bounder):
         return bool(length >= self.options.long_route and windowed.mean() <= MOST_WINDOWED)
 
 
-def _solved(request: BoundRequest, boundaries: list[float], share: float) -> Generator[Estimate, None, ArcLp | None]:
+def _solved(request: BoundRequest, boundaries: list[float], thorough: bool) -> Generator[Estimate, None, ArcLp | None]:
     problem = request.problem
     request.control.reserve(8 * (10 + 3 * len(boundaries)) * math.prod(problem.arc_shape) * (1 + len(boundaries)) ** 2)
     if request.cutoff() <= 0:
         return None
     lp = ArcLp(Copies(problem, boundaries), request.new_lp(), 1.2 * request.cutoff(), request.control)
-    for bound in rising_bounds(lp, request.cutoff, ROUNDS, share):
+    for bound in rising_bounds(lp, request.cutoff, ROUNDS, *(THOROUGH if thorough else ROUGH)):
         yield Estimate(bound=bound)
     return lp

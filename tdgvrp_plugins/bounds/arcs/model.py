@@ -72,7 +72,7 @@ class ArcLp:
         kinds, size, _ = copies.costs.shape
         self._stops, self._unit = copies.problem.stop_count, ceiling / copies.problem.stop_count
         self.arcs: tuple[Ints, ...] = (np.zeros(0, np.int64),) * 3  # the type, the tail and the head of each column
-        self.flows = np.zeros(0)
+        self.flows, self.work = np.zeros(0), 0.0
         self._listed = np.zeros(copies.costs.shape, np.bool_)
         self._cuts = Cuts.of_entries(np.zeros((0, kinds, size), np.bool_), np.ones(kinds), np.zeros(0))
         self._idle, self._splits = np.zeros(0, np.int64), np.zeros(0, object)  # by cut; None but for a branch
@@ -94,7 +94,7 @@ class ArcLp:
         self._duals = Duals(stops, balances.reshape(copies.costs.shape[:2]), limits.clip(0), cuts.clip(0))
         self._idle = np.where((cuts > 1e-9 * self._unit) | self._splits.astype(np.bool_), 0, self._idle + 1)
         self._price()
-        self._control.checkpoint(5e-4 + 2e-8 * copies.costs.size)
+        self._spend(5e-4 + 1e-7 * copies.costs.size)
         return solution.objective * self._unit, self._bound
 
     def add_priced_arcs(self) -> int:
@@ -197,10 +197,12 @@ class ArcLp:
         solution = self._lp.solve(self._control)
         if solution is None:
             raise PluginError(self._lp.name, "called an LP infeasible that has a solution")
-        self._control.checkpoint(
-            SOLVE_SECONDS + solution.iterations * (ITERATION_SECONDS + ROW_SECONDS * len(solution.duals))
-        )
+        self._spend(SOLVE_SECONDS + solution.iterations * (ITERATION_SECONDS + ROW_SECONDS * len(solution.duals)))
         return solution
+
+    def _spend(self, work: float) -> None:
+        self.work += work
+        self._control.checkpoint(work)
 
     def _add_split(self, split: Split) -> None:
         per_entry = np.full(len(split.inside), split.sign)

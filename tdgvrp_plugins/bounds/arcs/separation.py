@@ -1,5 +1,6 @@
 """Solving the LP in rounds of new arcs and new cuts."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -12,8 +13,13 @@ CAPACITY_CUTS = 40  # in one round
 UNPRICED_SHARE = 0.05  # of the gap: while missing arcs may be worth more, they are added before any cut
 
 
-def rising_bounds(lp: ArcLp, cutoff: Callable[[], float], rounds: int, share: float) -> Iterator[float]:
-    """The bound after each solve, until so many rounds of cuts have closed less than this share of the gap."""
+def rising_bounds(
+    lp: ArcLp, cutoff: Callable[[], float], rounds: int, share: float, most_work: float = math.inf
+) -> Iterator[float]:
+    """The bound after each solve, until so many rounds of cuts have closed less than this share of the gap.
+
+    No cuts are added after `most_work` either, but to a whole solution.
+    """
     values: list[float] = []
     while True:
         value, bound = lp.solve()
@@ -24,7 +30,8 @@ def rising_bounds(lp: ArcLp, cutoff: Callable[[], float], rounds: int, share: fl
         if value - bound > UNPRICED_SHARE * gap and lp.add_priced_arcs():
             continue
         values.append(value)
-        stalled = len(values) > rounds and value - values[-1 - rounds] < share * gap and not lp.is_whole()
+        slow = len(values) > rounds and value - values[-1 - rounds] < share * gap
+        stalled = (slow or lp.work > most_work) and not lp.is_whole()
         if not stalled and len((cuts := _violated_cuts(lp)).needs):
             lp.add_cuts(cuts)
         elif not lp.add_priced_arcs():

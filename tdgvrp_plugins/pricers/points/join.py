@@ -2,18 +2,20 @@
 
 from tdgvrp_core import kernel
 from tdgvrp_plugins.arrays import Bools, Ints
-from tdgvrp_plugins.pricers.points.layout import Front, Graph, Records
+from tdgvrp_plugins.pricers.points.layout import FULL, Front, Graph, Records
 from tdgvrp_plugins.pricers.points.moves import arrive
 from tdgvrp_plugins.pricers.points.pull import CANDIDATE_WORK
 from tdgvrp_plugins.pricers.points.scans import best_partner, least_partner
 
 
 @kernel
-def join(graph: Graph, front: Front, opposite: Front, middle: int, joints: Records, used: Bools, work: int) -> bool:
+def join(
+    graph: Graph, front: Front, opposite: Front, middle: int, ballast: int, joints: Records, used: Bools, work: int
+) -> bool:
     """Join the labels whose next stop is past the middle. Return False to be called again once `work` is reached.
 
     Each vertex's row of `joints` starts out at the threshold, and ends with its cheapest routes. Given `used`, only
-    mark the arcs that have a route.
+    mark the arcs that have a route. Routes must leave room for the `ballast`, in the unit of the load resource.
     """
     progress, marking = front.progress[0], len(used) > 0
     candidate, odd = front.batch[0], front.batch_odd[0]
@@ -44,6 +46,12 @@ def join(graph: Graph, front: Front, opposite: Front, middle: int, joints: Recor
                     if front.side[tail, label] + arc.side > arc.side_closes:
                         continue
                     arrive(graph, front, entry, label, head, candidate, odd)
+                    if graph.load_is_main:
+                        candidate.main += ballast
+                    else:
+                        candidate.side += ballast
+                    if max(candidate.main, candidate.side) > FULL:
+                        continue
                     partner, cost, scanned = best_partner(graph, opposite, head, candidate, odd, limit, marking)
                     progress.work += CANDIDATE_WORK + scanned
                     if partner >= 0 and marking:

@@ -19,6 +19,7 @@ from tdgvrp_plugins.pricers.points.shape import Shape
 Stops = tuple[int, ...]
 ROUTES_PER_STOP = 3  # the cheapest that are joined at each
 GUIDED_ROUTES = 60  # which are all joined at the depot
+LIGHTER, LIGHTEST = 0.8, 0.01  # shares of the capacity: from one join to the next, and for the last
 UNLIMITED = 1 << 30
 NO_ARCS = np.zeros(0, np.bool_)
 
@@ -93,8 +94,25 @@ class Labeller:
         joints = np.zeros((len(prices), GUIDED_ROUTES if guided else ROUTES_PER_STOP), layout.JOINT)
         joints["cost"] = request.threshold
         self.join(ahead, middle, joints, NO_ARCS, request.control)
-        self.work = self.forward.work + self.backward.work
+        self.work, self._joined = self.forward.work + self.backward.work, (ahead, middle)
         return self._routes(joints, request.threshold), float(joints["cost"].min())
+
+    def least_per_load(self, request: PricingRequest, least: float) -> float | None:
+        """After exact pricing: the same labels, joined to ever lighter routes until none is below the threshold."""
+        if not (self.shape.room and (self.load_is_main or self.side_binds)):
+            return None
+        (ahead, middle), demands = self._joined, self.shape.tables.demand[1:]
+        share, per_load = 1.0, 0.0
+        while least < request.threshold:
+            share *= LIGHTER if share > LIGHTER**3 else LIGHTER**3
+            if share < LIGHTEST:
+                break
+            per_load = min(per_load, (least - self.rounding) / (share * self.shape.room))
+            joints = np.zeros((len(request.prices), 1), layout.JOINT)
+            joints["cost"] = request.threshold
+            self.join(ahead, middle, joints, NO_ARCS, request.control, ballast=int((1 - share) * FULL))
+            least = float(joints["cost"].min())
+        return min(per_load, (least - self.rounding) / float(demands.min())) if demands.min() > 0 else None
 
     def guide(self, prices: Floats) -> Graph:
         """A backward graph with no side resource and no subset rows. Its labels are few, and bound the true ones."""
@@ -149,13 +167,13 @@ class Labeller:
             raise UnbrokenCycleError
         return status
 
-    def join(self, ahead: Graph, middle: int, joints: Records, used: Bools, control: Control) -> None:
+    def join(self, ahead: Graph, middle: int, joints: Records, used: Bools, control: Control, ballast: int = 0) -> None:
         forward, done = self.forward, False
         forward.front.progress["visit"] = 0
         while not done:
             before = forward.work
             until = int(before / STEP_SECONDS) + SLICE_STEPS
-            done = join(ahead, forward.front, self.backward.front, middle, joints, used, until)
+            done = join(ahead, forward.front, self.backward.front, middle, ballast, joints, used, until)
             control.checkpoint(forward.work - before)
 
     def _best_arcs(self, prices: Floats, per_stop: int | None) -> Floats:

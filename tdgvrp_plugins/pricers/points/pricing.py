@@ -11,19 +11,24 @@ from tdgvrp_plugins.pricers.points.labeller import Effort, Labeller, Stops
 from tdgvrp_plugins.pricers.points.layout import WIDEST_BEAM
 from tdgvrp_plugins.pricers.points.shape import Shape
 
-NARROW_ARCS, BAND_BITS = 12, 3
+NARROW_ARCS, WIDE_ARCS = 12, 60  # out of each stop, in the two beams
+BAND_BITS = 3
 FIRST_WIDTH, LEAST_WIDTH, WIDTH_FACTOR = 8.0, 4.0, 1.3  # of the wide beam, in labels for each step
+MOST_WIDENING = 4.0
 LEAST_BEAM_SHARE, MOST_BEAM_SHARE = 0.1, 0.25  # of exact pricing's work, which sets the width of the wide beam
 MOST_ROUTES = 120
 # Other ways of labelling are tried after this much exact pricing, and again whenever that or a single call has grown by
 # the factor. One takes over if it needs less than a share of the work.
 FIRST_TRIAL_WORK, TRIAL_GROWTH, WINNING_SHARE = 0.05, 4.0, 0.65
+TRIAL_WORK, TRIAL_SHARE = 0.5, 0.15  # a trial takes no more than so many nominal seconds and this share
+PER_LOAD_WORK = 0.02  # a bound for each unit of load is worth finding once exact pricing takes this long
 MOST_LOSSES = 2  # in a row, after which the other resource is not tried again
 
 
 class Found(NamedTuple):
     routes: list[Stops]  # feasible and below the threshold, on the true tables
     cheapest: float  # among them, or zero
+    per_load: float | None  # the same as the next, for each unit of load
     least: float  # over all routes on the links, or else the threshold
 
 
@@ -47,7 +52,7 @@ class PointPricing:
             effort = Effort(width=int(self._width / 4), band_bits=BAND_BITS)
         else:
             effort = Effort(width=1, band_bits=BAND_BITS, compare_stops=bool(request.penalties))
-        effort = effort if request.level else replace(effort, arcs_per_stop=NARROW_ARCS)
+        effort = replace(effort, arcs_per_stop=WIDE_ARCS if request.level else NARROW_ARCS)
         routes, _ = self.labeller.best_routes(replace(request, max_work=math.inf), effort) or ([], 0.0)
         self._beam_work = self.labeller.work if request.level else self._beam_work
         return self.checker.wanted(request, self.labeller.graphs, routes[:MOST_ROUTES])[0]
@@ -58,21 +63,34 @@ class PointPricing:
         self.exact_work = self.labeller.work
         self._total_work += self.exact_work
         if self._total_work >= self._next_trial or self.exact_work > TRIAL_GROWTH * self._work_at_trial:
-            found = self._try_other_ways(request) or found
+            found = self._try_other_ways(request, both=found is not None) or found
             self._next_trial, self._work_at_trial = (
                 TRIAL_GROWTH * self._total_work,
                 max(self.exact_work, FIRST_TRIAL_WORK),
             )
         if self._beam_work < LEAST_BEAM_SHARE * self.exact_work:
-            self._width = min(WIDTH_FACTOR * self._width, WIDEST_BEAM)
+            wider = min(
+                max(LEAST_BEAM_SHARE / 2 * self.exact_work / (self._beam_work + 1e-9), WIDTH_FACTOR), MOST_WIDENING
+            )
+            self._width = min(wider * self._width, WIDEST_BEAM)
         elif self._beam_work > MOST_BEAM_SHARE * self.exact_work:
             self._width = max(self._width / WIDTH_FACTOR, LEAST_WIDTH)
         return found
 
-    def _try_other_ways(self, request: PricingRequest) -> Found | None:
-        """With and without a guide, and along either resource. Return what the winner found, if there is a new one."""
+    def relaxed_bound(self, request: PricingRequest) -> float | None:
+        """Without the side resource and the subset rows, which is far quicker. It may do for a rare type."""
+        labeller = self.labeller
+        if not labeller.side_binds or (self.shape.tables.load_dependent and not labeller.load_is_main):
+            return None
+        guided, labeller.guided = labeller.guided, False
+        best = labeller.best_routes(replace(request, penalties=()), Effort(with_side=False))
+        labeller.guided = guided
+        return None if best is None else best[1] - labeller.rounding
+
+    def _try_other_ways(self, request: PricingRequest, both: bool) -> Found | None:
+        """With and without a guide, and along `both` resources. Return what the winner found, if there is a new one."""
         ways, best, found = [(self.labeller, not self.labeller.guided)], (self.labeller, self.labeller.guided), None
-        if self.shape.has_two_resources and self._rival_losses < MOST_LOSSES:
+        if both and self.shape.has_two_resources and self._rival_losses < MOST_LOSSES:
             self._rival_losses += 1
             self._rival = self._rival or self._new_labeller(not self.labeller.load_is_main)
             ways += [(self._rival, self.labeller.guided and self._rival.side_binds)]
@@ -80,7 +98,12 @@ class PointPricing:
             labeller.guided = guided
             if guided and not (labeller.side_binds or request.penalties):
                 continue
-            other = self._price(labeller, replace(request, max_work=WINNING_SHARE * self.exact_work))
+            other = self._price(
+                labeller,
+                replace(
+                    request, max_work=min(WINNING_SHARE * self.exact_work, TRIAL_WORK + TRIAL_SHARE * self.exact_work)
+                ),
+            )
             if other and labeller.work < WINNING_SHARE * self.exact_work:
                 best, found, self.exact_work = (labeller, guided), other, labeller.work
         if best[0] is not self.labeller:
@@ -94,7 +117,8 @@ class PointPricing:
             listed = list(dict.fromkeys(best[0][:MOST_ROUTES]))
             routes, cheapest = self.checker.wanted(request, labeller.graphs, listed)
             if labeller.side_binds or len(routes) > len(listed) / 2 or not labeller.mostly_break_side(listed):
-                return Found(routes, cheapest, best[1])
+                per_load = labeller.least_per_load(request, best[1]) if labeller.work >= PER_LOAD_WORK else None
+                return Found(routes, cheapest, per_load, best[1])
             labeller.side_binds = True
         return None
 

@@ -1,0 +1,104 @@
+"""Exact pricing for the ascent: when it is worth its time, at which duals, and for how long."""
+
+import math
+from dataclasses import dataclass
+
+from tdgvrp_core.engine.limits import Limits
+from tdgvrp_core.engine.search.incumbent import Incumbent
+from tdgvrp_core.engine.search.node import Node
+from tdgvrp_core.engine.search.pricing import Pricing
+from tdgvrp_core.engine.search.routeset import RouteSet
+from tdgvrp_core.engine.search.rowset import Duals
+from tdgvrp_core.problem import tolerances
+
+WIDEST_GAP = 0.06  # of the value: the gap counts as no more than this, since the plan may be poor
+# The slack is the share of the gap by which a node's bound may fall short of the master's value. It grows at this rate
+# with the nominal seconds of exact pricing. Parts of it are spent on shrinking the duals, and by the pricer.
+LEAST_SLACK, MOST_SLACK, SLACK_RATE = 0.08, 0.16, 0.15
+SHRINK_PART, GIVE_PART = 0.3, 0.15
+SHRINK_MARGIN = 1.3  # exact pricing is expected to find routes this much better than quick pricing did
+# Exact pricing that only reports progress gets this share of the work. It must promise to close a share of the gap,
+# while shrinking loses no more than another.
+REPORTING_SHARE, LEAST_RISE, MOST_LOSS = 0.5, 0.3, 0.15
+# Exact pricing is given up after this many nominal seconds and a share of all work so far, until that is very much.
+# It gets so many times longer when it may end the ascent.
+LEAST_WORK, WORK_SHARE, PATIENT_AFTER, LAST_PATIENCE = 0.3, 0.4, 1000.0, 3.0
+# The duals shrink by at least this share after exact pricing was given up, and by this factor less after a success.
+GIVEN_UP_SHARE, DECAY = 0.005, 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    duals: Duals
+    bound: float  # minus infinity if nothing was proved
+    routes: RouteSet
+    work: float
+    given_up: bool  # for some vehicle type, which may still have given a weaker bound
+
+
+class Prover:
+    """The Lagrangian bound charges the best missing route once for every vehicle that there might be. Shrinking the
+    duals until none is missing costs far less, and makes pricing quicker too."""
+
+    def __init__(self, pricing: Pricing, incumbent: Incumbent, limits: Limits) -> None:
+        self._pricing, self._incumbent, self._limits = pricing, incumbent, limits
+        self._last_work = self._next_report = 0.0
+        self._unseen = 0.0  # what the routes that quick pricing misses have lately been worth
+        self.too_hard = 0.0  # how far the duals must shrink for exact pricing to end in time
+
+    def slack(self, value: float) -> float:
+        gap = max(min(self._incumbent.cutoff - value, WIDEST_GAP * abs(value)), 0.0)
+        return gap * min(LEAST_SLACK + SLACK_RATE * self._last_work, MOST_SLACK)
+
+    def reporting_pays(self, node: Node, value: float, missing: float) -> bool:
+        gap, lost = min(self._incumbent.cutoff - node.bound, value), self._loss(missing, self._unseen)
+        is_due = self._limits.work >= self._next_report
+        return is_due and lost < MOST_LOSS * gap and value - lost - node.bound > LEAST_RISE * gap
+
+    def report(self, node: Node, duals: Duals, missing: float, vehicles: float) -> Proof:
+        """Raise the node's bound, though the ascent is far from its end. `missing` is what quick pricing found."""
+        lost = self._loss(missing, self._unseen)
+        proof, least = self._prove(node, duals, lost, GIVE_PART * lost, self._patience())
+        self._next_report = self._limits.work + proof.work / REPORTING_SHARE
+        if least > -tolerances.OPTIMAL_GAP * duals.value:
+            self._unseen *= DECAY
+        elif not proof.given_up:
+            worst_route = proof.duals.reduced_costs(proof.routes).min(initial=least / self._pricing.most_routes)
+            self._unseen -= SHRINK_MARGIN * vehicles * float(worst_route)
+        self._learn(proof)
+        return proof
+
+    def conclude(self, node: Node, duals: Duals, missing: float, hurried: bool) -> Proof:
+        """Raise the node's bound to within the slack of the duals' value, if no route is missing."""
+        max_work = LEAST_WORK * len(self._pricing.kinds) if hurried else LAST_PATIENCE * self._patience()
+        proof, _ = self._prove(node, duals, self._loss(missing, 0.0), GIVE_PART * self.slack(duals.value), max_work)
+        if not (hurried and proof.given_up):
+            self._learn(proof)
+        return proof
+
+    def _loss(self, missing: float, unseen: float) -> float:
+        return SHRINK_MARGIN * missing + max(unseen, self.too_hard)
+
+    def _patience(self) -> float:
+        work = self._limits.work
+        return LEAST_WORK + WORK_SHARE * work if work < PATIENT_AFTER else math.inf
+
+    def _prove(self, node: Node, duals: Duals, lost: float, give: float, max_work: float) -> tuple[Proof, float]:
+        """The proof, and what its bound was charged for missing routes."""
+        if node.candidates is None:
+            lost = max(lost, SHRINK_PART * self.slack(duals.value))
+        else:
+            give = 0.0
+        lost = max(lost, duals.value - self._incumbent.just_past_cutoff)  # more than the cutoff is of no use
+        shrunk, before = duals.scaled(1 - lost / duals.value) if 0 < lost < duals.value else duals, self._limits.work
+        routes, least, given_up = self._pricing.price(node, shrunk, self._pricing.levels(node) - 1, max_work, give)
+        self._last_work = self._limits.work - before
+        node.raise_bound(shrunk.value + least)
+        return Proof(shrunk, shrunk.value + least, routes, self._last_work, given_up), least + give
+
+    def _learn(self, proof: Proof) -> None:
+        least = GIVEN_UP_SHARE * abs(proof.duals.value)
+        if proof.given_up:
+            self.too_hard = min(max(2 * self.too_hard, least), 10 * least)
+        else:
+            self.too_hard *= DECAY if self.too_hard > least / 5 else 0.0
