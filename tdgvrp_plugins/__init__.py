@@ -45,7 +45,7 @@ def tdgvrp_plugins() -> list[type[Plugin]]:
     return [
         *(Stepwise, Straight, Matrix, Roads),
         *(Trl, Meet, Cmem, Copert, Table),
-        *(Labelling, Segments, TwoWay),
+        *(Labelling, TwoWay),
         *(ArcBranching, StrongBranching, VehiclesFirst),
         *(Highs, Scip),
         *(CapacityCuts, SubsetRowCuts),

@@ -6,7 +6,7 @@ DEFAULT_TRAVEL_MODEL = "stepwise"
 DEFAULT_EMISSION_MODEL = "trl"
 METHODS: dict[str, dict[str, Any]] = {
     "fast": {
-        "pricer": "two-way",
+        "pricer": "segments",
         "branching": "strong",
         "lp": "highs",
         "cuts": ("capacity", "subset-row"),

@@ -1,4 +1,4 @@
-"""The default pricer: point labels from both ends of a route, and segments for what those cannot settle."""
+"""The plugin `segments`: point labels from both ends of a route, and segments for what those cannot settle."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from pydantic import Field
 
 from tdgvrp_core import PricingRequest, PricingResult, Problem, Reduction, SubsetRow
 from tdgvrp_plugins.arrays import Ints
@@ -32,13 +33,16 @@ GROWING_WORK = 0.1  # neighbourhoods stop growing once exact pricing takes this 
 class TwoWay(Segments):
     """Points are exact on flat tables. On others they find most routes, and leave a pass over segments little to do.
 
-    Where waiting costs something they say too little, and this is the pricer `segments`, whose options it has.
+    Where waiting costs something they say too little, and segments do it all.
     """
 
-    name = "two-way"
     summary = "Compiled labelling from both ends of a route, finished over linear segments where traffic matters"
     supports = Segments.supports | {"every-order"}
 
+    class Options(Segments.Options):
+        points: bool = Field(True, description="Label points from both ends of a route first, unless waiting costs")
+
+    options: Options
     _points: PointPricing | None = None
     _is_stuck = False  # on a cycle that the points cannot remember their way out of
     _listing_gap = math.inf
@@ -129,7 +133,7 @@ class TwoWay(Segments):
         return segments.completion_from(first_parts(points.labeller, request), request)
 
     def _points_for(self, request: PricingRequest) -> PointPricing | None:
-        if self._points is None and not (request.tables.wait_cost or self._is_stuck):
+        if self._points is None and self.options.points and not (request.tables.wait_cost or self._is_stuck):
             shape = Shape(request.tables, request.control)
             size = self.options.ng_size
             self._neighbourhoods = Neighbourhoods(shape.least_cost, shape.can_precede, size, MOST_NEIGHBOURS)

@@ -7,7 +7,15 @@ import pytest
 from tests.support.cases import crowded_case, random_case
 from tests.support.checks import assert_matches_brute_force
 
-PRICER_SWITCHES = ("grow_ng", "heuristic_levels", "completion_bounds", "lazy_capacity", "arc_fixing", "enumeration")
+PRICER_SWITCHES = (
+    "points",
+    "grow_ng",
+    "heuristic_levels",
+    "completion_bounds",
+    "lazy_capacity",
+    "arc_fixing",
+    "enumeration",
+)
 SWITCHES = (
     *PRICER_SWITCHES,
     "ng",
@@ -21,14 +29,13 @@ SWITCHES = (
     "arc-lp",
     "flat",
     "stabilise",
-    "two-way",
 )
 
 
 def settings_with(on):
     options = {name: name in on for name in PRICER_SWITCHES} | {"ng_size": 1 if "ng" in on else 99}
     return {
-        "pricer": {"name": "two-way" if "two-way" in on else "segments", "options": options},
+        "pricer": {"name": "segments", "options": options},
         "cuts": [name for name in ("capacity", "subset-row") if name in on],
         "heuristics": [name for name in ("ruin-recreate", "pool-mip") if name in on],
         "branching": "strong" if "strong" in on else "vehicles-first",

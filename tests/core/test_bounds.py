@@ -29,9 +29,9 @@ WAYS = {
     "layers": {"bounds": [f"{THOROUGH},branch=false", "flat"]},
     "branch-and-cut": {"bounds": [THOROUGH]},
     "simplex": {"stabilise": False},
-    "no lists": {"pricer": "two-way:enumeration=false,ng_size=2"},
-    "segments": {"pricer": "segments"},
-    "threads": {"threads": 3, "cuts": [], "bounds": ["flat"], "pricer": "two-way:enumeration=false"},
+    "no lists": {"pricer": "segments:enumeration=false,ng_size=2"},
+    "no points": {"pricer": "segments:points=false"},
+    "threads": {"threads": 3, "cuts": [], "bounds": ["flat"], "pricer": "segments:enumeration=false"},
 }
 
 
@@ -66,12 +66,12 @@ def totals(**settings):
 def test_those_days_need_cuts_branches_lists_and_the_true_tables():
     wanted = ("cuts_subset-row", "enumerated_routes", "nodes_off_the_relaxation")
     assert all(totals()[statistic] > 0 for statistic in wanted)
-    assert totals(cuts=[], pricer="two-way:enumeration=false")["nodes"] > 20
+    assert totals(cuts=[], pricer="segments:enumeration=false")["nodes"] > 20
     assert totals(bounds=[])["nodes_off_the_relaxation"] == 0
 
 
 def test_other_threads_explore_nodes():
-    settings = Settings(threads=3, cuts=[], bounds=[], heuristics=[], pricer="two-way:enumeration=false")
+    settings = Settings(threads=3, cuts=[], bounds=[], heuristics=[], pricer="segments:enumeration=false")
     shared, alone = solve(city(24, seed=3), settings), solve(city(24, seed=3))
     assert shared.statistics["nodes_in_other_threads"] > 0
     assert (shared.status, shared.objective) == ("optimal", pytest.approx(alone.objective))

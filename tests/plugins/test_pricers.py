@@ -29,8 +29,6 @@ from tdgvrp_plugins.pricers.points.shape import Shape
 from tests.support.cases import REGISTRY, city, crowded_case, line_instance, open_case, problem_of, random_case
 from tests.support.oracle import Oracle
 
-COMPILED = ["segments", "two-way"]
-
 
 def random_request(tables, routes, seed, cuts, **fields):
     rng = np.random.default_rng(seed)
@@ -85,11 +83,11 @@ def test_labelling_is_exact(seed):
     assert_exact("labelling", random_case(seed, plain=True), seed)
 
 
-@pytest.mark.parametrize("name", COMPILED)
+@pytest.mark.parametrize("points", [False, True])
 @pytest.mark.parametrize("seed", range(400))
-def test_a_compiled_pricer_is_exact(seed, name):
+def test_a_compiled_pricer_is_exact(seed, points):
     options = [{}, {"ng_size": 0}, {"ng_size": 2, "completion_bounds": False}, {"lazy_capacity": False}][seed % 4]
-    assert_exact({"name": name, "options": options}, random_case(seed), seed)
+    assert_exact({"name": "segments", "options": options | {"points": points}}, random_case(seed), seed)
 
 
 @pytest.mark.parametrize("guided", [False, True])
@@ -100,8 +98,8 @@ def test_each_way_of_labelling_points_is_exact(seed, load_is_main, guided, monke
     monkeypatch.setattr(Shape, "load_ends_routes", lambda _: load_is_main)
     monkeypatch.setattr(Labeller, "guided", property(lambda _: guided, lambda *_: None), raising=False)
     case = random_case(seed) if seed > 40 else open_case(1 + 3 * (seed % 5))
-    assert_exact({"name": "two-way", "options": {"ng_size": seed % 4, "lazy_capacity": seed % 3 == 0}}, case, seed)
-    assert_reduces(case, "two-way", seed, "every")
+    assert_exact({"name": "segments", "options": {"ng_size": seed % 4, "lazy_capacity": seed % 3 == 0}}, case, seed)
+    assert_reduces(case, True, seed, "every")
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -111,7 +109,7 @@ def test_points_find_the_least_reduced_cost_itself_on_flat_tables(seed):
     routes = all_routes(problem)
     routes = dict(zip((route.stops for route in routes.routes), routes.costs, strict=True))
     request, typical = random_request(problem.tables[0], routes, seed, True, level=2)
-    pricer = REGISTRY.create(Pricer, "two-way:ng_size=9,lazy_capacity=false")
+    pricer = REGISTRY.create(Pricer, "segments:ng_size=9,lazy_capacity=false")
     least = min([0, *(reduced_cost(request, *route) for route in routes.items())])
     assert min(pricer.price(request).bound, 0) == pytest.approx(least, abs=1e-6 * typical)
 
@@ -120,20 +118,24 @@ def test_points_find_the_least_reduced_cost_itself_on_flat_tables(seed):
 def test_segments_without_cycles_finds_the_least_reduced_cost_itself(seed):
     case = random_case(seed)
     routes = case.oracle.routes(0)
-    pricer = REGISTRY.create(Pricer, {"name": "segments", "options": {"ng_size": 9, "lazy_capacity": False}})
+    pricer = REGISTRY.create(
+        Pricer, {"name": "segments", "options": {"points": False, "ng_size": 9, "lazy_capacity": False}}
+    )
     request, typical = random_request(case.problem().tables[0], routes, seed, True, level=pricer.levels() - 1)
     least = min((reduced_cost(request, *route) for route in routes.items()), default=0)
     assert min(pricer.price(request).bound, 0) == pytest.approx(min(least, 0), abs=1e-6 * typical)
 
 
-@pytest.mark.parametrize("name", COMPILED)
-def test_sets_of_more_than_64_stops_give_the_same_bound_as_the_plain_pricer(name):
+@pytest.mark.parametrize("points", [False, True])
+def test_sets_of_more_than_64_stops_give_the_same_bound_as_the_plain_pricer(points):
     instance = city(70)
     windows = [stop.replace(earliest=1 + n % 9, latest=1.3 + n % 9, demand=40) for n, stop in enumerate(instance.stops)]
     tables = problem_of(instance.replace(stops=windows)).tables[0]
-    tables = flat_tables(tables) if name == "two-way" else tables
+    tables = flat_tables(tables) if points else tables
     prices = np.tile(-np.random.default_rng(1).uniform(10, 50, tables.size), (tables.size, 1))
-    fast = REGISTRY.create(Pricer, {"name": name, "options": {"ng_size": 80, "lazy_capacity": False}})
+    fast = REGISTRY.create(
+        Pricer, {"name": "segments", "options": {"points": points, "ng_size": 80, "lazy_capacity": False}}
+    )
     plain = REGISTRY.create(Pricer, "labelling").price(PricingRequest(tables=tables, prices=prices))
     assert plain.bound < 0
     assert fast.price(PricingRequest(tables=tables, prices=prices, level=fast.levels() - 1)).bound == pytest.approx(
@@ -141,10 +143,10 @@ def test_sets_of_more_than_64_stops_give_the_same_bound_as_the_plain_pricer(name
     )
 
 
-@pytest.mark.parametrize("name", COMPILED)
-def test_stops_at_one_address_with_no_service_time_are_not_circled_for_ever(name):
+@pytest.mark.parametrize("points", [False, True])
+def test_stops_at_one_address_with_no_service_time_are_not_circled_for_ever(points):
     problem = problem_of(line_instance(*[{"x": 10}] * 6))
-    pricer = REGISTRY.create(Pricer, {"name": name, "options": {"ng_size": 0}})
+    pricer = REGISTRY.create(Pricer, {"name": "segments", "options": {"points": points, "ng_size": 0}})
     found = pricer.price(
         PricingRequest(tables=problem.tables[0], prices=np.full((7, 7), -9.0), level=pricer.levels() - 1)
     )
@@ -184,11 +186,11 @@ def test_earlier_and_cheaper_does_not_dominate(method):
 @pytest.mark.parametrize("seed", range(300))
 def test_reduction_keeps_every_route_below_the_threshold(seed):
     case = random_case(seed) if seed >= 20 else crowded_case(seed)
-    assert_reduces(case, "segments", seed, "cheapest")
-    assert_reduces(case, "two-way", seed, "every" if seed % 3 == 0 else "cheapest")
+    assert_reduces(case, False, seed, "cheapest")
+    assert_reduces(case, True, seed, "every" if seed % 3 == 0 else "cheapest")
 
 
-def assert_reduces(case, name, seed, orders):
+def assert_reduces(case, points, seed, orders):
     routes, tables = case.oracle.routes(0), case.problem().tables[0]
     orders = "cheapest" if tables.wait_cost else orders  # only points list every order, and they ignore waiting
     request, typical = random_request(tables, routes, seed, seed % 2)
@@ -198,7 +200,9 @@ def assert_reduces(case, name, seed, orders):
         )
     reduced = {stops: reduced_cost(request, stops, cost) for stops, cost in routes.items()}
     threshold = sorted(value for value in [0, *reduced.values()] if value < math.inf)[:30][-1] + 1e-3 * typical
-    pricer = REGISTRY.create(Pricer, {"name": name, "options": {"ng_size": seed % 5, "lazy_capacity": seed % 3 == 0}})
+    pricer = REGISTRY.create(
+        Pricer, {"name": "segments", "options": {"points": points, "ng_size": seed % 5, "lazy_capacity": seed % 3 == 0}}
+    )
     left = pricer.reduce(replace(request, threshold=threshold, orders=orders))
     found = {tuple(int(stop) for stop in stops if stop) for stops in left.routes}
     listed = {frozenset(stops): routes[stops] for stops in sorted(found, key=routes.get, reverse=True)}

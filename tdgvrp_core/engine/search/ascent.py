@@ -30,7 +30,8 @@ FINISHING_SLACK = 1.5  # the master's value may be this many slacks above the bo
 NOT_IN_USE = 1e-9  # a route's value that is only rounding
 UNDECIDED = 0.02  # of a vehicle
 MOST_STALLS = 12  # tries at finishing, before the simplex method takes over
-PREVIEW_WORK = 2.0  # nominal seconds of one ascent, after which the heuristics see its routes before it is proved
+# The heuristics see an ascent's routes before it is proved, after so many nominal seconds and this near its end.
+PREVIEW_WORK, PREVIEW_SHARE = 2.0, 0.015
 
 
 class Ascent:
@@ -41,7 +42,7 @@ class Ascent:
         self.problem, self.pricing = simplex.problem, simplex.pricing
         self._limits, self._statistics, self._incumbent = simplex.limits, simplex.statistics, simplex.incumbent
         self._fleet_rows = fleet_rows(self.problem)
-        self._prover = Prover(self.pricing, self._incumbent, self._limits)
+        self._prover = Prover(self.problem, self.pricing, self._incumbent, self._limits)
         self._previewed: Node | None = None
 
     def run(self, node: Node, suggested: RouteSet) -> Solved | None:
@@ -72,9 +73,10 @@ class Ascent:
             missing = -vehicles * self._price_quickly(node, master, duals, -harmless / vehicles)
             ending = step.gain <= GAIN_PART * slack or step.value >= self._incumbent.cutoff
             proof, hurried, found = None, False, 0.0
+            is_slow = self._limits.work - began > PREVIEW_WORK and max(step.gain, missing) < PREVIEW_SHARE * step.value
+            if is_slow and (preview := self._preview(node, master, step)):
+                return preview
             if ending and missing <= harmless:
-                if self._limits.work - began > PREVIEW_WORK and (preview := self._preview(node, master, step)):
-                    return preview
                 hurried = self._fleet_is_undecided(master, step)
                 proof = prover.conclude(node, duals, missing, hurried)
                 found = -vehicles * self._add(master, proof.routes, duals)

@@ -41,7 +41,7 @@ class Pricing:
     ) -> None:
         self._problem, self._true, self._control, self._statistics = problem, true, control, statistics
         self._pricers = {kind: pricer for kind, pricer in enumerate(pricers) if problem.counts[kind]}
-        self._any, self.kinds, self.most_routes = pricers[0], list(self._pricers), problem.max_vehicles
+        self._any = pricers[0]
         self._cycles_seen = 0
         with blaming(self._any):
             self._levels = max(1, self._any.levels())
@@ -59,10 +59,12 @@ class Pricing:
             self._control.checkpoint(LEG_SECONDS * len(node.candidates.arcs))
             found = node.candidates.cheapest(costs, min(CANDIDATES_PER_ROUND, int((costs < threshold).sum())))
             return Priced(found, vehicles * float(costs.min(initial=0.0)), False)
-        routes, bounds, given_up, max_work = [], {}, False, max_work / len(self.kinds)
+        bounds: dict[int, tuple[float, float]] = {}
+        routes, given_up, end = [], False, self._control.work + max_work
         for kind, pricer in self._pricers.items():
             with blaming(pricer):
                 request, before = self._request(node, duals, kind, threshold, level), self._control.work
+                max_work = max(end - before, 0.0) / (len(self._pricers) - len(bounds))
                 result = pricer.price(replace(request, max_work=max_work, tolerance=give / self._problem.stop_count))
                 routes += [Route(kind, tuple(stops)) for stops in result.routes]
                 bounds[kind] = (

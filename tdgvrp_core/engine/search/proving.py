@@ -10,6 +10,7 @@ from tdgvrp_core.engine.search.pricing import Pricing
 from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.engine.search.rowset import Duals
 from tdgvrp_core.problem import tolerances
+from tdgvrp_core.problem.problem import Problem
 
 WIDEST_GAP = 0.06  # of the value: the gap counts as no more than this, since the plan may be poor
 # The slack is the share of the gap by which a node's bound may fall short of the master's value. It grows at this rate
@@ -23,6 +24,7 @@ REPORTING_SHARE, LEAST_RISE, MOST_LOSS = 0.5, 0.3, 0.15
 # Exact pricing is given up after this many nominal seconds and a share of all work so far, until that is very much.
 # It gets so many times longer when it may end the ascent.
 LEAST_WORK, WORK_SHARE, PATIENT_AFTER, LAST_PATIENCE = 0.3, 0.4, 1000.0, 3.0
+SMALL_DAY = 150  # stops; beyond them the least work, which is for each vehicle type, grows with the square
 # The duals shrink by at least this share after exact pricing was given up, and by this factor less after a success.
 GIVEN_UP_SHARE, DECAY = 0.005, 0.4
 
@@ -40,8 +42,10 @@ class Prover:
     """The Lagrangian bound charges the best missing route once for every vehicle that there might be. Shrinking the
     duals until none is missing costs far less, and makes pricing quicker too."""
 
-    def __init__(self, pricing: Pricing, incumbent: Incumbent, limits: Limits) -> None:
+    def __init__(self, problem: Problem, pricing: Pricing, incumbent: Incumbent, limits: Limits) -> None:
         self._pricing, self._incumbent, self._limits = pricing, incumbent, limits
+        self._problem = problem
+        self._least_work = LEAST_WORK * len(problem.tables) * max(1.0, problem.stop_count / SMALL_DAY) ** 2
         self._last_work = self._next_report = 0.0
         self._unseen = 0.0  # what the routes that quick pricing misses have lately been worth
         self.too_hard = 0.0  # how far the duals must shrink for exact pricing to end in time
@@ -63,14 +67,14 @@ class Prover:
         if least > -tolerances.OPTIMAL_GAP * duals.value:
             self._unseen *= DECAY
         elif not proof.given_up:
-            worst_route = proof.duals.reduced_costs(proof.routes).min(initial=least / self._pricing.most_routes)
+            worst_route = proof.duals.reduced_costs(proof.routes).min(initial=least / self._problem.max_vehicles)
             self._unseen -= SHRINK_MARGIN * vehicles * float(worst_route)
         self._learn(proof)
         return proof
 
     def conclude(self, node: Node, duals: Duals, missing: float, hurried: bool) -> Proof:
         """Raise the node's bound to within the slack of the duals' value, if no route is missing."""
-        max_work = LEAST_WORK * len(self._pricing.kinds) if hurried else LAST_PATIENCE * self._patience()
+        max_work = self._least_work if hurried else LAST_PATIENCE * self._patience()
         proof, _ = self._prove(node, duals, self._loss(missing, 0.0), GIVE_PART * self.slack(duals.value), max_work)
         if not (hurried and proof.given_up):
             self._learn(proof)
@@ -81,7 +85,7 @@ class Prover:
 
     def _patience(self) -> float:
         work = self._limits.work
-        return LEAST_WORK + WORK_SHARE * work if work < PATIENT_AFTER else math.inf
+        return self._least_work + WORK_SHARE * work if work < PATIENT_AFTER else math.inf
 
     def _prove(self, node: Node, duals: Duals, lost: float, give: float, max_work: float) -> tuple[Proof, float]:
         """The proof, and what its bound was charged for missing routes."""

@@ -10,11 +10,13 @@ from pydantic import Field
 from tdgvrp_core import Bounder, BoundRequest, Estimate, PluginOptions, Problem
 from tdgvrp_plugins.bounds.arcs.copies import Copies, best_boundaries
 from tdgvrp_plugins.bounds.arcs.model import ArcLp
+from tdgvrp_plugins.bounds.arcs.radial import guessed_duals, radial_duals
 from tdgvrp_plugins.bounds.arcs.reach import unreached_sets
 from tdgvrp_plugins.bounds.arcs.separation import rising_bounds
 from tdgvrp_plugins.cuts.capacity import overloaded_sets
 
 LAYERS = 2
+POOR_SHARE = 0.7  # of the best plan: with a lower bound than this, a guess is a better start than the LP's duals
 MOST_WINDOWED = 0.5  # the share of stops with a window, beyond which a few layers say little about the day
 # It stops cutting once so many rounds have closed less than a share of the gap, or after so many nominal seconds.
 ROUNDS, ROUGH, THOROUGH = 5, (0.1, 1.5), (0.01, math.inf)
@@ -43,6 +45,8 @@ class ArcBound(Bounder):
         overloaded_sets(problem, np.zeros(problem.arc_shape), 1)
 
     def estimates(self, request: BoundRequest) -> Iterator[Estimate]:
+        radial = radial_duals(request.problem)
+        yield Estimate(bound=float(radial.min(axis=0).sum()))
         thorough = self._has_long_routes(request)
         boundaries = best_boundaries(request.problem, LAYERS - 1) if thorough and self.options.layers else []
         if boundaries:
@@ -51,6 +55,8 @@ class ArcBound(Bounder):
         if lp is None:
             return
         estimate = lp.estimate()
+        if not thorough and request.best() and estimate.bound < POOR_SHARE * request.cutoff():
+            estimate = replace(estimate, stop_duals=guessed_duals(request.problem, radial, request.cutoff()), rows=())
         yield replace(estimate, search_may_start=True)
         sees_all_costs = not any(tables.load_dependent or tables.wait_cost for tables in request.problem.tables)
         worthwhile = thorough and (sees_all_costs or not self.options.long_route)

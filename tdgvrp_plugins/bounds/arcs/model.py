@@ -78,7 +78,7 @@ class ArcLp:
         self._idle, self._splits = np.zeros(0, np.int64), np.zeros(0, object)  # by cut; None but for a branch
         equal = np.concatenate([np.ones(self._stops), np.zeros(kinds * size)])
         sides = np.concatenate([equal, [limit.at_least for limit in copies.limits]])
-        self._fixed_rows = len(sides)
+        self._fixed_rows, self._fixed_sides = len(sides), sides
         lp.add_rows(sides, np.append(equal, [np.inf] * len(copies.limits)), np.zeros((len(sides), 0)))
         lp.add_columns(np.array([ceiling / self._unit]), sides[None, :])
         first = _cheapest(copies.costs, FIRST_ARCS)
@@ -88,6 +88,11 @@ class ArcLp:
     def solve(self) -> tuple[float, float]:
         """Return the LP's value, and the bound that its duals prove over all arcs."""
         solution = self._optimum()
+        sides = np.append(self._fixed_sides, self._cuts.needs)
+        if solution.duals.shape != sides.shape or not np.isclose(
+            solution.duals @ sides, solution.objective, 1e-3, 1e-3
+        ):
+            raise PluginError(self._lp.name, "gave duals that do not add up to its objective")
         self.flows, copies = solution.values[1:], self.copies
         ends = np.cumsum([self._stops, copies.costs[..., 0].size, len(copies.limits)])
         stops, balances, limits, cuts = np.split(solution.duals * self._unit, ends)
@@ -104,7 +109,8 @@ class ArcLp:
         return int(chosen.sum())
 
     def add_cuts(self, cuts: Cuts) -> None:
-        self._drop_rows(self._idle >= IDLE_ROUNDS)
+        if not self.is_whole():  # cutting those off goes on to the end, so it must not go round in circles
+            self._drop_rows(self._idle >= IDLE_ROUNDS)
         self._add_rows(cuts)
 
     def estimate(self) -> Estimate:

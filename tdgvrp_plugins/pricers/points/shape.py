@@ -106,7 +106,7 @@ class Shape:
         steady = is_piece & (np.abs(rise) <= 1e-9 * varying)
         short_arcs = np.take_along_axis(self.tables.least(varying)[1:], self._near, axis=1)
         level = np.minimum(varying, varying + rise) - self.tables.least(varying).ravel()[arc_of]
-        band = np.floor(level / (JOINING_LOSS * short_arcs[np.isfinite(short_arcs)].mean() + 1e-300))
+        band = np.floor(level / (JOINING_LOSS * short_arcs[np.isfinite(short_arcs)].sum() / short_arcs.size or np.inf))
         # A steady piece is parted from the dearer end of the change beside it.
         rose, falls = np.roll(is_piece & ~steady & (rise > 0), 1), ~steady & (rise < 0)
         changes: Bools = is_piece & ((steady & rose) | (np.roll(steady, 1) & falls) | (band != np.roll(band, 1)))

@@ -1,4 +1,4 @@
-"""The compiled pricer as a plugin: which passes to run, and when."""
+"""Pricing by segments alone: which passes to run, and when. The plugin builds on it, in `two_way`."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
