@@ -29,7 +29,6 @@ from tdgvrp_plugins.heuristics.ruin.heuristic import RuinRecreate
 from tdgvrp_plugins.lp.highs import Highs
 from tdgvrp_plugins.lp.scip import Scip
 from tdgvrp_plugins.pricers.labelling import Labelling
-from tdgvrp_plugins.pricers.segments.pricer import Segments
 from tdgvrp_plugins.pricers.two_way import TwoWay
 from tdgvrp_plugins.travel.matrix import Matrix
 from tdgvrp_plugins.travel.roads.model import Roads

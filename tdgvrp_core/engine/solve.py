@@ -1,8 +1,10 @@
 """From an instance to a result."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
+
+from threadpoolctl import ThreadpoolController
 
 from tdgvrp_core.engine.limits import Limits, Stopped
 from tdgvrp_core.engine.plans import diagnosis
@@ -48,7 +50,13 @@ def solve(
             announce.pop()(Progress(phase="compiling", result=Result(status="unknown", instance=instance.name)))
 
     warm_up(toolkit.plugins(), on_compile)
-    return _Run(instance, toolkit, Limits(toolkit.settings, cancelled), progress).to_end()
+    with _thread_pools().limit(limits=1, user_api="blas"):  # NumPy's own threads would take the search's cores
+        return _Run(instance, toolkit, Limits(toolkit.settings, cancelled), progress).to_end()
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 class _Run:
