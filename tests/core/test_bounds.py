@@ -12,10 +12,12 @@ from tdgvrp_core import Bounder, BoundRequest, Estimate, FlowRow, PluginError, R
 from tdgvrp_core.engine.search import ascent, proving, proximal
 from tdgvrp_core.testing import ContractError, check_plugin
 from tdgvrp_core.testing.samples import crowded
+from tdgvrp_plugins.bounds import flat
 from tdgvrp_plugins.bounds.arcs.bounder import ArcBound
 from tdgvrp_plugins.bounds.flat import flat_tables
 from tdgvrp_plugins.branching.arc import ArcBranching
 from tdgvrp_plugins.lp.highs import Highs
+from tdgvrp_plugins.pricers.points import pricing
 from tdgvrp_plugins.pricers.segments.pricer import Segments
 from tests.support.cases import city, crowded_case, open_case, random_case, registry_with
 from tests.support.checks import assert_matches_brute_force, near_optimal_start
@@ -149,6 +151,20 @@ def test_exact_pricing_that_is_given_up_is_tried_again(seed, monkeypatch):
     monkeypatch.setattr(proving, "LEAST_WORK", 0.0)
     monkeypatch.setattr(proving, "WORK_SHARE", 1e-2)
     assert_matches_brute_force(crowded_case(seed), bounds=[])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_previews_and_hurried_branches_lose_nothing(seed, monkeypatch):
+    for module, name, value in (
+        (ascent, "PREVIEW_WORK", 0),
+        (proving, "LEAST_WORK", 1e-7),
+        (pricing, "PER_LOAD_WORK", 0),
+    ):
+        monkeypatch.setattr(module, name, value)
+    monkeypatch.setattr(flat, "MOST_LOSS", math.inf)
+    case = open_case([0, 1, 5, 6, 10, 11, 15, 16][seed])
+    assert len(case.instance.vehicle_types) > 1
+    assert_matches_brute_force(case, bounds=["flat"])
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,7 @@ UNDECIDED = 0.02  # of a vehicle
 MOST_STALLS = 12  # tries at finishing, before the simplex method takes over
 # The heuristics see an ascent's routes before it is proved, after so many nominal seconds and this near its end.
 PREVIEW_WORK, PREVIEW_SHARE = 2.0, 0.015
+PREVIEW_GROWTH = 1.3  # of all work, from one such preview to the next
 
 
 class Ascent:
@@ -43,7 +44,7 @@ class Ascent:
         self._limits, self._statistics, self._incumbent = simplex.limits, simplex.statistics, simplex.incumbent
         self._fleet_rows = fleet_rows(self.problem)
         self._prover = Prover(self.problem, self.pricing, self._incumbent, self._limits)
-        self._previewed: Node | None = None
+        self._next_preview = 0.0
 
     def run(self, node: Node, suggested: RouteSet) -> Solved | None:
         """Raise the node's bound until it is near the relaxation's value. Return None once it reaches the cutoff."""
@@ -77,7 +78,8 @@ class Ascent:
             if is_slow and (preview := self._preview(node, master, step)):
                 return preview
             if ending and missing <= harmless:
-                hurried = self._fleet_is_undecided(master, step)
+                near_root = node.relaxed and node.depth < len(self.problem.counts)
+                hurried = near_root and self._fleet_is_undecided(master, step)
                 proof = prover.conclude(node, duals, missing, hurried)
                 found = -vehicles * self._add(master, proof.routes, duals)
             elif prover.reporting_pays(node, step.value, missing):
@@ -124,10 +126,10 @@ class Ascent:
         return float(duals.reduced_costs(routes).min(initial=0.0)) if added else 0.0
 
     def _preview(self, node: Node, master: ProximalMaster, step: Step) -> Solved | None:
-        """Once for each node, its solution with nothing proved. The ascent carries on when it is run again."""
-        if self._previewed is node or not (optimum := master.settle(SETTLING_STRIDE * self._unit)):
+        """Now and then, the node's solution with nothing proved. The ascent carries on when it is run again."""
+        if self._limits.work < self._next_preview or not (optimum := master.settle(SETTLING_STRIDE * self._unit)):
             return None
-        self._previewed = node
+        self._next_preview = PREVIEW_GROWTH * self._limits.work
         unproved = Proof(master.duals(step), -math.inf, master.routes, math.inf, given_up=True)
         return replace(self._solved(node, master, step, optimum, unproved), is_preview=True)
 

@@ -64,14 +64,14 @@ class Pricing:
         for kind, pricer in self._pricers.items():
             with blaming(pricer):
                 request, before = self._request(node, duals, kind, threshold, level), self._control.work
-                max_work = max(end - before, 0.0) / (len(self._pricers) - len(bounds))
-                result = pricer.price(replace(request, max_work=max_work, tolerance=give / self._problem.stop_count))
+                own_work = max(max_work / len(self._pricers), (end - before) / (len(self._pricers) - len(bounds)))
+                result = pricer.price(replace(request, max_work=own_work, tolerance=give / self._problem.stop_count))
                 routes += [Route(kind, tuple(stops)) for stops in result.routes]
                 bounds[kind] = (
                     _at_most_zero(result.bound, pricer.exact),
                     _at_most_zero(result.bound_per_load, pricer.exact),
                 )
-                given_up |= bounds[kind][0] == -math.inf or self._control.work - before >= max_work
+                given_up |= bounds[kind][0] == -math.inf or self._control.work - before >= own_work
         if not all(route.stops for route in routes):
             raise PluginError(self._any.name, "returned a route without stops")
         with blaming(self._any):

@@ -10,7 +10,7 @@ from pydantic import Field
 from tdgvrp_core import Bounder, BoundRequest, Estimate, PluginOptions, Problem
 from tdgvrp_plugins.bounds.arcs.copies import Copies, best_boundaries
 from tdgvrp_plugins.bounds.arcs.model import ArcLp
-from tdgvrp_plugins.bounds.arcs.radial import guessed_duals, radial_duals
+from tdgvrp_plugins.bounds.arcs.radial import guessed_duals, radial_bound, radial_duals
 from tdgvrp_plugins.bounds.arcs.reach import unreached_sets
 from tdgvrp_plugins.bounds.arcs.separation import rising_bounds
 from tdgvrp_plugins.cuts.capacity import overloaded_sets
@@ -46,7 +46,7 @@ class ArcBound(Bounder):
 
     def estimates(self, request: BoundRequest) -> Iterator[Estimate]:
         radial = radial_duals(request.problem)
-        yield Estimate(bound=float(radial.min(axis=0).sum()))
+        yield Estimate(bound=radial_bound(request.problem, radial))
         thorough = self._has_long_routes(request)
         boundaries = best_boundaries(request.problem, LAYERS - 1) if thorough and self.options.layers else []
         if boundaries:

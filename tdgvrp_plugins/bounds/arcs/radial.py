@@ -16,6 +16,20 @@ def radial_duals(problem: Problem) -> Floats:
     return np.array([_round_trips(tables) * tables.demand / tables.capacity for tables in problem.tables])[:, 1:]
 
 
+def radial_bound(problem: Problem, radial: Floats) -> float:
+    """Charge every stop at one type's rate, and take off the most that each vehicle of another type could save."""
+    demand, best = problem.tables[0].demand[1:], float(radial.min(axis=0).sum())
+    for rates in radial:
+        saved = 0.0
+        for own, tables, count in zip(radial, problem.tables, problem.counts, strict=True):
+            savings = (rates - own).clip(0) / demand.clip(1e-300)  # for each unit of load
+            order = np.argsort(-savings, kind="stable")
+            carried = np.diff(np.minimum(np.cumsum(demand[order]), count * tables.capacity), prepend=0.0)
+            saved += float(savings[order] @ carried)
+        best = max(best, float(rates.sum()) - saved)
+    return best
+
+
 def guessed_duals(problem: Problem, radial: Floats, plan_cost: float) -> Floats:
     """Those of the most numerous type, and the rest of the plan's cost shared by how far each stop is from others."""
     kind = int(np.argmax(problem.counts))

@@ -8,7 +8,7 @@ from tdgvrp_core import PricingRequest
 from tdgvrp_plugins.pricers.neighbourhoods import Neighbourhoods
 from tdgvrp_plugins.pricers.points.checking import Checker
 from tdgvrp_plugins.pricers.points.labeller import Effort, Labeller, Stops
-from tdgvrp_plugins.pricers.points.layout import WIDEST_BEAM
+from tdgvrp_plugins.pricers.points.layout import MOST_NEIGHBOURS, WIDEST_BEAM
 from tdgvrp_plugins.pricers.points.shape import Shape
 
 NARROW_ARCS, WIDE_ARCS = 12, 60  # out of each stop, in the two beams
@@ -22,6 +22,8 @@ MOST_ROUTES = 120
 FIRST_TRIAL_WORK, TRIAL_GROWTH, WINNING_SHARE = 0.05, 4.0, 0.65
 TRIAL_WORK, TRIAL_SHARE = 0.5, 0.15  # a trial takes no more than so many nominal seconds and this share
 PER_LOAD_WORK = 0.02  # a bound for each unit of load is worth finding once exact pricing takes this long
+COARSE_NG_SIZE = 4
+MOST_STOPS_FOR_RIVAL = 250  # beyond them, laying out the other resource costs more than a trial should
 MOST_LOSSES = 2  # in a row, after which the other resource is not tried again
 
 
@@ -78,18 +80,25 @@ class PointPricing:
         return found
 
     def relaxed_bound(self, request: PricingRequest) -> float | None:
-        """Without the side resource and the subset rows, which is far quicker. It may do for a rare type."""
-        labeller = self.labeller
-        if not labeller.side_binds or (self.shape.tables.load_dependent and not labeller.load_is_main):
+        """Without the side resource and the subset rows, and then with small neighbourhoods too. That is far quicker,
+        and may do for a vehicle type of which there are few."""
+        labeller, shape = self.labeller, self.shape
+        if shape.tables.load_dependent and not labeller.load_is_main:
             return None
-        guided, labeller.guided = labeller.guided, False
-        best = labeller.best_routes(replace(request, penalties=()), Effort(with_side=False))
-        labeller.guided = guided
-        return None if best is None else best[1] - labeller.rounding
+        ways = [self._neighbourhoods] if labeller.side_binds else []
+        for neighbourhoods in (
+            *ways,
+            Neighbourhoods(shape.least_cost, shape.can_precede, COARSE_NG_SIZE, MOST_NEIGHBOURS),
+        ):
+            coarse = Labeller(shape, neighbourhoods, labeller.load_is_main, side_binds=False)
+            if best := coarse.best_routes(replace(request, penalties=()), Effort(with_side=False)):
+                return best[1] - coarse.rounding
+        return None
 
     def _try_other_ways(self, request: PricingRequest, both: bool) -> Found | None:
         """With and without a guide, and along `both` resources. Return what the winner found, if there is a new one."""
         ways, best, found = [(self.labeller, not self.labeller.guided)], (self.labeller, self.labeller.guided), None
+        both = both and self.shape.tables.size <= MOST_STOPS_FOR_RIVAL
         if both and self.shape.has_two_resources and self._rival_losses < MOST_LOSSES:
             self._rival_losses += 1
             self._rival = self._rival or self._new_labeller(not self.labeller.load_is_main)
