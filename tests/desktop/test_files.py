@@ -11,6 +11,7 @@ from tdgvrp_core import PluginChoice, Project, Settings
 from tdgvrp_desktop.inputs.pickers import PickerDialog
 from tdgvrp_desktop.look.theme import DARK, LIGHT, look
 from tdgvrp_desktop.shell.examples import examples
+from tdgvrp_desktop.state import document
 
 Button = QMessageBox.StandardButton
 
@@ -155,3 +156,12 @@ def test_a_project_with_a_missing_plugin_opens_and_keeps_its_settings(planner, d
         "lost",
         "free",
     )
+
+
+def test_a_project_uses_all_cores_unless_its_file_says_how_many(planner, day, tmp_path, monkeypatch):
+    monkeypatch.setattr(document, "CORES", 7)
+    planner.window.files.open(examples()[1].path)
+    assert (planner.document.settings.threads, planner.document.modified) == (7, False)
+    Project(instance=day, settings=Settings(threads=1)).save(tmp_path / "day.tdgvrp")
+    planner.window.files.open(tmp_path / "day.tdgvrp")
+    assert planner.document.settings.threads == 1
