@@ -77,12 +77,13 @@ class Ascent:
             is_slow = self._limits.work - began > PREVIEW_WORK and max(step.gain, missing) < PREVIEW_SHARE * step.value
             if is_slow and (preview := self._preview(node, master, step)):
                 return preview
-            if ending and missing <= harmless:
+            reporting = prover.reporting_pays(node, step.value, missing)
+            if ending and missing <= harmless and not (reporting and prover.is_far_from_the_end(step.value)):
                 near_root = node.relaxed and node.depth < len(self.problem.counts)
                 hurried = near_root and self._fleet_is_undecided(master, step)
-                proof = prover.conclude(node, duals, missing, hurried)
+                proof = prover.conclude(node, duals, missing, vehicles, hurried)
                 found = -vehicles * self._add(master, proof.routes, duals)
-            elif prover.reporting_pays(node, step.value, missing):
+            elif reporting:
                 found = -vehicles * self._add(master, prover.report(node, duals, missing, vehicles).routes, duals)
             if node.bound >= self._incumbent.cutoff:
                 return None

@@ -21,6 +21,7 @@ SHRINK_MARGIN = 1.3  # exact pricing is expected to find routes this much better
 # Exact pricing that only reports progress gets this share of the work. It must promise to close a share of the gap,
 # while shrinking loses no more than another.
 REPORTING_SHARE, LEAST_RISE, MOST_LOSS = 0.5, 0.3, 0.15
+WIDE_GAP, MOST_LOSS_IF_WIDE = 0.12, 0.6
 # Exact pricing is given up after this many nominal seconds and a share of all work so far, until that is very much.
 # It gets so many times longer when it may end the ascent.
 LEAST_WORK, WORK_SHARE, PATIENT_AFTER, LAST_PATIENCE = 0.3, 0.4, 1000.0, 3.0
@@ -57,7 +58,12 @@ class Prover:
     def reporting_pays(self, node: Node, value: float, missing: float) -> bool:
         gap, lost = min(self._incumbent.cutoff - node.bound, value), self._loss(missing, self._unseen)
         is_due = self._limits.work >= self._next_report
-        return is_due and lost < MOST_LOSS * gap and value - lost - node.bound > LEAST_RISE * gap
+        most_loss = MOST_LOSS if gap < WIDE_GAP * value else MOST_LOSS_IF_WIDE
+        return is_due and lost < most_loss * gap and value - lost - node.bound > LEAST_RISE * gap
+
+    def is_far_from_the_end(self, value: float) -> bool:
+        """Whether exact pricing has lately found much that quick pricing missed."""
+        return self._unseen > WIDEST_GAP * MOST_SLACK * abs(value)
 
     def report(self, node: Node, duals: Duals, missing: float, vehicles: float) -> Proof:
         """Raise the node's bound, though the ascent is far from its end. `missing` is what quick pricing found."""
@@ -67,18 +73,27 @@ class Prover:
         if least > -tolerances.OPTIMAL_GAP * duals.value:
             self._unseen *= DECAY
         elif not proof.given_up:
-            worst_route = proof.duals.reduced_costs(proof.routes).min(initial=least / self._problem.max_vehicles)
-            self._unseen -= SHRINK_MARGIN * vehicles * float(worst_route)
+            self._unseen += SHRINK_MARGIN * self._worth(proof, least, vehicles)
         self._learn(proof)
         return proof
 
-    def conclude(self, node: Node, duals: Duals, missing: float, hurried: bool) -> Proof:
+    def conclude(self, node: Node, duals: Duals, missing: float, vehicles: float, hurried: bool) -> Proof:
         """Raise the node's bound to within the slack of the duals' value, if no route is missing."""
         max_work = self._least_work if hurried else LAST_PATIENCE * self._patience()
-        proof, _ = self._prove(node, duals, self._loss(missing, 0.0), GIVE_PART * self.slack(duals.value), max_work)
+        give = GIVE_PART * self.slack(duals.value)
+        proof, least = self._prove(node, duals, self._loss(missing, 0.0), give, max_work)
+        if not proof.given_up:
+            self._unseen = SHRINK_MARGIN * self._worth(proof, least, vehicles)
         if not (hurried and proof.given_up):
             self._learn(proof)
         return proof
+
+    def _worth(self, proof: Proof, least: float, vehicles: float) -> float:
+        """How much further the duals must shrink for the routes that exact pricing found to be worth nothing."""
+        gains = -proof.duals.reduced_costs(proof.routes)
+        if not (gains > 0).any():
+            return -vehicles * least / self._problem.max_vehicles
+        return proof.duals.value * float((gains / (gains + proof.routes.costs))[gains > 0].max())
 
     def _loss(self, missing: float, unseen: float) -> float:
         return SHRINK_MARGIN * missing + max(unseen, self.too_hard)
