@@ -14,9 +14,15 @@ def least_hours(tables: ArcTables) -> Floats:
     return tables.least(tables.points[:, ARRIVAL] - tables.points[:, DEPARTURE])
 
 
+def untimed_costs(tables: ArcTables) -> Floats:
+    """By breakpoint: the cost without that of the time spent driving."""
+    points = tables.points
+    return points[:, COST] - tables.wait_cost * (points[:, ARRIVAL] - points[:, DEPARTURE])
+
+
 def is_flat(tables: ArcTables) -> bool:
-    """Whether each arc costs and takes the same all day, and waiting is free."""
-    if tables.timed_costs or tables.wait_cost:
+    """Whether each arc costs and takes the same all day."""
+    if tables.timed_costs:
         return False
     most_hours = -tables.least(tables.points[:, DEPARTURE] - tables.points[:, ARRIVAL])
     return bool((most_hours <= least_hours(tables) + 1e-3 * tables.time_tolerance).all())

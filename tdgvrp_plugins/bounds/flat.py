@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from tdgvrp_core import ArcTables, Bounder, BoundRequest
-from tdgvrp_plugins.breakpoints import ARRIVAL, COST, COST_PER_LOAD, DEPARTURE, is_flat, least_hours
+from tdgvrp_plugins.breakpoints import ARRIVAL, COST, COST_PER_LOAD, DEPARTURE, is_flat, least_hours, untimed_costs
 
-MOST_LOSS = 0.03  # the share of the best plan's cost that flat tables may miss
+MOST_LOSS = 0.03  # the share of the best plan's cost, apart from that of service, that flat tables may miss
 
 
 class Flat(Bounder):
@@ -24,14 +24,15 @@ class Flat(Bounder):
         request.control.reserve(64 * int(np.prod(problem.arc_shape)))
         flat = tuple(map(flat_tables, problem.tables))
         if plan := request.best():
-            loss = problem.costs(plan).sum() / max(replace(problem, tables=flat).costs(plan).sum(), 1e-300) - 1
-            if loss > MOST_LOSS:
+            true, relaxed = problem.costs(plan).sum(), replace(problem, tables=flat).costs(plan).sum()
+            serving = min(tables.wait_cost * tables.service.sum() for tables in problem.tables)
+            if true - relaxed > MOST_LOSS * (relaxed - serving):
                 return None
         return flat
 
 
 def flat_tables(tables: ArcTables) -> ArcTables:
-    """Each arc at its least cost and its least time, and waiting for free."""
+    """Each arc at its least cost and its least time."""
     usable = tables.usable()
     tails, heads = np.nonzero(usable)
     hours = least_hours(tables)[usable]
@@ -39,7 +40,7 @@ def flat_tables(tables: ArcTables) -> ArcTables:
     points[:, 0, DEPARTURE] = (tables.earliest + tables.service)[tails]
     points[:, 1, DEPARTURE] = np.maximum(tables.latest[heads] - hours, points[:, 0, DEPARTURE])
     points[:, :, ARRIVAL] = np.minimum(points[:, :, DEPARTURE] + hours[:, None], tables.latest[heads, None])
-    for column in (COST, COST_PER_LOAD):
-        points[:, :, column] = tables.least(tables.points[:, column])[usable, None]
+    points[:, :, COST] = (tables.least(untimed_costs(tables))[usable] + tables.wait_cost * hours)[:, None]
+    points[:, :, COST_PER_LOAD] = tables.least(tables.points[:, COST_PER_LOAD])[usable, None]
     first = np.concatenate([[0], 2 * np.cumsum(usable)])
-    return tables._replace(first=first, points=points.reshape(-1, 4), wait_cost=0.0, timed_costs=False)
+    return tables._replace(first=first, points=points.reshape(-1, 4), timed_costs=False)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tdgvrp_core import PricingRequest
-from tdgvrp_plugins.arrays import pack
+from tdgvrp_core import ArcTables, PricingRequest
+from tdgvrp_plugins.arrays import Floats, pack
 from tdgvrp_plugins.pricers.points.labeller import Labeller
 from tdgvrp_plugins.pricers.points.layout import FULL
-from tdgvrp_plugins.pricers.segments.layout import COST, HIGH, LOAD, LOW, OFFSET
+from tdgvrp_plugins.pricers.segments.layout import COST, HIGH, LOAD, LOW, OFFSET, SLOPE
 from tdgvrp_plugins.pricers.segments.workspace import FirstParts
 
 LABEL_BYTES, LABEL_SECONDS = 400, 4e-7
@@ -21,9 +21,7 @@ def first_parts(labeller: Labeller, request: PricingRequest) -> FirstParts:
     time, load = (front.side[own], front.main[own]) if labeller.load_is_main else (front.main[own], front.side[own])
     numbers = np.zeros((len(vertices), 6))
     numbers[:, HIGH] = tables.latest[vertices]
-    numbers[:, LOW] = (tables.earliest[0] + time * ((tables.latest[0] - tables.earliest[0]) / FULL)).clip(
-        tables.earliest[vertices], numbers[:, HIGH]
-    )
+    numbers[:, LOW] = _clock(tables, time).clip(tables.earliest[vertices], numbers[:, HIGH])
     numbers[:, LOAD] = load * (labeller.shape.room / FULL) + tables.demand[vertices] * labeller.side_binds
     numbers[:, OFFSET] = front.carry[own]
     remembered = np.zeros((len(vertices), tables.size), np.bool_)
@@ -37,4 +35,22 @@ def first_parts(labeller: Labeller, request: PricingRequest) -> FirstParts:
     paid = np.unpackbits((odd & member[vertices]).astype("<u8").view(np.uint8), 1, len(penalties), "little")
     numbers[:, COST] = front.cost[own] - paid @ penalties
     request.control.checkpoint(LABEL_SECONDS * len(vertices))
-    return FirstParts(vertices, numbers, np.hstack([pack(remembered), odd]))
+    parts = FirstParts(vertices, numbers, np.hstack([pack(remembered), odd]))
+    return _with_waits(parts, _clock(tables, front.free_until[own]), tables.wait_cost) if tables.wait_cost else parts
+
+
+def _clock(tables: ArcTables, amounts: Floats) -> Floats:
+    times: Floats = tables.earliest[0] + amounts * ((tables.latest[0] - tables.earliest[0]) / FULL)
+    return times
+
+
+def _with_waits(parts: FirstParts, free_until: Floats, wait_cost: float) -> FirstParts:
+    """End each segment where waiting begins, and add one that rises from there."""
+    free_until = free_until.clip(parts.numbers[:, LOW], parts.numbers[:, HIGH])
+    waits = free_until < parts.numbers[:, HIGH]
+    rising = parts.numbers[waits]
+    rising[:, LOW], rising[:, SLOPE] = free_until[waits], wait_cost
+    rising[:, COST] += wait_cost * (rising[:, HIGH] - rising[:, LOW])
+    parts.numbers[:, HIGH] = free_until
+    rows = np.concatenate([np.arange(len(waits)), np.flatnonzero(waits)])
+    return FirstParts(parts.vertices[rows], np.vstack([parts.numbers, rising]), parts.bits[rows])

@@ -31,16 +31,13 @@ GROWING_WORK = 0.1  # neighbourhoods stop growing once exact pricing takes this 
 
 
 class TwoWay(Segments):
-    """Points are exact on flat tables. On others they find most routes, and leave a pass over segments little to do.
-
-    Where waiting costs something they say too little, and segments do it all.
-    """
+    """Points are exact on flat tables. On others they find most routes, and leave a pass over segments little to do."""
 
     summary = "Compiled labelling from both ends of a route, finished over linear segments where traffic matters"
     supports = Segments.supports | {"every-order"}
 
     class Options(Segments.Options):
-        points: bool = Field(True, description="Label points from both ends of a route first, unless waiting costs")
+        points: bool = Field(True, description="Label points from both ends of a route first")
 
     options: Options
     _points: PointPricing | None = None
@@ -133,7 +130,7 @@ class TwoWay(Segments):
         return segments.completion_from(first_parts(points.labeller, request), request)
 
     def _points_for(self, request: PricingRequest) -> PointPricing | None:
-        if self._points is None and self.options.points and not (request.tables.wait_cost or self._is_stuck):
+        if self._points is None and self.options.points and not self._is_stuck:
             shape = Shape(request.tables, request.control)
             size = self.options.ng_size
             self._neighbourhoods = Neighbourhoods(shape.least_cost, shape.can_precede, size, MOST_NEIGHBOURS)

@@ -192,7 +192,6 @@ def test_reduction_keeps_every_route_below_the_threshold(seed):
 
 def assert_reduces(case, points, seed, orders):
     routes, tables = case.oracle.routes(0), case.problem().tables[0]
-    orders = "cheapest" if tables.wait_cost else orders  # only points list every order, and they ignore waiting
     request, typical = random_request(tables, routes, seed, seed % 2)
     if seed % 2 == 0:  # with duals on stops alone, the cheapest order of a set also has its least reduced cost
         request = replace(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,12 @@ from tdgvrp_plugins.pricers.points.shape import padded
 
 SLICE_LEGS = 100_000  # that are costed between two checkpoints
 LEG_SECONDS = 1e-7  # the nominal work of costing one
+
+
+class Checked(NamedTuple):
+    routes: list[Stops]  # feasible and below the threshold
+    cheapest: float  # the least reduced cost among them, or zero
+    infeasible: int
 
 
 class Checker:
@@ -32,11 +39,11 @@ class Checker:
             request.control.checkpoint(LEG_SECONDS * some.size)
         return costs
 
-    def wanted(self, request: PricingRequest, graphs: Graphs, routes: Sequence[Stops]) -> tuple[list[Stops], float]:
-        """Those that are feasible and below the threshold, and the least reduced cost among them, or zero."""
+    def wanted(self, request: PricingRequest, graphs: Graphs, routes: Sequence[Stops]) -> Checked:
         routes = list(dict.fromkeys(routes))
         costs = self.reduced_costs(request, graphs, padded(routes))
-        return list(compress(routes, costs < request.threshold)), float(costs.min(initial=0.0))
+        below = list(compress(routes, costs < request.threshold))
+        return Checked(below, float(costs.min(initial=0.0)), int(np.isinf(costs).sum()))
 
 
 @kernel

@@ -18,7 +18,7 @@ STEP_SECONDS = 3e-9  # the nominal work of one counted step
 SLICE_STEPS = 8_000_000
 SLICE_BYTES = 32 * 2**20  # the most that the labels of one slice take
 FIRST_ROOM = 9 * LANES  # an odd number of blocks keeps the rows from meeting in the processor's cache
-BY_SLOT = ("cost", "loaded", "carry", "main", "side", "memory", "trail", "odd", "visited", "cheapest")
+BY_SLOT = ("cost", "loaded", "carry", "free_until", "main", "side", "memory", "trail", "odd", "visited", "cheapest")
 CHAINS = 1 << 20  # over all vertices
 
 
@@ -42,6 +42,7 @@ class Labels:
             cost=np.zeros(slots),
             loaded=np.zeros(slots),
             carry=np.zeros(slots),
+            free_until=np.zeros(slots),
             main=np.zeros(slots, np.int32),
             side=np.zeros(slots, np.int32),
             memory=np.zeros(slots, np.uint32),
@@ -116,7 +117,7 @@ class Labels:
         front.least.fill(np.inf)
         front.ceiling.fill(np.inf)
         front.filled[0] = front.fresh[0] = front.start[0, 1] = 1
-        front.least[0, 0] = 0.0
+        front.least[0, 0], front.free_until[0, 0] = 0.0, graph.free_until
         front.progress.fill(0)
         front.progress["reach"] = max(graph.arcs["main_opens"].max(initial=0), graph.vertices["longest_arc"][0])
 

@@ -90,6 +90,8 @@ class Graphs:
             backward=backward,
             load_is_main=self._load_is_main,
             load_unit=shape.load_unit,
+            wait_unit=shape.wait_unit,
+            free_until=float(FULL) if backward else shape.last_start,
             shift=self.shift,
         )
 

@@ -31,8 +31,8 @@ ARC = np.dtype([*_COSTS, ("tail", "i4"), ("main", "i4"), ("side", "i4"), *_WINDO
 VERTEX = np.dtype([("demand", "f8"), ("longest_arc", "i4"), *_WINDOWS], align=True)
 TRAIL = np.dtype([("slot", "i4"), ("chained", "i4"), ("vertex", "i2"), ("depth", "i2")], align=True)
 CANDIDATE = np.dtype(
-    [("cost", "f8"), ("loaded", "f8"), ("rank", "f8"), ("carry", "f8"), ("main", "i4"), ("side", "i4"),
-     ("memory", "u4"), ("tail", "i4"), ("slot", "i4")],
+    [("cost", "f8"), ("loaded", "f8"), ("rank", "f8"), ("carry", "f8"), ("free_until", "f8"), ("main", "i4"),
+     ("side", "i4"), ("memory", "u4"), ("tail", "i4"), ("slot", "i4")],
     align=True,
 )  # fmt: skip
 JOINT = np.dtype([("cost", "f8"), ("tail", "i4"), ("slot", "i4"), ("partner", "i4")], align=True)
@@ -55,6 +55,8 @@ class Graph(NamedTuple):
     backward: bool
     load_is_main: bool
     load_unit: float  # the load that one unit of that resource stands for; zero if costs ignore the load
+    wait_unit: float  # what one unit of time costs while waiting
+    free_until: float  # that of the depot's label
     shift: int  # a step of the main resource is 2 ** shift
 
 
@@ -81,6 +83,7 @@ class Front(NamedTuple):
     cost: Floats
     loaded: Floats  # the cost plus the penalties of the odd rows: a label that dominates has no more of this either
     carry: Floats  # backward, the load aboard; forward, what each further unit of load will cost
+    free_until: Floats  # by leaving the depot later, the path can be here up to this time without waiting any longer
     main: Amounts
     side: Amounts
     memory: Masks

@@ -8,7 +8,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from tdgvrp_core import kernel
 from tdgvrp_plugins.arrays import Words
 from tdgvrp_plugins.pricers.points.layout import Front, Graph
-from tdgvrp_plugins.pricers.points.scans import penalty
+from tdgvrp_plugins.pricers.points.scans import closing_time, penalty
 
 
 @kernel(inline=True)
@@ -26,6 +26,8 @@ def arrive(graph: Graph, front: Front, entry: int, slot: int, head: int, into: A
             into.cost += into.carry * arc.per_load
         else:
             into.carry += arc.per_load
+    if graph.wait_unit > 0:
+        _wait(graph, arc, head, front.free_until[tail, slot], into)
     memory, before = graph.bits[head, tail], np.int64(front.memory[tail, slot])
     while before:
         memory |= graph.bits[head, graph.neighbours[tail, trailing_zeros(before)]]
@@ -33,6 +35,17 @@ def arrive(graph: Graph, front: Front, entry: int, slot: int, head: int, into: A
     into.memory = memory
     for word in range(len(odd)):
         odd[word] = front.odd[tail, slot, word] & graph.remembered[entry, word]
+
+
+@kernel(inline=True)
+def _wait(graph: Graph, arc: Any, head: int, free_until: float, into: Any) -> None:
+    """Charge for the wait that a later start cannot avoid. The link's time was rounded down, so one unit is added."""
+    if graph.load_is_main:
+        arrival, opens = min(free_until + arc.side, arc.side_closes), arc.side_opens
+    else:
+        arrival, opens = min(free_until + arc.main, arc.main_closes), arc.main_opens
+    into.free_until = min(max(arrival + 1, opens), closing_time(graph, head))
+    into.cost += graph.wait_unit * max(opens - arrival - 1, 0.0)
 
 
 @kernel(inline=True)

@@ -17,6 +17,8 @@ FIRST_WIDTH, LEAST_WIDTH, WIDTH_FACTOR = 8.0, 4.0, 1.3  # of the wide beam, in l
 MOST_WIDENING = 4.0
 LEAST_BEAM_SHARE, MOST_BEAM_SHARE = 0.1, 0.25  # of exact pricing's work, which sets the width of the wide beam
 MOST_ROUTES = 120
+# Links are a little too quick. Once this share of the routes of so many beams in a row is late, beams get slower ones.
+MOST_LATE, MOST_LATE_BEAMS, CAUTION = 0.5, 3, 0.6
 # Other ways of labelling are tried after this much exact pricing, and again whenever that or a single call has grown by
 # the factor. One takes over if it needs less than a share of the work.
 FIRST_TRIAL_WORK, TRIAL_GROWTH, WINNING_SHARE = 0.05, 4.0, 0.65
@@ -46,6 +48,8 @@ class PointPricing:
         self._rival: Labeller | None = None
         self._next_trial = self._work_at_trial = FIRST_TRIAL_WORK
         self._width, self._beam_work = FIRST_WIDTH, 0.0
+        self._cautious: Labeller | None = None
+        self._late_beams = 0
 
     def price_quickly(self, request: PricingRequest) -> list[Stops]:
         if not self.labeller.side_binds:
@@ -55,9 +59,15 @@ class PointPricing:
         else:
             effort = Effort(width=1, band_bits=BAND_BITS, compare_stops=bool(request.penalties))
         effort = replace(effort, arcs_per_stop=WIDE_ARCS if request.level else NARROW_ARCS)
-        routes, _ = self.labeller.best_routes(replace(request, max_work=math.inf), effort) or ([], 0.0)
-        self._beam_work = self.labeller.work if request.level else self._beam_work
-        return self.checker.wanted(request, self.labeller.graphs, routes[:MOST_ROUTES])[0]
+        labeller = self._cautious or self.labeller
+        routes, _ = labeller.best_routes(replace(request, max_work=math.inf), effort) or ([], 0.0)
+        self._beam_work = labeller.work if request.level else self._beam_work
+        wanted, _, late = self.checker.wanted(request, labeller.graphs, routes[:MOST_ROUTES])
+        self._late_beams = self._late_beams + 1 if late > MOST_LATE * MOST_ROUTES else 0
+        if self._late_beams >= MOST_LATE_BEAMS and self._cautious is None:
+            shape = Shape(self.shape.tables, request.control, CAUTION)
+            self._cautious = Labeller(shape, self._neighbourhoods, labeller.load_is_main, labeller.side_binds)
+        return wanted
 
     def price_exactly(self, request: PricingRequest) -> Found | None:
         """None if that takes more than the request's `max_work`."""
@@ -124,7 +134,7 @@ class PointPricing:
         """The side resource is left out until most routes break it."""
         while best := labeller.best_routes(request, Effort(with_side=labeller.side_binds)):
             listed = list(dict.fromkeys(best[0][:MOST_ROUTES]))
-            routes, cheapest = self.checker.wanted(request, labeller.graphs, listed)
+            routes, cheapest, _ = self.checker.wanted(request, labeller.graphs, listed)
             if labeller.side_binds or len(routes) > len(listed) / 2 or not labeller.mostly_break_side(listed):
                 per_load = labeller.least_per_load(request, best[1]) if labeller.work >= PER_LOAD_WORK else None
                 return Found(routes, cheapest, per_load, best[1])

@@ -18,7 +18,7 @@ from tdgvrp_plugins.pricers.points.layout import (
 )
 from tdgvrp_plugins.pricers.points.listing import has_visited, is_new_order
 from tdgvrp_plugins.pricers.points.moves import arrive, serve
-from tdgvrp_plugins.pricers.points.scans import best_partner, dominated, least_partner, load_ahead
+from tdgvrp_plugins.pricers.points.scans import best_partner, closing_time, dominated, least_partner, load_ahead
 
 SIDE_SHIFT = FULL_BITS - SIDE_BITS
 CANDIDATE_WORK, LABEL_WORK = 12, 40  # counted steps
@@ -163,6 +163,8 @@ def _settle(graph: Graph, rules: Rules, front: Front, vertex: int, gathered: int
         front.cost[vertex, slot], front.loaded[vertex, slot] = candidate.cost, candidate.loaded
         front.main[vertex, slot], front.side[vertex, slot] = candidate.main, candidate.side
         front.memory[vertex, slot], front.carry[vertex, slot] = candidate.memory, candidate.carry
+        if graph.wait_unit > 0:
+            front.free_until[vertex, slot] = candidate.free_until
         trail = front.trail[vertex, slot]
         trail.vertex, trail.slot, trail.depth = candidate.tail, candidate.slot, depth
         for word in range(front.odd.shape[2]):
@@ -201,6 +203,8 @@ def _lower_ceiling(graph: Graph, rules: Rules, front: Front, vertex: int, step: 
             continue
         cost = front.loaded[vertex, slot] if rules.compare_stops else front.cost[vertex, slot]
         cost -= rules.tie
+        if graph.wait_unit > 0:
+            cost += graph.wait_unit * (closing_time(graph, vertex) - front.free_until[vertex, slot])
         bucket, side = 0, front.side[vertex, slot]
         if rules.compare_side:
             cost += front.carry[vertex, slot] * load_ahead(graph, front.main[vertex, slot], side)

@@ -31,10 +31,17 @@ def load_ahead(graph: Graph, main: int, side: int) -> float:
 
 
 @kernel(inline=True)
+def closing_time(graph: Graph, vertex: int) -> float:
+    stop = graph.vertices[vertex]
+    return float(stop.side_closes if graph.load_is_main else stop.main_closes)
+
+
+@kernel(inline=True)
 def dominated(graph: Graph, rules: Rules, front: Front, vertex: int, oldest: int, candidate: int) -> bool:
     """Whether a label of the vertex, from the slot `oldest` on, is as good as this candidate of the batch."""
     label, count = front.batch[candidate], front.filled[vertex]
     row, cost = vertex * front.cost.shape[1], label.cost + rules.tie
+    wait = graph.wait_unit
     side = label.side if rules.compare_side else FULL
     barred = ~label.memory if rules.compare_stops else np.uint32(0)
     loaded = label.loaded + rules.tie if rules.compare_stops else np.inf
@@ -46,6 +53,8 @@ def dominated(graph: Graph, rules: Rules, front: Front, vertex: int, oldest: int
         lanes &= fitting(front, offset, cost, label.main, side, barred) & at_most(front.loaded, offset, loaded)
         if ahead > 0:
             lanes &= sum_at_most(front.cost, offset, cost + label.carry * ahead, front.carry, offset, ahead)
+        if wait > 0:
+            lanes &= sum_at_most(front.cost, offset, cost - wait * label.free_until, front.free_until, offset, -wait)
         work += BLOCK_WORK
         while lanes:
             rival = block * LANES + trailing_zeros(lanes)
@@ -54,6 +63,8 @@ def dominated(graph: Graph, rules: Rules, front: Front, vertex: int, oldest: int
             total = front.cost[vertex, rival]
             if ahead > 0:
                 total += max(front.carry[vertex, rival] - label.carry, 0.0) * ahead
+            if wait > 0:
+                total += max(label.free_until - front.free_until[vertex, rival], 0.0) * wait
             for word in range(words):
                 only_theirs = front.odd[vertex, rival, word] & ~front.batch_odd[candidate, word]
                 total = penalty(graph.penalties, word, only_theirs, total, cost)
@@ -75,12 +86,15 @@ def best_partner(
     """
     main, side, row = FULL - arrival.main, FULL - arrival.side, vertex * opposite.cost.shape[1]
     count = opposite.start[vertex, (main >> graph.shift) + 1]
+    wait, apart = graph.wait_unit, FULL - arrival.free_until
     block, lanes, best, work = (count - 1) // LANES, ALL_LANES >> (-count & (LANES - 1)), -1, 0
     while block >= 0 and opposite.cheapest[vertex, block] + arrival.cost < limit:
         offset, room = row + block * LANES, limit - arrival.cost
         lanes &= fitting(opposite, offset, room, main, side, arrival.memory)
         if graph.load_unit > 0:
             lanes &= sum_at_most(opposite.cost, offset, room, opposite.carry, offset, arrival.carry)
+        if wait > 0:
+            lanes &= sum_at_most(opposite.cost, offset, room - wait * apart, opposite.free_until, offset, -wait)
         work += BLOCK_WORK
         while lanes:
             partner = block * LANES + trailing_zeros(lanes)
@@ -89,6 +103,8 @@ def best_partner(
             total = arrival.cost + opposite.cost[vertex, partner]
             if graph.load_unit > 0:
                 total += arrival.carry * opposite.carry[vertex, partner]
+            if wait > 0:
+                total += max(apart - opposite.free_until[vertex, partner], 0.0) * wait
             for word in range(opposite.odd.shape[2]):
                 total = penalty(graph.penalties, word, opposite.odd[vertex, partner, word] & odd[word], total, limit)
             if total < limit:

@@ -11,12 +11,24 @@ import numpy as np
 
 from tdgvrp_core import ArcTables, Control
 from tdgvrp_plugins.arrays import Bools, Floats, Ints
-from tdgvrp_plugins.breakpoints import ARRIVAL, COST, COST_PER_LOAD, DEPARTURE, is_flat, least_hours, shortest_paths
+from tdgvrp_plugins.breakpoints import (
+    ARRIVAL,
+    COST,
+    COST_PER_LOAD,
+    DEPARTURE,
+    is_flat,
+    least_hours,
+    shortest_paths,
+    untimed_costs,
+)
 from tdgvrp_plugins.pricers.points.layout import FULL
 
 # A leg that runs into another period joins the cheaper one, unless that loses more than this share of a short arc.
 JOINING_LOSS = 0.3
+MOST_FINE_POINTS = 1_000_000
 LINK_BYTES = 400  # in all the arrays that are made from one
+# Where time costs, a leg gains much by taking its cheaper period's link. So a change of period has up to so many links.
+RAMP_PARTS = 4
 NEAREST = 3  # arcs out of a stop that count as short
 
 
@@ -34,11 +46,13 @@ class Resource(NamedTuple):
 
 
 class Shape:
-    """What depends on the tables alone."""
+    """What depends on the tables alone. With `caution`, links take longer, up to their most at 1, and bound nothing."""
 
-    def __init__(self, tables: ArcTables, control: Control) -> None:
+    def __init__(self, tables: ArcTables, control: Control, caution: float = 0.0) -> None:
+        if tables.wait_cost:
+            tables = _with_finer_ramps(tables, control)
         points, start = tables.points, tables.earliest[0]
-        self.tables, self.exact = tables, is_flat(tables)
+        self.tables, self.exact = tables, is_flat(tables) and not tables.wait_cost
         self.least_cost = tables.least(points[:, COST])
         self._near = np.argsort(self.least_cost[1:], axis=1, kind="stable")[:, :NEAREST]
         arcs, begins, ends = self._links(control)
@@ -47,12 +61,17 @@ class Shape:
         def least(values: Floats) -> Floats:
             return np.minimum(np.minimum.reduceat(values, begins), values[ends]) if len(arcs) else np.zeros(0)
 
-        self.cost, self.per_load = least(points[:, COST]), least(points[:, COST_PER_LOAD])
-        service = tables.service[self.tails]
-        hours = least(points[:, ARRIVAL] - points[:, DEPARTURE]) + service
+        service, driving = tables.service[self.tails], least(points[:, ARRIVAL] - points[:, DEPARTURE])
+        if caution:
+            driving += caution * (-least(points[:, DEPARTURE] - points[:, ARRIVAL]) - driving)
+        # A slower drive than the link's counts as the link and then a wait.
+        self.cost = least(untimed_costs(tables)) + tables.wait_cost * driving
+        self.per_load, hours = least(points[:, COST_PER_LOAD]), driving + service
         first, last = (points[rows, DEPARTURE] - service - start for rows in (begins, ends))
         day = tables.latest[0] - start
         self.time = _scaled(tables.earliest - start, tables.latest - start, hours, first, last, day)
+        self.wait_unit = tables.wait_cost * day / FULL
+        self.last_start = float(np.ceil(FULL * min((tables.latest_start - start) / day, 1.0)))
         # The load resource is what was delivered before a stop, as time is when its service starts.
         room, demand = min(tables.capacity, tables.demand.sum() * (1 + 1e-9)), tables.demand
         self.load = _scaled(0 * demand, room - demand, demand[self.tails], 0 * first, room - demand[self.tails], room)
@@ -77,6 +96,8 @@ class Shape:
         """A guess at the better main resource: the one that ends routes, unless windows put the stops in order."""
         open_share = float((self.time.closes - self.time.opens).mean()) / FULL
         by_load, by_time = self.stops_that_fit(self.load), self.stops_that_fit(self.time)
+        if self.tables.wait_cost and 2 * by_load > by_time:  # labels then differ in time far more
+            return False
         return self.tables.capacity < self.tables.demand.sum() and by_load * (1.5 - open_share) < by_time * open_share
 
     def _links(self, control: Control) -> tuple[Ints, Ints, Ints]:
@@ -84,7 +105,7 @@ class Shape:
         tables, points = self.tables, self.tables.points
         arc_of = np.repeat(np.arange(tables.size**2), np.diff(tables.first))
         begins = np.diff(arc_of, prepend=-1) != 0
-        if not self.exact:
+        if not is_flat(tables):
             begins |= self._changes_of_period(arc_of)
         control.reserve(LINK_BYTES * int(begins.sum()))
         rows = np.flatnonzero(begins)
@@ -111,6 +132,24 @@ class Shape:
         rose, falls = np.roll(is_piece & ~steady & (rise > 0), 1), ~steady & (rise < 0)
         changes: Bools = is_piece & ((steady & rose) | (np.roll(steady, 1) & falls) | (band != np.roll(band, 1)))
         return changes
+
+
+def _with_finer_ramps(tables: ArcTables, control: Control) -> ArcTables:
+    """The same arcs, with more breakpoints on the pieces whose cost changes much."""
+    points = tables.points
+    following = np.arange(1, len(points) + 1)
+    following[tables.first[1:][tables.usable().ravel()] - 1] -= 1  # an arc's last breakpoint has none
+    short_arcs = np.sort(least_hours(tables)[1:], axis=1)[:, :NEAREST]
+    harmless = JOINING_LOSS * tables.wait_cost * short_arcs[np.isfinite(short_arcs)].sum() / max(short_arcs.size, 1)
+    rise = np.abs(points[following, COST] - points[:, COST])
+    parts = np.ceil(rise / (harmless or np.inf)).clip(1, RAMP_PARTS).astype(np.int64)
+    if parts.sum() > MOST_FINE_POINTS:
+        return tables
+    control.reserve(4 * points[:1].nbytes * int(parts.sum()))
+    rows, begins = np.repeat(np.arange(len(points)), parts), np.concatenate([[0], np.cumsum(parts)])
+    share = (np.arange(len(rows)) - begins[rows]) / parts[rows]
+    finer = points[rows] + share[:, None] * (points[following[rows]] - points[rows])
+    return tables._replace(first=begins[tables.first], points=finer)
 
 
 def _scaled(opens: Floats, closes: Floats, use: Floats, first: Floats, last: Floats, whole: float) -> Resource:

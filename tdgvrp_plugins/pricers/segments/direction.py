@@ -6,7 +6,7 @@ import numpy as np
 
 from tdgvrp_core import ArcTables, Control, SubsetRow
 from tdgvrp_plugins.arrays import Words, pack
-from tdgvrp_plugins.breakpoints import least_carry, least_hours, shortest_paths
+from tdgvrp_plugins.breakpoints import least_carry, least_hours, shortest_paths, untimed_costs
 from tdgvrp_plugins.pricers.segments.layout import ARC_COST, ARC_COST_PER_LOAD, ARRIVAL, DEPARTURE, WINDOW_BUCKETS
 
 
@@ -27,9 +27,7 @@ class Direction:
         self.quickest = travel + tables.service[:, None]
         self.cheapest_untimed = self.cheapest
         if tables.wait_cost:
-            driving = tables.wait_cost * (tables.points[:, ARRIVAL] - tables.points[:, DEPARTURE])
-            untimed = tables.least(tables.points[:, ARC_COST] - driving)
-            self.cheapest_untimed = untimed - tables.wait_cost * tables.service[:, None]
+            self.cheapest_untimed = tables.least(untimed_costs(tables)) - tables.wait_cost * tables.service[:, None]
         soonest = (tables.earliest + tables.service)[:, None] + shortest_paths(travel, tables.service)
         ends = np.linspace(tables.earliest, tables.latest, WINDOW_BUCKETS + 1)[1:].T + tables.time_tolerance
         self.reach = pack(soonest.T[:, None, :] <= ends[:, :, None])
