@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
 import numba
+from numba.core.errors import NumbaError
 from numba.core.options import DefaultOptions
 from platformdirs import user_cache_path
 
@@ -44,7 +45,8 @@ def _compiled(plain: Function, inline: bool, **more: Any) -> Function:
     if hasattr(DefaultOptions, "_nrt"):
         options["_nrt"] = False
     if inline:
-        return cast(Function, numba.njit(plain, forceinline=True, no_cpython_wrapper=True, **options))
+        helper = numba.njit(plain, forceinline=True, no_cpython_wrapper=True, **options)
+        return cast(Function, _compiled_once(helper))
     folder = _cache_folder(Path(inspect.getfile(plain)).parent)
     if folder is None:
         return cast(Function, numba.njit(plain, **options))
@@ -55,6 +57,21 @@ def _compiled(plain: Function, inline: bool, **more: Any) -> Function:
         return cast(Function, numba.njit(plain, **options))
     finally:
         numba.config.CACHE_DIR = shared
+
+
+def _compiled_once(helper: Any) -> Any:
+    """Numba compiles a function again for each constant that it is called with, which inlining makes pointless."""
+    if (for_constants := getattr(helper, "get_call_template", None)) is None:
+        return helper
+
+    def for_any_values(arguments: Any, keywords: Any) -> Any:
+        try:
+            return for_constants(tuple(map(numba.types.unliteral, arguments)), keywords)
+        except NumbaError:  # it needs the constant, such as to index a mixed tuple
+            return for_constants(arguments, keywords)
+
+    helper.get_call_template = for_any_values
+    return helper
 
 
 @cache
