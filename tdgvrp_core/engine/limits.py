@@ -38,6 +38,10 @@ class Limits(Control):
         other.work, other.on_checkpoint, other._cancelled = 0.0, lambda work: None, cancelled
         return other
 
+    def without_duties(self) -> "Limits":
+        """For this thread, with a count of its own, and with nothing else to do at a checkpoint."""
+        return self.for_another_thread(self._cancelled)
+
     def seconds(self) -> float:
         return time.perf_counter() - self._started
 

@@ -10,6 +10,7 @@ import numpy as np
 from tdgvrp_core.engine.limits import Limits
 from tdgvrp_core.engine.search import audit
 from tdgvrp_core.engine.search.ascent import Ascent
+from tdgvrp_core.engine.search.chores import Chores
 from tdgvrp_core.engine.search.columns import ColumnGeneration
 from tdgvrp_core.engine.search.master import Master
 from tdgvrp_core.engine.search.node import Node, Solved
@@ -48,6 +49,7 @@ class Shared:
     tree: Tree
     typical_cost: float  # of a plan
     cycles: list[Route]  # the routes with repeats that the masters have used, for each pricer to learn from
+    chores: Chores | None  # none with one thread
 
 
 class Explorer:
@@ -103,7 +105,7 @@ class Explorer:
             simplex = ColumnGeneration(
                 problem,
                 Master(problem, toolkit.new_lp(), shared.typical_cost, limits),
-                Pricing(problem, shared.problem, toolkit.new_pricers(), limits, self.statistics),
+                Pricing(problem, shared.problem, toolkit.new_pricers(), limits, self.statistics, shared.chores),
                 limits,
                 self.statistics,
                 self._incumbent,

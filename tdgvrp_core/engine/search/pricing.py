@@ -1,15 +1,17 @@
 """Asking the pricers of all vehicle types, and checking what they return."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from tdgvrp_core.engine.limits import Limits
 from tdgvrp_core.engine.search.candidates import cheapest_orders, listed_routes
+from tdgvrp_core.engine.search.chores import Chores
 from tdgvrp_core.engine.search.node import Node
 from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.engine.search.rowset import Duals
@@ -21,6 +23,8 @@ from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Route
 
 CANDIDATES_PER_ROUND = 200
+SCARCE_SHARE = 0.1  # of the most vehicles that a plan may have
+SHARED_WORK = 0.02  # nominal seconds: quicker pricing is not worth handing to another thread
 LEG_SECONDS = 8e-9  # the nominal work of pricing one leg of a candidate
 
 
@@ -30,6 +34,15 @@ class Priced(NamedTuple):
     given_up: bool  # some pricer used up its work
 
 
+class _Answer(NamedTuple):
+    """That of one vehicle type's pricer."""
+
+    routes: list[Route]
+    bound: float
+    per_load: float
+    given_up: bool
+
+
 class Pricing:
     """Prices a node by its pricers or, once it is enumerated, by looking through its candidates.
 
@@ -37,12 +50,19 @@ class Pricing:
     """
 
     def __init__(
-        self, problem: Problem, true: Problem, pricers: Sequence[Pricer], control: Limits, statistics: Counter[str]
+        self,
+        problem: Problem,
+        true: Problem,
+        pricers: Sequence[Pricer],
+        control: Limits,
+        statistics: Counter[str],
+        chores: Chores | None,
     ) -> None:
         self._problem, self._true, self._control, self._statistics = problem, true, control, statistics
         self._pricers = {kind: pricer for kind, pricer in enumerate(pricers) if problem.counts[kind]}
         self._any = pricers[0]
-        self._cycles_seen = 0
+        self._cycles_seen, self._chores = 0, chores
+        self._last_work: dict[int, float] = defaultdict(lambda: math.inf)  # by level
         with blaming(self._any):
             self._levels = max(1, self._any.levels())
 
@@ -59,33 +79,55 @@ class Pricing:
             self._control.checkpoint(LEG_SECONDS * len(node.candidates.arcs))
             found = node.candidates.cheapest(costs, min(CANDIDATES_PER_ROUND, int((costs < threshold).sum())))
             return Priced(found, vehicles * float(costs.min(initial=0.0)), False)
-        bounds: dict[int, tuple[float, float]] = {}
-        routes, given_up, end = [], False, self._control.work + max_work
-        for kind, pricer in self._pricers.items():
-            with blaming(pricer):
-                request, before = self._request(node, duals, kind, threshold, level), self._control.work
-                own_work = max(max_work / len(self._pricers), (end - before) / (len(self._pricers) - len(bounds)))
-                result = pricer.price(replace(request, max_work=own_work, tolerance=give / self._problem.stop_count))
-                routes += [Route(kind, tuple(stops)) for stops in result.routes]
-                bounds[kind] = (
-                    _at_most_zero(result.bound, pricer.exact),
-                    _at_most_zero(result.bound_per_load, pricer.exact),
-                )
-                given_up |= bounds[kind][0] == -math.inf or self._control.work - before >= own_work
+        answers = self._ask_all(node, duals, threshold, level, max_work, give)
+        routes = [route for answer in answers.values() for route in answer.routes]
         if not all(route.stops for route in routes):
             raise PluginError(self._any.name, "returned a route without stops")
         with blaming(self._any):
             found = RouteSet.of(self._problem, routes)
         self._control.checkpoint(1e-4 + 5e-6 * len(routes))
-        return Priced(self._checked(found, node), self._least_sum(bounds) - give, given_up)
+        given_up = any(answer.given_up for answer in answers.values())
+        return Priced(self._checked(found, node), self._least_sum(answers) - give, given_up)
 
-    def _least_sum(self, bounds: dict[int, tuple[float, float]]) -> float:
+    def _ask_all(
+        self, node: Node, duals: Duals, threshold: float, level: int, max_work: float, give: float
+    ) -> dict[int, _Answer]:
+        """By vehicle type. Slow types are priced side by side if a thread is free, the largest vehicle in this one."""
+        problem = self._problem
+        spent: list[float] = []
+
+        def ask(kind: int, control: Limits) -> _Answer:
+            kinds, before = len(self._pricers), control.work
+            own_work = max(max_work / kinds, (max_work - sum(spent)) / (kinds - len(spent)))
+            # Routes of a type with few vehicles can take little from the bound, so slight gains need not be looked for.
+            is_scarce = problem.counts[kind] <= SCARCE_SHARE * problem.max_vehicles and kinds > 1
+            own_threshold = min(threshold, -give / problem.counts[kind]) if is_scarce else threshold
+            request = self._request(node, duals, kind, own_threshold, level)
+            request = replace(request, control=control, max_work=own_work, tolerance=give / problem.stop_count)
+            with blaming(pricer := self._pricers[kind]):
+                result = pricer.price(request)
+                routes = [Route(kind, tuple(stops)) for stops in result.routes]
+                bound = _at_most_zero(result.bound, pricer.exact)
+                per_load = _at_most_zero(result.bound_per_load, pricer.exact)
+            spent.append(control.work - before)
+            return _Answer(routes, bound, per_load, bound == -math.inf or control.work - before >= own_work)
+
+        order = sorted(self._pricers, key=lambda kind: problem.tables[kind].capacity)
+        if self._chores is not None and self._last_work[level] > SHARED_WORK:
+            shared = self._chores.run_all([partial(ask, kind) for kind in order[::-1]], self._control)
+            answers = dict(zip(order[::-1], shared, strict=True))
+        else:
+            answers = {kind: ask(kind, self._control) for kind in order}
+        self._last_work[level] = sum(spent)
+        return answers
+
+    def _least_sum(self, answers: dict[int, _Answer]) -> float:
         """From each type's bounds for a route and for a unit of load. Scarce types go by the first, if that pays."""
         problem, best = self._problem, -math.inf
-        kinds = sorted(bounds, key=lambda kind: problem.counts[kind])
+        kinds = sorted(answers, key=lambda kind: problem.counts[kind])
         for counted in range(len(kinds) + 1):
-            by_route = sorted(bounds[kind][0] for kind in kinds[:counted] for _ in range(problem.counts[kind]))
-            per_load = min((bounds[kind][1] for kind in kinds[counted:]), default=0.0)
+            by_route = sorted(answers[kind].bound for kind in kinds[:counted] for _ in range(problem.counts[kind]))
+            per_load = min((answers[kind].per_load for kind in kinds[counted:]), default=0.0)
             if per_load > -math.inf:
                 best = max(
                     best, sum(by_route[: problem.max_vehicles]) + per_load * float(problem.tables[0].demand.sum())

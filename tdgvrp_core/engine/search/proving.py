@@ -21,7 +21,7 @@ SHRINK_MARGIN = 1.3  # exact pricing is expected to find routes this much better
 # Exact pricing that only reports progress gets this share of the work. It must promise to close a share of the gap,
 # while shrinking loses no more than another.
 REPORTING_SHARE, LEAST_RISE, MOST_LOSS = 0.5, 0.3, 0.15
-WIDE_GAP, MOST_LOSS_IF_WIDE = 0.12, 0.6
+WIDE_GAP, MOST_LOSS_IF_WIDE = 0.12, 0.6  # with such a gap, more may go to the routes that only exact pricing finds
 # Exact pricing is given up after this many nominal seconds and a share of all work so far, until that is very much.
 # It gets so many times longer when it may end the ascent.
 LEAST_WORK, WORK_SHARE, PATIENT_AFTER, LAST_PATIENCE = 0.3, 0.4, 1000.0, 3.0
@@ -59,7 +59,8 @@ class Prover:
         gap, lost = min(self._incumbent.cutoff - node.bound, value), self._loss(missing, self._unseen)
         is_due = self._limits.work >= self._next_report
         most_loss = MOST_LOSS if gap < WIDE_GAP * value else MOST_LOSS_IF_WIDE
-        return is_due and lost < most_loss * gap and value - lost - node.bound > LEAST_RISE * gap
+        is_near = self._loss(missing, 0.0) < MOST_LOSS * gap and lost < most_loss * gap
+        return is_due and is_near and value - lost - node.bound > LEAST_RISE * gap
 
     def is_far_from_the_end(self, value: float) -> bool:
         """Whether exact pricing has lately found much that quick pricing missed."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from tdgvrp_core.engine.limits import Limits
 from tdgvrp_core.engine.search.bounding import Bounding
+from tdgvrp_core.engine.search.chores import Chores
 from tdgvrp_core.engine.search.explore import Explorer, Shared
 from tdgvrp_core.engine.search.node import Node, Start
 from tdgvrp_core.engine.search.primal import Primal
@@ -44,6 +45,7 @@ class Search:
         self._explorers: dict[Primal, Explorer] = {}
         self._root: Node | None = None
         self._bounding_credit = 0.0
+        self._chores = Chores()
         self.tree = Tree()
         self.root_seconds: float | None = None
 
@@ -57,6 +59,7 @@ class Search:
             tree=self.tree,
             typical_cost=max(estimate.bound, plan_cost / 2, tolerances.NEAR_ZERO),
             cycles=[],
+            chores=self._chores if self._toolkit.settings.threads > 1 else None,
         )
         root = self._first_node(estimate)
         self.tree.add([root])
@@ -70,9 +73,11 @@ class Search:
         self.root_seconds = self.root_seconds or self._limits.seconds()
 
     def advance(self, primal: Primal, limits: Limits) -> bool:
-        """Explore a node with this thread's own objects, or else let a bounder go on. Say whether either happened."""
+        """Take a chore, explore a node, or let a bounder go on. Say whether there was anything to do."""
         if self._root is None:
             return False
+        if primal is not self._primal and self._chores.take_one(limits):
+            return True
         explored = self.root_seconds is not None and self._explore_next(primal, limits)
         return explored or self._bounding.advance(limits)
 

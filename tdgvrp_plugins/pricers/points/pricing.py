@@ -50,6 +50,7 @@ class PointPricing:
         self._width, self._beam_work = FIRST_WIDTH, 0.0
         self._cautious: Labeller | None = None
         self._late_beams = 0
+        self._without_side: float | None = None  # the bound that the last exact request had before it needed the side
 
     def price_quickly(self, request: PricingRequest) -> list[Stops]:
         if not self.labeller.side_binds:
@@ -71,6 +72,7 @@ class PointPricing:
 
     def price_exactly(self, request: PricingRequest) -> Found | None:
         """None if that takes more than the request's `max_work`."""
+        self._without_side = None
         found = self._price(self.labeller, request)
         self.exact_work = self.labeller.work
         self._total_work += self.exact_work
@@ -93,6 +95,8 @@ class PointPricing:
         """Without the side resource and the subset rows, and then with small neighbourhoods too. That is far quicker,
         and may do for a vehicle type of which there are few."""
         labeller, shape = self.labeller, self.shape
+        if self._without_side is not None:
+            return self._without_side
         if shape.tables.load_dependent and not labeller.load_is_main:
             return None
         ways = [self._neighbourhoods] if labeller.side_binds else []
@@ -138,7 +142,7 @@ class PointPricing:
             if labeller.side_binds or len(routes) > len(listed) / 2 or not labeller.mostly_break_side(listed):
                 per_load = labeller.least_per_load(request, best[1]) if labeller.work >= PER_LOAD_WORK else None
                 return Found(routes, cheapest, per_load, best[1])
-            labeller.side_binds = True
+            labeller.side_binds, self._without_side = True, best[1] - labeller.rounding
         return None
 
     def _new_labeller(self, load_is_main: bool) -> Labeller:
