@@ -29,7 +29,7 @@ def kernel(function: Function | None = None, /, *, inline: bool = False) -> Any:
     """
 
     def decorate(plain: Function) -> Function:
-        return _compiled(plain, inline)
+        return _compiled_once(_compiled(plain, inline))
 
     return decorate if function is None else decorate(function)
 
@@ -45,8 +45,7 @@ def _compiled(plain: Function, inline: bool, **more: Any) -> Function:
     if hasattr(DefaultOptions, "_nrt"):
         options["_nrt"] = False
     if inline:
-        helper = numba.njit(plain, forceinline=True, no_cpython_wrapper=True, **options)
-        return cast(Function, _compiled_once(helper))
+        return cast(Function, numba.njit(plain, forceinline=True, no_cpython_wrapper=True, **options))
     folder = _cache_folder(Path(inspect.getfile(plain)).parent)
     if folder is None:
         return cast(Function, numba.njit(plain, **options))
@@ -59,8 +58,8 @@ def _compiled(plain: Function, inline: bool, **more: Any) -> Function:
         numba.config.CACHE_DIR = shared
 
 
-def _compiled_once(helper: Any) -> Any:
-    """Numba compiles a function again for each constant that it is called with, which inlining makes pointless."""
+def _compiled_once(helper: Function) -> Function:
+    """Numba would compile a function again for each constant that another kernel passes to it."""
     if (for_constants := getattr(helper, "get_call_template", None)) is None:
         return helper
 
@@ -70,7 +69,7 @@ def _compiled_once(helper: Any) -> Any:
         except NumbaError:  # it needs the constant, such as to index a mixed tuple
             return for_constants(arguments, keywords)
 
-    helper.get_call_template = for_any_values
+    cast(Any, helper).get_call_template = for_any_values
     return helper
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import threading
 from collections import Counter
 from dataclasses import replace
 
@@ -9,7 +10,10 @@ import numpy as np
 import pytest
 
 from tdgvrp_core import Bounder, BoundRequest, Estimate, FlowRow, PluginError, Route, Settings, solve
+from tdgvrp_core.engine.limits import Limits
 from tdgvrp_core.engine.search import ascent, proving, proximal
+from tdgvrp_core.engine.search import pricing as search_pricing
+from tdgvrp_core.engine.search.chores import Chores
 from tdgvrp_core.testing import ContractError, check_plugin
 from tdgvrp_core.testing.samples import crowded
 from tdgvrp_plugins.bounds import flat
@@ -19,6 +23,7 @@ from tdgvrp_plugins.branching.arc import ArcBranching
 from tdgvrp_plugins.lp.highs import Highs
 from tdgvrp_plugins.pricers.points import pricing
 from tdgvrp_plugins.pricers.segments.pricer import Segments
+from tdgvrp_plugins.pricers.two_way import TwoWay
 from tests.support.cases import city, crowded_case, open_case, random_case, registry_with
 from tests.support.checks import assert_matches_brute_force, near_optimal_start
 
@@ -77,6 +82,34 @@ def test_other_threads_explore_nodes():
     shared, alone = solve(city(24, seed=3), settings), solve(city(24, seed=3))
     assert shared.statistics["nodes_in_other_threads"] > 0
     assert (shared.status, shared.objective) == ("optimal", pytest.approx(alone.objective))
+
+
+def test_other_threads_price_vehicle_types(monkeypatch):
+    taken, take_one, price = threading.Event(), Chores.take_one, TwoWay.price
+
+    def price_once_helped(pricer, request):
+        if request.tables.capacity > 6 and request.tables.size > 4 and threading.current_thread() is main:
+            taken.wait(5)
+        return price(pricer, request)
+
+    main = threading.current_thread()
+    monkeypatch.setattr(search_pricing, "SHARED_WORK", 0)
+    monkeypatch.setattr(Chores, "take_one", lambda *given: take_one(*given) and not taken.set())
+    monkeypatch.setattr(TwoWay, "price", price_once_helped)
+    results = [assert_matches_brute_force(open_case(seed), threads=2) for seed in (1, 5, 6, 10, 11)]
+    assert any(result.statistics.get("pricing_in_other_threads") for result in results)
+
+
+def test_an_error_in_a_chore_reaches_the_thread_that_owns_it():
+    chores, limits = Chores(), Limits(Settings())
+
+    def hand_over(_):
+        helper = threading.Thread(target=chores.take_one, args=[limits])
+        helper.start()
+        helper.join()
+
+    with pytest.raises(ZeroDivisionError):
+        chores.run_all([hand_over, lambda _: 1 / 0], limits)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -159,6 +192,7 @@ def test_previews_and_hurried_branches_lose_nothing(seed, monkeypatch):
         (ascent, "PREVIEW_WORK", 0),
         (proving, "LEAST_WORK", 1e-7),
         (pricing, "PER_LOAD_WORK", 0),
+        (search_pricing, "SCARCE_SHARE", 0.5),
     ):
         monkeypatch.setattr(module, name, value)
     monkeypatch.setattr(flat, "MOST_LOSS", math.inf)

@@ -23,8 +23,9 @@ from tdgvrp_core import (
 )
 from tdgvrp_core.testing.brute_force import all_routes
 from tdgvrp_plugins.bounds.flat import flat_tables
+from tdgvrp_plugins.pricers.neighbourhoods import Neighbourhoods
 from tdgvrp_plugins.pricers.points import pricing
-from tdgvrp_plugins.pricers.points.labeller import Labeller
+from tdgvrp_plugins.pricers.points.labeller import Effort, Labeller
 from tdgvrp_plugins.pricers.points.shape import Shape
 from tests.support.cases import REGISTRY, city, crowded_case, line_instance, open_case, problem_of, random_case
 from tests.support.oracle import Oracle
@@ -100,6 +101,26 @@ def test_each_way_of_labelling_points_is_exact(seed, load_is_main, guided, monke
     case = random_case(seed) if seed > 40 else open_case(1 + 3 * (seed % 5))
     assert_exact({"name": "segments", "options": {"ng_size": seed % 4, "lazy_capacity": seed % 3 == 0}}, case, seed)
     assert_reduces(case, True, seed, "every")
+
+
+@pytest.mark.parametrize("seed", range(0, 400, 7))
+def test_cautious_beams_return_only_true_routes(seed, monkeypatch):
+    monkeypatch.setattr(pricing, "MOST_LATE_BEAMS", 0)
+    assert_exact("segments", random_case(seed), seed)
+
+
+@pytest.mark.parametrize("seed", [seed for seed in range(400) if random_case(seed).settings.objective.duration])
+def test_points_alone_charge_for_waiting_exactly_on_flat_tables(seed):
+    problem = random_case(seed).problem()
+    problem = replace(problem, tables=(flat_tables(problem.tables[0]),))
+    routes = all_routes(problem)
+    routes = dict(zip((route.stops for route in routes.routes), routes.costs, strict=True))
+    request, typical = random_request(problem.tables[0], routes, seed, False)
+    shape = Shape(problem.tables[0], request.control)
+    least = min([0, *(reduced_cost(request, *route) for route in routes.items())])
+    for load_is_main in (False, True):
+        labeller = Labeller(shape, Neighbourhoods(shape.least_cost, shape.can_precede, 9), load_is_main, True)
+        assert min(labeller.best_routes(request, Effort())[1], 0) == pytest.approx(least, abs=1e-5 * typical)
 
 
 @pytest.mark.parametrize("seed", range(150))

@@ -49,7 +49,7 @@ class Shared:
     tree: Tree
     typical_cost: float  # of a plan
     cycles: list[Route]  # the routes with repeats that the masters have used, for each pricer to learn from
-    chores: Chores | None  # none with one thread
+    chores: Chores | None
 
 
 class Explorer:

@@ -109,6 +109,7 @@ class Pricing:
                 routes = [Route(kind, tuple(stops)) for stops in result.routes]
                 bound = _at_most_zero(result.bound, pricer.exact)
                 per_load = _at_most_zero(result.bound_per_load, pricer.exact)
+            self._statistics["pricing_in_other_threads"] += control is not self._control
             spent.append(control.work - before)
             return _Answer(routes, bound, per_load, bound == -math.inf or control.work - before >= own_work)
 

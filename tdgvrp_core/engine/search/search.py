@@ -46,6 +46,8 @@ class Search:
         self._root: Node | None = None
         self._bounding_credit = 0.0
         self._chores = Chores()
+        # A pricer of the user's own may expect all its calls in one thread.
+        self._shares_pricing = toolkit.settings.threads > 1 and not toolkit.has_own("pricer")
         self.tree = Tree()
         self.root_seconds: float | None = None
 
@@ -59,7 +61,7 @@ class Search:
             tree=self.tree,
             typical_cost=max(estimate.bound, plan_cost / 2, tolerances.NEAR_ZERO),
             cycles=[],
-            chores=self._chores if self._toolkit.settings.threads > 1 else None,
+            chores=self._chores if self._shares_pricing else None,
         )
         root = self._first_node(estimate)
         self.tree.add([root])
