@@ -51,8 +51,10 @@ def main(
     """Write ten days of 40 to 400 stops, and two lists of bare coordinates. The same seed gives the same files."""
     places = _near_the_middle(_places(extract), radius_km)
     needed = 1 + max(size for trade in TRADES.values() for size in trade.sizes)
+    if len(places) < needed:  # many extracts have few shops and addresses
+        places = _near_the_middle(sorted({*places, *_street_points(extract)}), radius_km)
     if len(places) < needed:
-        raise typer.BadParameter(f"there are {len(places)} shops and addresses within reach, and {needed} are needed")
+        raise typer.BadParameter(f"there are {len(places)} addresses and streets within reach, and {needed} are needed")
     folder.mkdir(parents=True, exist_ok=True)
     _write(folder / "fleet-mixed.csv", MIXED_FLEET)
     town, depot = extract.name.split(".")[0], random.Random(seed).choice(places)
@@ -70,6 +72,16 @@ def _places(extract: Path) -> list[Point]:
     wanted = osmium.filter.KeyFilter("shop", "amenity", "office", "addr:housenumber")
     nodes = osmium.FileProcessor(extract, osmium.osm.NODE).with_filter(wanted)
     return sorted({(node.lat, node.lon) for node in nodes if isinstance(node, osmium.osm.Node)})
+
+
+def _street_points(extract: Path) -> Iterator[Point]:
+    """The middle of each residential street."""
+    wanted = osmium.filter.TagFilter(("highway", "residential"))
+    for way in osmium.FileProcessor(extract).with_locations().with_filter(wanted):
+        if isinstance(way, osmium.osm.Way) and len(way.nodes) > 1:
+            middle = way.nodes[len(way.nodes) // 2]
+            if middle.location.valid():
+                yield middle.lat, middle.lon
 
 
 def _near_the_middle(places: list[Point], radius_km: float) -> list[Point]:
