@@ -86,12 +86,14 @@ def _run_all(cases: list[Case], pythons: dict[str, Path], job: Job, jobs: int) -
 
 
 def _run_in_turn(pythons: dict[str, Path], job: Job, case: Case) -> dict[str, Outcome]:
-    return {solver: _run(python, solver, case, job) for solver, python in pythons.items()}
+    """A fork starts sooner, but is slow to touch each page at first. So beside a baseline, both start afresh."""
+    may_fork = "baseline" not in pythons
+    return {solver: _run(python, solver, case, job, may_fork) for solver, python in pythons.items()}
 
 
-def _run(python: Path, solver: str, case: Case, job: Job) -> Outcome:
+def _run(python: Path, solver: str, case: Case, job: Job, may_fork: bool) -> Outcome:
     job = job | asdict(case) | {"file": str(case.file), "settings": case.settings | job["settings"]}
-    if solver == "tdgvrp":
+    if solver == "tdgvrp" and may_fork:
         return _run_forked(job)
     if solver == "pyvrp":
         instance = read(case.file, **case.options)
