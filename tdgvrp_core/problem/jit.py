@@ -1,18 +1,13 @@
-"""The one decorator that holds Numba's options and its cache."""
+"""The one decorator that holds Numba's options."""
 
-import hashlib
-import inspect
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
 import numba
 from numba.core.errors import NumbaError
 from numba.core.options import DefaultOptions
-from platformdirs import user_cache_path
+
+from tdgvrp_core.problem.kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,16 +41,10 @@ def _compiled(plain: Function, inline: bool, **more: Any) -> Function:
         options["_nrt"] = False
     if inline:
         return cast(Function, numba.njit(plain, forceinline=True, no_cpython_wrapper=True, **options))
-    folder = _cache_folder(Path(inspect.getfile(plain)).parent)
-    if folder is None:
-        return cast(Function, numba.njit(plain, **options))
-    shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return cast(Function, numba.njit(plain, cache=True, **options))
-    except RuntimeError:  # the function has no source file to key a cache on
-        return cast(Function, numba.njit(plain, **options))
-    finally:
-        numba.config.CACHE_DIR = shared
+    compiled: Any = numba.njit(plain, **options)
+    if hasattr(compiled, "_cache") and (on_disk := cache_for(plain)):
+        compiled._cache = on_disk
+    return cast(Function, compiled)
 
 
 def _compiled_once(helper: Function) -> Function:
@@ -71,20 +60,3 @@ def _compiled_once(helper: Function) -> Function:
 
     cast(Any, helper).get_call_template = for_any_values
     return helper
-
-
-@cache
-def _cache_folder(sources: Path) -> Path | None:
-    """A writable folder named after every source that a kernel here may inline: Numba tracks only its own file."""
-    digest = hashlib.sha256(numba.__version__.encode())
-    for file in sorted({*sources.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        text = file.read_bytes()
-        if b"@kernel" in text or b"(NamedTuple)" in text:
-            digest.update(text)
-    folder = Path(os.environ.get("TDGVRP_CACHE") or user_cache_path("tdgvrp")) / "kernels" / digest.hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder

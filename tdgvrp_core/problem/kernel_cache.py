@@ -1,0 +1,100 @@
+"""Keeping compiled kernels on disk. Whatever goes wrong with that costs only the time to compile again."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core.caching import FunctionCache
+from platformdirs import user_cache_path
+
+PLAIN = (bool, int, float, complex, str, bytes, np.generic, np.dtype)
+
+
+class KernelCache(FunctionCache):  # type: ignore[misc]
+    """Numba's own cache raises when a file is damaged or cannot be written, and does not see a constant change."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:
+            with suppress(OSError):
+                self.flush()  # the index may now name a file that holds something else
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        digest = hashlib.sha256()
+        for part in _compiled_in(self._py_func, set()):
+            digest.update(part)
+        return super()._index_key(signature, codegen), digest.hexdigest()
+
+
+def cache_for(function: Any) -> KernelCache | None:
+    """None if there is no folder to write to, or the function has no source file."""
+    if (folder := _cache_folder(Path(function.__code__.co_filename).parent)) is None:
+        return None
+    shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return KernelCache(function)
+    except (RuntimeError, OSError):
+        return None
+    finally:
+        numba.config.CACHE_DIR = shared
+
+
+def _compiled_in(function: Any, seen: set[int]) -> Iterator[bytes]:
+    """Its code, and each constant and kernel that it names, in whatever file they are."""
+    codes = [function.__code__]
+    for code in codes:
+        codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+        yield code.co_code
+        yield from _value(code.co_consts, (), seen)
+        for name in code.co_names:
+            yield from _value(function.__globals__.get(name), code.co_names, seen)
+
+
+def _value(value: object, names: tuple[str, ...], seen: set[int]) -> Iterator[bytes]:
+    if isinstance(value, PLAIN):
+        yield repr(value).encode()
+    elif isinstance(value, np.ndarray):
+        yield value.tobytes()
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from _value(item, names, seen)
+    elif isinstance(value, ModuleType) and names and value.__name__.split(".")[0] not in ("numpy", "numba", "math"):
+        for name in names:
+            yield from _value(vars(value).get(name), tuple(other for other in names if other != name), seen)
+    elif hasattr(value, "py_func") and id(value) not in seen:
+        seen.add(id(value))
+        yield from _compiled_in(value.py_func, seen)
+
+
+@cache
+def _cache_folder(sources: Path) -> Path | None:
+    """A writable folder named after every source that a kernel here may inline: Numba tracks only its own file."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for file in sorted({*sources.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+        text = file.read_bytes()
+        if b"@kernel" in text or b"(NamedTuple)" in text:
+            digest.update(text)
+    folder = Path(os.environ.get("TDGVRP_CACHE") or user_cache_path("tdgvrp")) / "kernels" / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
