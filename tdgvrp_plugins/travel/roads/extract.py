@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import zipfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -25,24 +24,33 @@ def load_streets(path: Path, heavy: bool, control: Control) -> Streets:
         digest = hashlib.file_digest(file, "sha256").hexdigest()[:24]
     folder = Path(os.environ.get("TDGVRP_CACHE") or user_cache_path("tdgvrp")) / "roads"
     cached = folder / f"{digest}-{CACHE_VERSION}-{'heavy' if heavy else 'light'}.npz"
-    with suppress(OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile), cached.open("rb") as file:
+    with suppress(Exception), cached.open("rb") as file:  # a damaged file can fail in many ways, and is made again
         return Streets(**np.load(file))
     streets = _largest_connected_part(_read(path, heavy, control), path)
     with suppress(OSError):  # without a cache it is only slower
-        folder.mkdir(parents=True, exist_ok=True)
-        for old in sorted(folder.iterdir(), key=lambda file: file.stat().st_mtime)[: 1 - CACHED_EXTRACTS]:
-            old.unlink()
-        np.savez(draft := folder / f"{os.getpid()}.npz", **streets._asdict())
-        draft.replace(cached)
+        _keep(streets, cached)
     return streets
+
+
+def _keep(streets: Streets, cached: Path) -> None:
+    cached.parent.mkdir(parents=True, exist_ok=True)
+    for old in sorted(cached.parent.iterdir(), key=lambda file: file.stat().st_mtime)[: 1 - CACHED_EXTRACTS]:
+        old.unlink()
+    draft = cached.with_name(f"{os.getpid()}.npz")
+    try:
+        np.savez(draft, **streets._asdict())
+        draft.replace(cached)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _read(path: Path, heavy: bool, control: Control) -> Streets:
     import osmium  # slow to import, like the others below, and needed only for roads
 
-    with path.open("rb") as file:
-        form = "pbf" if b"OSMHeader" in file.read(32) else ""
-    objects = osmium.FileProcessor(osmium.io.File(str(path.absolute()), form), osmium.osm.NODE | osmium.osm.WAY)
+    content = path.read_bytes()  # osmium opens a file by a narrow name, which on Windows cannot spell every path
+    forms = {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2", b"\xff\xe0": "o5m"}
+    form = "pbf" if b"OSMHeader" in content[:32] else "opl" if path.suffix == ".opl" else forms.get(content[:2], "osm")
+    objects = osmium.FileProcessor(osmium.io.FileBuffer(content, form), osmium.osm.NODE | osmium.osm.WAY)
     objects = objects.with_locations().with_filter(osmium.filter.KeyFilter("highway", "barrier"))
     kinds = {name: index for index, name in enumerate(tags.HIGHWAYS)}
     barriers: set[int] = set()
