@@ -15,6 +15,7 @@ from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import MAX_STOPS, Instance
 from tdgvrp_core.model.methods import METHODS
+from tdgvrp_core.model.rules import TITLES, rules_of
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.registry import Kind, Registry
 
@@ -27,6 +28,8 @@ def _check(settings: Settings, instance: Instance) -> None:
             f"{len(instance.stops):,} customers are more than the {MAX_STOPS:,} that tdgvrp accepts, because its "
             "tables hold every pair of stops; split the day by area"
         )
+    if rules := rules_of(instance):
+        raise InputError(f"this day has {', '.join(TITLES[rule] for rule in sorted(rules))}, which tdgvrp cannot plan")
     if instance.units == "none" and ((settings.objective and settings.objective.emissions) or settings.emission_model):
         raise InputError("this instance has no units, so it has no emissions: choose distance or duration")
     if settings.method == "heuristic":

@@ -4,15 +4,16 @@ Times count from `Instance.day_start`. With `units="metric"` they are hours, len
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.objective import Objective
-from tdgvrp_core.model.record import Record
+from tdgvrp_core.model.record import Record, if_given
 
 MAX_STOPS = 1000
 Id = Annotated[str, Field(min_length=1)]
@@ -65,17 +66,35 @@ class Depot(_Place):
 
 
 class Stop(_Place):
-    """A customer. Service starts within the window; an end left as None is open."""
+    """A customer. Service starts within a window; an end left as None is open. See docs/rules.md for the rest."""
 
     demand: NonNegativeFloat = 0.0
     earliest: float | None = None
     latest: float | None = None
     service: NonNegativeFloat = 0.0
+    pickup: NonNegativeFloat = if_given(0.0)
+    loads: dict[Id, NonNegativeFloat] = if_given({})  # what is delivered, in dimensions other than weight
+    later_windows: tuple[tuple[float, float | None], ...] = if_given(())
+    needs: tuple[Id, ...] = if_given(())
+    penalty: NonNegativeFloat | None = if_given(None)  # the price of leaving it out
+    priority: PositiveInt | None = if_given(None)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _check_window(f"stop {self.id}", self.earliest, self.latest)
+        for earliest, latest in self.windows:
+            _check_window(f"stop {self.id}", earliest, latest)
+        for (_, closes), (opens, _) in pairwise(self.windows):
+            if closes is None or opens is None or opens <= closes:
+                raise ValueError(f"each later window of stop {self.id} must open after the one before has closed")
         return self
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+    @property
+    def windows(self) -> tuple[tuple[float | None, float | None], ...]:
+        """The first window and the later ones."""
+        return ((self.earliest, self.latest), *self.later_windows)
 
 
 class VehicleType(Record):
@@ -89,11 +108,35 @@ class VehicleType(Record):
     latest: float | None = None
     fixed_start: float | None = None
     emission_model: PluginChoice | None = None
+    has: tuple[Id, ...] = if_given(())
+    capacities: dict[Id, NonNegativeFloat] = if_given({})  # for the stops' `loads`; one that is left out has no limit
+    max_stops: PositiveInt | None = if_given(None)
+    max_hours: PositiveFloat | None = if_given(None)
+    max_km: PositiveFloat | None = if_given(None)
+    break_min: NonNegativeFloat = if_given(0.0)
+    break_from: float | None = if_given(None)
+    break_until: float | None = if_given(None)
+    trips: PositiveInt = if_given(1)
+    reload_min: NonNegativeFloat = if_given(0.0)
+    ends_at: str | None = if_given(None)  # a depot's id, or "anywhere"
+    cost_per_km: NonNegativeFloat = if_given(0.0)
+    cost_per_hour: NonNegativeFloat = if_given(0.0)
+    cost_per_day: NonNegativeFloat = if_given(0.0)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _check_window(f"vehicle type {self.name}", self.earliest, self.latest)
+        if self.break_min and (self.break_from is None or self.break_until is None):
+            raise ValueError(f"the break of vehicle type {self.name} needs both break_from and break_until")
+        _check_window(f"the break of vehicle type {self.name}", self.break_from, self.break_until)
         return self
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def meets(self, needs: Iterable[str]) -> bool:
+        """Whether it has all of these tags, in upper or lower case."""
+        return {need.casefold() for need in needs} <= {tag.casefold() for tag in self.has}
 
 
 class Instance(Record):

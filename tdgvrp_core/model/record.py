@@ -2,7 +2,7 @@
 
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 
 class Record(BaseModel):
@@ -13,3 +13,8 @@ class Record(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some fields changed, validated afresh."""
         return type(self)(**{**dict(self), **changes})
+
+
+def if_given(default: Any) -> Any:
+    """A field that is written out only where it differs from its default, so that a day shows only its own rules."""
+    return Field(default, exclude_if=lambda value: value == default)
