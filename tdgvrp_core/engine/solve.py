@@ -14,6 +14,7 @@ from tdgvrp_core.engine.search.crew import Crew
 from tdgvrp_core.engine.search.incumbent import Incumbent
 from tdgvrp_core.engine.search.primal import Primal
 from tdgvrp_core.engine.search.search import Search
+from tdgvrp_core.engine.tables.alike import Pooled, pooled
 from tdgvrp_core.engine.tables.extremes import cost_floor
 from tdgvrp_core.engine.tables.scenario import Scenario
 from tdgvrp_core.engine.tables.tabulation import Reach
@@ -42,6 +43,7 @@ def solve(
     `is_set`), the best plan so far is returned. Raises `InputError` for settings that cannot be honoured, and
     `PluginError` when a plugin fails.
     """
+    instance, _ = pools = pooled(instance)
     toolkit = Toolkit(instance, settings or Settings(), registry or Registry())
     announce = [progress] if progress else []
 
@@ -51,7 +53,7 @@ def solve(
 
     warm_up(toolkit.plugins(), on_compile)
     with _thread_pools().limit(limits=1, user_api="blas"):  # NumPy's own threads would take the search's cores
-        return _Run(instance, toolkit, Limits(toolkit.settings, cancelled), progress).to_end()
+        return _Run(pools, toolkit, Limits(toolkit.settings, cancelled), progress).to_end()
 
 
 @cache
@@ -63,11 +65,11 @@ class _Run:
     """One solve, which can give its result so far at any checkpoint."""
 
     def __init__(
-        self, instance: Instance, toolkit: Toolkit, limits: Limits, progress: Callable[[Progress], None] | None
+        self, pools: Pooled, toolkit: Toolkit, limits: Limits, progress: Callable[[Progress], None] | None
     ) -> None:
-        self._instance, self._toolkit, self._limits, self._progress = instance, toolkit, limits, progress
-        self._settings = toolkit.settings
-        self._fields: dict[str, Any] = {"notes": instance.notes}
+        self._pools, self._toolkit, self._limits, self._progress = pools, toolkit, limits, progress
+        self._instance, self._settings = pools.instance, toolkit.settings
+        self._fields: dict[str, Any] = {"notes": self._instance.notes}
         self._reasons: list[diagnosis.Reason] = []
         self._floor = 0.0
         self._primal: Primal | None = None
@@ -88,7 +90,20 @@ class _Run:
             cause = stop.cause
         except MemoryError:
             cause = "memory-limit"
-        return self._result(cause)
+        result = self._result(cause)
+        is_unexplained = result.status in ("feasible", "unknown") and result.stopped_by is None
+        return result.replace(notes=(*result.notes, self._why_unproved())) if is_unexplained else result
+
+    def _why_unproved(self) -> str:
+        """For a search that ran to its end."""
+        if not self._toolkit.pricers:
+            return "Nothing is proved beyond a simple bound, because the method is heuristic."
+        if not self._toolkit.pricers[0].exact:
+            return f"Nothing is proved, because the pricer '{self._toolkit.pricers[0].name}' is not exact."
+        return (
+            "Warning: the search ended without a proof, because rounding errors are larger than the gap that is left. "
+            "Costs or times of very different sizes cause that; see whether a huge number can be left out."
+        )
 
     def _tabulate(self) -> tuple[Problem, list[Reach]]:
         instance, settings = self._instance, self._settings
@@ -162,7 +177,7 @@ class _Run:
                 fields["root_bound"] = min(search.root_bound, fields["lower_bound"])
         if cause is None and fields["status"] == "feasible" and fields["gap"] <= self._settings.gap * (1 + 1e-6):
             cause = "gap"
-        return Result(
+        result = Result(
             instance=self._instance.name,
             stopped_by=None if fields["status"] == "optimal" else cause,
             settings=self._settings,
@@ -170,3 +185,4 @@ class _Run:
             **self._fields,
             **fields,
         )
+        return self._pools.named(result)

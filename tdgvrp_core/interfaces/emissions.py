@@ -28,6 +28,10 @@ class EmissionModel(Plugin):
         """Tank-to-wheel or well-to-wheel, if known."""
         return None
 
+    def describe_vehicle(self) -> str:
+        """The vehicle that these rates are for, in a few words, for reports."""
+        return self.summary
+
     def fuel_factor(self) -> str | None:
         """The factor from fuel or energy to emissions, in words, for reports."""
         return None

@@ -62,6 +62,7 @@ class EmissionBasis(Record):
     model: str
     fuel_factor: str | None
     scope: Literal["TTW", "WTW"] | None  # tank-to-wheel or well-to-wheel
+    vehicle: str = ""  # in words, such as "a diesel van"
 
 
 class Result(Record):
@@ -105,7 +106,15 @@ class Result(Record):
         percent = math.ceil(self.gap * 100 * 10**digits - 1e-9) / 10**digits  # rounded up, so that it stays true
         return f"at most {percent:.{digits}f}% above the best possible"
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes that need attention."""
+        return tuple(note for note in self.notes if note.startswith("Warning:"))
+
     def __str__(self) -> str:
+        return "\n".join([self._summary(), *self.warnings])
+
+    def _summary(self) -> str:
         if self.objective is None:
             return " ".join([f"{self.status}: no plan after {self.seconds:.2f} s.", *self.reasons])
         proof = "" if self.status == "optimal" else f", {self.verdict}"

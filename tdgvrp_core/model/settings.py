@@ -32,6 +32,7 @@ class Settings(Record):
     heuristics: tuple[PluginChoice, ...] | None = None
     bounds: tuple[PluginChoice, ...] | None = None
     stabilise: bool | None = None  # keep the duals near a centre, instead of taking the LP's
+    strict: bool = False  # refuse a day that has warnings
 
     def with_defaults(self, instance: Instance) -> Self:
         """These settings, with what they leave to the method and to the instance filled in."""

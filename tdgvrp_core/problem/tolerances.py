@@ -2,6 +2,8 @@
 
 # Deadlines are widened by this share of the horizon, so that arriving exactly on one survives rounding.
 TIME = 2e-10
+# And by at least this share of the last time of the day, which is a few steps of a float.
+ROUNDING = 4e-15
 # Likewise capacities, by this share of themselves.
 LOAD = 1e-10
 # The gap that "optimal" allows, and the tighter one at which a node is closed.

@@ -47,6 +47,9 @@ class Cmem(EmissionModel):
     def scope(self) -> Scope:
         return self.options.scope
 
+    def describe_vehicle(self) -> str:
+        return f"a {self.options.fuel.replace('hvo', 'HVO')} truck of {self.options.kerb_weight_kg:,.0f} kg when empty"
+
     def fuel_factor(self) -> str:
         return f"{PER_LITRE[self.options.fuel][self.options.scope]} kg CO2e per litre of {self.options.fuel}"
 

@@ -31,6 +31,12 @@ VEHICLES = {
         (0.03664771, 1.476024, -5.169167, 9.407585), (0.005898859, -0.0160619, 0.05826929), 0, 85
     ),
 }
+IN_WORDS = {
+    "diesel-van": "a diesel van",
+    "electric-van": "an electric van",
+    "rigid-7.5-12t": "a rigid diesel truck of 7.5 to 12 t",
+    "articulated-34-40t": "an articulated diesel truck of 34 to 40 t",
+}
 
 
 class Copert(EmissionModel):
@@ -61,6 +67,9 @@ class Copert(EmissionModel):
 
     def scope(self) -> Scope:
         return self.options.scope
+
+    def describe_vehicle(self) -> str:
+        return IN_WORDS[self.options.vehicle]
 
     def fuel_factor(self) -> str:
         if self.options.vehicle == "electric-van":

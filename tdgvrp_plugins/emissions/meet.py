@@ -46,6 +46,10 @@ class Meet(EmissionModel):
     def scope(self) -> Scope:
         return self.options.scope
 
+    def describe_vehicle(self) -> str:
+        weights = self.options.vehicle.replace("-", " to ").removesuffix("t")
+        return "a diesel van" if self.options.vehicle == "van" else f"a diesel truck of {weights} t"
+
     def fuel_factor(self) -> str:
         return "exhaust CO2 as published" + f", times {self._uplift():.4f} for diesel's supply" * (self._uplift() > 1)
 

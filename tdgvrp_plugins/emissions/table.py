@@ -56,6 +56,9 @@ class Table(EmissionModel):
     def scope(self) -> Scope:
         return self.options.scope
 
+    def describe_vehicle(self) -> str:
+        return f"your own vehicle, running on {self.options.fuel.replace('hvo', 'HVO')}"
+
     def fuel_factor(self) -> str:
         unit = "kWh" if self.options.fuel == "electricity" else f"litre of {self.options.fuel}"
         return f"{self._factor:g} kg CO2e per {unit}"

@@ -40,5 +40,8 @@ class Trl(EmissionModel):
         # The paper calls its factor "carbon"; its size is that of a well-to-wheel CO2e factor.
         return "WTW"
 
+    def describe_vehicle(self) -> str:
+        return "a heavy diesel truck"
+
     def fuel_factor(self) -> str:
         return f"{KG_PER_LITRE} kg CO2e per litre of diesel"

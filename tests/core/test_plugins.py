@@ -160,7 +160,7 @@ def test_what_cannot_be_honoured_is_refused(settings, cause):
 
 
 def test_speeds_outside_the_models_range_are_clamped_with_one_warning():
-    fast, at_limit = (solve(line_instance({"x": 9}, speeds={0: speed, 6: speed + 0.0})) for speed in (130, 90))
+    fast, at_limit = (solve(line_instance({"x": 9}, capacity=9000, speeds={0: speed, 6: speed})) for speed in (130, 90))
     assert fast.objective == pytest.approx(at_limit.objective)
     assert (len(fast.notes), len(at_limit.notes)) == (1, 0)
 

@@ -106,7 +106,7 @@ def test_places_snap_to_the_nearest_point_of_the_connected_streets(tmp_path):
     assert [leg.distance for leg in legs] == pytest.approx([0.6, 0, 5.4], abs=1e-3)
     corners = [(1.1, 0), (2, 0), (2, -1), (0, -1), (0, 0), (0.5, 0)]
     assert np.array(legs[2].path) == pytest.approx(np.array([degrees(*point) for point in corners]), abs=1e-6)
-    [warning] = [note for note in result.notes if note.startswith("Warning:")]
+    [warning] = [note for note in result.warnings if "road" in note]
     assert "1 (0.30 km)" in warning and "D (" not in warning
     assert "OpenStreetMap contributors" in result.attribution
 

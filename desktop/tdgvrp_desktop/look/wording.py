@@ -70,7 +70,7 @@ def effort(result: Result) -> str:
 def basis(result: Result) -> str:
     """How the emissions were estimated."""
     scopes = {"WTW": "well-to-wheel", "TTW": "tank-to-wheel", None: None}
-    models = dict.fromkeys((b.model, scopes[b.scope], b.fuel_factor) for b in result.emission_bases)
+    models = dict.fromkeys((b.vehicle, b.model, scopes[b.scope], b.fuel_factor) for b in result.emission_bases)
     each = "; ".join(", ".join(filter(None, model)) for model in models)
     intensity = result.totals and result.totals.kg_per_tonne_km
     per_tonne_km = f" They come to {intensity:.3f} kg CO2e per tonne-km." if intensity else ""

@@ -160,7 +160,7 @@ class Menus(QObject):
         saving.setToolTip("Compare with the shortest routes that leave as the day starts")
         self._add(menu, "score", f"Score my &own routes{MORE}", window.score_routes)
         menu.addSeparator()
-        self._add(menu, "play", "&Play the day", window.workspace.map.toggle_playing, "Ctrl+Space", "play")
+        self._add(menu, "play", "&Play the day", window.workspace.map.toggle_playing, "Ctrl+Shift+D", "play")
 
     def _view_menu(self, menu: QMenu) -> None:
         window, canvas = self._window, self._window.workspace.map.canvas

@@ -27,7 +27,11 @@ class Rates:
         with blaming(model):
             self._slowest, self._fastest = model.speed_range()
             self.basis = EmissionBasis(
-                vehicle_type=vehicle_type.name, model=model.name, fuel_factor=model.fuel_factor(), scope=model.scope()
+                vehicle_type=vehicle_type.name,
+                model=model.name,
+                fuel_factor=model.fuel_factor(),
+                scope=model.scope(),
+                vehicle=model.describe_vehicle(),
             )
 
     def at(self, speed_kmh: float) -> tuple[float, float]:

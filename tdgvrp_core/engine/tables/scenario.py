@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from tdgvrp_core.engine.tables.huge import without_huge_arcs
 from tdgvrp_core.engine.tables.network import checked_network, mean_speeds
 from tdgvrp_core.engine.tables.rates import Rates
 from tdgvrp_core.engine.tables.tabulation import build_problem
@@ -9,6 +10,9 @@ from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.settings import Settings
+
+LARGEST_VAN_KG = 3500
 
 
 class Scenario:
@@ -24,13 +28,33 @@ class Scenario:
                 "give their models the same scope"
             )
         self.network = network = checked_network(toolkit.travel_model, instance, control)
-        self.problem, self.reaches = build_problem(instance, toolkit.settings, network, self.rates, control)
+        open_ways, closed_notes = without_huge_arcs(network, len(instance.places))
+        self.problem, self.reaches = build_problem(instance, toolkit.settings, open_ways, self.rates, control)
         remarks = dict.fromkeys(note for rates in self.rates for note in rates.notes)
+        notes = [*instance.notes, *toolkit.notes, *network.notes, *closed_notes, *remarks]
+        notes += _too_large_a_truck(instance, toolkit.settings)
+        if toolkit.settings.strict and (warnings := [note for note in notes if note.startswith("Warning:")]):
+            causes = [warning.removeprefix("Warning: ") for warning in warnings]
+            raise InputError("\n  ".join(["a strict run refuses whatever has a warning:", *causes]))
         snaps = [] if network.snap_distances is None else network.snap_distances.tolist()
         self.fields: dict[str, Any] = {
             "emission_bases": bases,
             "traffic": mean_speeds(network),
             "snap_distances": {place.id: snap for place, snap in zip(instance.places, snaps, strict=False)},
             "attribution": network.attribution,
-            "notes": [*instance.notes, *toolkit.notes, *network.notes, *remarks],
+            "notes": notes,
         }
+
+
+def _too_large_a_truck(instance: Instance, settings: Settings) -> list[str]:
+    """The paper's own benchmark has that truck by design."""
+    if instance.units == "none" or settings.emission_model or any(n.startswith("Paper preset") for n in instance.notes):
+        return []
+    small = [kind for kind in instance.vehicle_types if not kind.emission_model and kind.capacity <= LARGEST_VAN_KG]
+    if not small:
+        return []
+    which = "" if len(instance.vehicle_types) == 1 else f" ({', '.join(kind.name for kind in small[:10])})"
+    return [
+        f"Warning: a capacity of {max(kind.capacity for kind in small):,g} kg{which} is scored as a heavy diesel "
+        "truck, the default, which emits several times what a van does. For a van, choose the emission model copert."
+    ]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tdgvrp_core.engine.tables.huge import arc_sums
 from tdgvrp_core.engine.tables.rates import Rates
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.travel import Network
@@ -13,6 +14,8 @@ from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.driving import Roads, reach, tabulate
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import ArcTables, Floats
+
+BUSY_FACTOR = 4  # the time tolerance is that of a day which ends no later than so many times its usual work
 
 
 class Reach(NamedTuple):
@@ -73,10 +76,13 @@ def _vertices(instance: Instance, kind: VehicleType, settings: Settings, roads: 
     latest = np.array([closes, *(closes if stop.latest is None else stop.latest for stop in instance.stops)])
     service = np.array([0.0, *(stop.service for stop in instance.stops)])
     # Once every window is open and the last period has begun, waiting gains nothing. Ending the day as soon as any
-    # route could finish from there keeps the tolerance small when a huge number stands for "no deadline".
-    steady = max(earliest.max(), roads.period_starts[-1])
-    closes = min(closes, steady + service.sum() + len(service) * _longest_drive(roads) + 1.0)
-    tolerance = tolerances.TIME * (max(abs(opens), abs(closes)) or 1.0)
+    # route could finish from there keeps the tables small when a huge number stands for "no deadline".
+    steady, drives = max(earliest.max(), roads.period_starts[-1]), _slowest_drives(roads)
+    closes = min(closes, steady + service.sum() + len(service) * drives.max(initial=0.0) + 1.0)
+    usual_drive = float(np.quantile(drives, 0.25)) if len(drives) else 0.0
+    busy_until = abs(earliest.max()) + service.sum() + len(service) * usual_drive
+    horizon = max(abs(opens), min(abs(closes), BUSY_FACTOR * busy_until or abs(closes)))
+    tolerance = max(tolerances.TIME * (horizon or 1.0), tolerances.ROUNDING * abs(closes))
     return ArcTables(
         first=np.zeros(len(service) ** 2 + 1, np.int64),
         points=np.empty((0, 4)),
@@ -94,9 +100,10 @@ def _vertices(instance: Instance, kind: VehicleType, settings: Settings, roads: 
     )
 
 
-def _longest_drive(roads: Roads) -> float:
-    slowest = np.where(np.isfinite(roads.lengths), roads.lengths, 0.0) / roads.speeds.min(axis=1)[roads.profiles]
-    return float(np.diff(np.concatenate([[0.0], np.cumsum(slowest)])[roads.first_section]).max())
+def _slowest_drives(roads: Roads) -> Floats:
+    """Of the arcs that are open and take any time."""
+    hours = arc_sums(roads.lengths / roads.speeds.min(axis=1)[roads.profiles], roads.first_section)
+    return hours[np.isfinite(hours) & (hours > 0)]
 
 
 def _with_arcs(tables: ArcTables, roads: Roads, control: Control) -> ArcTables:

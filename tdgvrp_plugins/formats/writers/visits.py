@@ -54,7 +54,7 @@ def facts(instance: Instance, result: Result) -> list[tuple[str, str | float]]:
             ("Vehicles", totals.vehicles),
         ]
     for each in result.emission_bases:
-        text = ", ".join(filter(None, basis(result, each.vehicle_type)))
+        text = ", ".join(filter(None, (*basis(result, each.vehicle_type), each.vehicle and f"for {each.vehicle}")))
         listed.append((f"Emissions of {each.vehicle_type}", f"A modelled estimate: {text}"))
     listed += [("Reason", text) for text in result.reasons] + [("Broken rule", text) for text in result.violations]
     listed += [("Roads", result.attribution), *(("Note", text) for text in result.notes)]

@@ -15,7 +15,7 @@ class Direction:
 
     def __init__(self, original: ArcTables, mirrored: bool, control: Control) -> None:
         self.mirrored = mirrored
-        self.tables = tables = _mirror(original, control) if mirrored else original
+        self.tables = tables = _mirror(original, control) if mirrored else _stricter(original)
         self.linger = tables.timed_costs and tables.free_waiting
         fixed_start = original.latest_start <= original.earliest[0]
         # The mirrored sweep starts from the departure. It may be later than a fixed start, by paying for the wait.
@@ -48,6 +48,12 @@ class Direction:
             member[list(row.stops), index] = True
             memory[:, :, index] = self.orient(row.memory)
         return pack(member), pack(memory.reshape(size * size, len(rows)))
+
+
+def _stricter(tables: ArcTables) -> ArcTables:
+    """With half the tolerance in each deadline. The sweep rounds in a route's favour, and must not find one on time
+    that the costing calls late. It still finds every route that needs no tolerance."""
+    return tables._replace(latest=np.maximum(tables.latest - tables.time_tolerance / 2, tables.earliest))
 
 
 def _mirror(tables: ArcTables, control: Control) -> ArcTables:
