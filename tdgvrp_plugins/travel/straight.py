@@ -7,6 +7,8 @@ from pydantic import Field
 from tdgvrp_core import Control, InputError, Instance, Network, PluginOptions, TravelModel
 from tdgvrp_plugins.travel.stepwise import straight_lines
 
+DETOUR_FACTOR = 1.3
+
 
 class Straight(TravelModel):
     """The default for a stop list."""
@@ -15,7 +17,9 @@ class Straight(TravelModel):
     summary = "Straight lines or great circles, lengthened by a detour factor"
 
     class Options(PluginOptions):
-        detour_factor: float = Field(1.3, ge=1, le=10, description="How much longer the road is than the straight line")
+        detour_factor: float = Field(
+            DETOUR_FACTOR, ge=1, le=10, description="How much longer the road is than the straight line"
+        )
 
     options: Options
 

@@ -49,7 +49,7 @@ def turn_on_tiles(planner, url):
 
 
 def test_the_import_preview_maps_columns_and_reports_faults(planner, tmp_path):
-    (tmp_path / "day.csv").write_text("Nr;Ost;y;Masse\nD;0;0;0\n<b>A;10;2;1.200\nB;-5;1;30\n")
+    (tmp_path / "day.csv").write_text("Nr;Ost;y;Waga\nD;0;0;0\n<b>A;10;2;1.200\nB;-5;1;30\n")
     planner.pick_file(tmp_path / "day.csv")
     planner.command("open")
     planner.wait(lambda: planner.window.findChild(ImportDialog))
@@ -60,7 +60,7 @@ def test_the_import_preview_maps_columns_and_reports_faults(planner, tmp_path):
     planner.choose(dialog.boxes[1], "x")
     planner.wait(dialog.import_button.isEnabled)
     planner.choose(dialog.boxes[3], "demand")
-    planner.wait(lambda: "row 3, column D (Masse): '1.200' could be 1200 or 1.2" in dialog.report.toPlainText())
+    planner.wait(lambda: "row 3, column D (Waga): '1.200' could be 1200 or 1.2" in dialog.report.toPlainText())
     planner.choose(dialog.form.fields["decimal"], '"comma"')
     planner.wait(lambda: dialog.verdict.text() == "2 stops, 1 depot, 1 vehicle type")
     planner.type_into(dialog.form.fields["capacity_kg"], "1210")

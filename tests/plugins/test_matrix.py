@@ -29,7 +29,7 @@ from tests.support.cases import REGISTRY, Case, line_instance
 from tests.support.checks import assert_matches_brute_force
 from tests.support.oracle import Oracle
 
-DAY = line_instance({"x": 1}, {"x": 2})
+DAY = line_instance({"x": 9}, {"x": 14})
 BLOCKS = """km,depot,1,2
 depot,0,10,20.5
 1,12,0,5
@@ -131,7 +131,10 @@ def test_a_closed_way_is_not_used(tmp_path):
         (PAIRS + "1,2,5,10,5\n", "given twice"),
         (BLOCKS.replace("1,12,0,5\n2,21,6,0\n\n07", "1,12,0,\n2,21,6,0\n\n07"), "row 3, column D: it is empty"),
         (BLOCKS.replace("09:00", "evening"), "given twice"),
-        (BLOCKS.split("\n\n")[0], "no travel times"),
+        ("0,1\n1,0\n", "needs a row for each of the 3 places; it has 2"),
+        ('{"code": "NoTable", "message": "No table found"}', "OSRM answered with the error NoTable"),
+        ('{"durations": [[0, 1, 2]]}', "from every place to every place"),
+        ("0,9000,9000\n9000,0,9000\n9000,9000,0\n", "are these metres"),
         (PAIRS.replace("20.5", "20,5"), "row 3 has 6 cells"),
         (PAIRS.replace("60", "x"), "closed in only some periods"),
         ("a,b\n1,2\n", "no matrix headed km"),
@@ -148,6 +151,43 @@ def test_a_stop_list_with_a_matrix_needs_no_coordinates(tmp_path, tdgvrp):
     (tmp_path / "s.csv").write_text("id,name,demand\ndepot,,0\n1,A,5\n2,B,5\n")
     code, printed, _ = tdgvrp("solve", tmp_path / "s.csv", "--matrix", tmp_path / "m.csv", "--json")
     assert (code, json.loads(printed)["totals"]["distance"]) == (0, 36)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "km", "said"),
+    [
+        ("0,10,20\n12,0,5\n21,6,0\n", {}, 36, "does not say what it holds, and is read as km"),
+        ("0;10000;20000\n12000;0;5000\n21000;6000;0\n", {"holds": "m"}, 36, None),
+        ("0,5,21\n6,0,12\n20,10,0\n", {"holds": "km", "order": ["2", "1", "depot"]}, 37, None),
+        (BLOCKS.split("\n\n")[2], {}, 28 * 1.3, "has no distances, so they are straight lines"),
+        (
+            "from,to,km,time\n" + "".join(f"{','.join(r.split(',')[:3])},900\n" for r in PAIRS.split()[1:]),
+            {},
+            36,
+            "seconds?",
+        ),
+        ('{"distances": [[0, 1e4, null], [12e3, 0, 5e3], [21e3, 6e3, 0]]}', {}, 36, None),
+    ],
+)
+def test_a_matrix_that_lacks_something(tmp_path, text, options, km, said):
+    (path := tmp_path / "m.csv").write_text(text)
+    settings = Settings(travel_model={"name": "matrix", "options": {"file": path} | options}, emission_model="trl")
+    result = evaluate(DAY, [OwnRoute(stops=["1", "2"])], settings)
+    assert result.totals.distance == pytest.approx(km)
+    assert said in " ".join(result.warnings) if said else not result.warnings
+
+
+def test_a_matrix_without_ids_follows_the_rows_of_the_list(tmp_path, tdgvrp):
+    (tmp_path / "m.csv").write_text("0,7,99\n5,0,50\n50,50,0\n")
+    (tmp_path / "s.csv").write_text("id,demand\na,5\nDEPOT,0\nb,5\n")
+    printed = tdgvrp("solve", tmp_path / "s.csv", "--matrix", tmp_path / "m.csv", "--customers", "1", "--json")[1]
+    assert [leg["distance"] for leg in json.loads(printed)["routes"][0]["legs"]] == [5, 7]
+
+
+def test_the_first_periods_come_again_after_midnight(tmp_path):
+    (path := tmp_path / "m.csv").write_text(PAIRS.replace("07:00,09:00", "00:00,05:00"))
+    night = evaluate(DAY.replace(day_start=22), [OwnRoute(stops=["1"], departures=[3])], matrix(path))
+    assert night.routes[0].legs[0].arrival == pytest.approx(4)
 
 
 def test_very_many_speeds_are_rounded_for_the_emission_model_alone(tmp_path, monkeypatch):

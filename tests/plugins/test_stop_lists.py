@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from tdgvrp_core import InputError, Settings, read, solve
+from tests.support.tables import book, opened
 
 CLEAN = """id,name,lat,lon,demand,earliest,latest,service_min
 DEPOT,Depot,52.09,5.06,0,07:00,19:00,0
@@ -28,21 +29,6 @@ def saved(rows, separator=","):
 
 def changed(change, *columns, rows=ROWS):
     return [rows[0], *([change(c) if i in columns and c else c for i, c in enumerate(row)] for row in rows[1:])]
-
-
-def opened(tmp_path, content, name="stops.csv", **options):
-    (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return read(tmp_path / name, **options)
-
-
-def book(**sheets):
-    made, content = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = made.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    made.save(content)
-    return content.getvalue()
 
 
 def half_day(text):
@@ -173,9 +159,8 @@ def test_every_bad_cell_is_reported_together(tmp_path):
         (saved([ROWS[0], *ROWS[2:]]), "row 2, column E.*this row is the depot"),
         (CLEAN.replace("lat,", "position,"), "no column for Latitude; it has: id, name, position"),
         (saved([[*row, row[4]] for row in ROWS]), "columns E and I are both Demand"),
-        ("id,x,y,type\nD,0,0,depot\nA,1,1,Pick-up\n", "pick-ups are not supported"),
         (CLEAN.split()[0], "no rows under the header"),
-        (b"\xd0\xcf\x11\xe0old", "old .xls workbook"),
+        (b"\xd0\xcf\x11\xe0old", "not an .xls workbook without a password"),
         (book(Stops=TYPED)[:900], "not an .xlsx workbook"),
         (book(Stops=[*TYPED[:2], [*TYPED[2][:4], "=2*600"]]), "sheet Stops, row 3, column E.*formula has no value"),
         (book(Monday=TYPED, Tuesday=TYPED), "several sheets look like stop lists"),
@@ -212,7 +197,8 @@ def test_options_settle_what_is_ambiguous(tmp_path):
         (CLEAN.replace("52.22,5.17", "5.17,52.22"), "Warning: latitude and longitude look swapped for 010."),
         (CLEAN.replace("lat,lon", "y,x"), "look like degrees"),
         (CLEAN.replace("demand", "demand (pallets)"), "the unit 'pallets' of demand is not known"),
-        (CLEAN.replace("demand", "Masse"), "These columns are not used: Masse."),
+        (CLEAN.replace("demand", "Waga"), "Warning: the column 'Waga' is not used, but it holds numbers."),
+        (CLEAN.replace("demand", "Price"), "These columns are not used: Price."),
     ],
 )
 def test_what_looks_wrong_is_noted(tmp_path, text, note):
@@ -237,7 +223,7 @@ def test_a_stop_called_total_is_a_stop_and_a_fleets_total_is_no_vehicle(tmp_path
     (tmp_path / "f.csv").write_text("name,capacity,plate\nvan,1000,AB1\ntruck,3000,CD2\nTotal,4000,\n")
     day = opened(tmp_path, "name,x,y,demand\nDepot,0,0,0\nShell,3,4,10\nTotal,5,1,20\n", fleet=tmp_path / "f.csv")
     assert ([stop.name for stop in day.stops], len(day.vehicle_types)) == (["Shell", "Total"], 2)
-    assert "Warning: these columns of the fleet are not used: plate." in day.notes
+    assert [kind.count for kind in day.vehicle_types] == [1, 1]
 
 
 def test_the_template_solves_as_it_is_and_overwrites_nothing(tmp_path, tdgvrp):

@@ -1,64 +1,160 @@
-"""The tables of vehicle types and of speeds that can go with a stop list."""
+"""The table of vehicles that can go with a stop list: a row for each type, or for each vehicle."""
 
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
-from tdgvrp_core import InputError, Instance, PluginChoice, SpeedProfile, VehicleType
-from tdgvrp_plugins.formats.tables.grid import Row
-from tdgvrp_plugins.formats.tables.table import KG, KMH, Field, Table
+from tdgvrp_core import Depot, InputError, Instance, PluginChoice, VehicleType
+from tdgvrp_plugins.formats.tables import coordinates
+from tdgvrp_plugins.formats.tables.grid import Row, folded, simplified, text_of
+from tdgvrp_plugins.formats.tables.headers.words import ideas_of
+from tdgvrp_plugins.formats.tables.loads import DIMENSIONS
+from tdgvrp_plugins.formats.tables.places import Entry, Home
+from tdgvrp_plugins.formats.tables.table import Table
+from tdgvrp_plugins.formats.tables.times import nights
+from tdgvrp_plugins.formats.tables.times.moments import clock_text
+from tdgvrp_plugins.formats.tables.times.nights import Window
 
-VEHICLE_FIELDS = {
-    "name": Field("Name", "name vehicletype type vehicle id"),
-    "capacity": Field("Capacity", "capacity payload maxload maxweight", KG),
-    "count": Field("Count", "count number available vehicles quantity qty"),
-    "depot": Field("Depot", "depot depotid base home"),
-    "earliest": Field("Earliest", "earliest from shiftstart opens"),
-    "latest": Field("Latest", "latest until to shiftend closes"),
-    "start": Field("Start", "start startat fixedstart starttime departure leave"),
-    "emission_model": Field("Emission model", "emissionmodel emissions model"),
-}
-SPEED_FIELDS = {"start": Field("From", "from start time"), "speed": Field("Speed", "speed kmh mph", KMH)}
+UNLIMITED = {"any", "unlimited", "inf", "unbegrenzt", "illimite", "ilimitado", "illimitato", "onbeperkt"}
+ANYWHERE = {"anywhere", "open", "laststop"}
+ELECTRIC = re.compile(r"\b(b?ev|e[- ]?(van|truck|transporter))\b|ele[ck]?tt?r")
+NO_COUNT = "the vehicles of {rows} have no count, so there are as many as needed. Give a count, or write unlimited."
+NO_MODEL = "the vehicles of {rows} sound electric, but have no emission model. Give copert:vehicle=electric-van."
+LONGEST_SHIFT_HOURS = 24  # a larger number without a unit is minutes
+LONGEST_FIXED_BREAK = 1.5  # hours
+SAME_PLACE = 5e-4  # degrees or km
+LEAST_CAPACITY_KG = 25  # less, without a unit, is more likely tonnes or pallets
 
 
-def read_fleet(table: Table, instance: Instance) -> list[VehicleType]:
+def read_vehicles(table: Table) -> list[Entry]:
+    """Each has one window: its hours."""
     table.require("capacity")
-    if unused := table.unused():
-        table.notes.append(f"Warning: these columns of the fleet are not used: {', '.join(unused[:20])}.")
+    readers: dict[str, Callable[[Row, str], object]] = {
+        **dict.fromkeys(("name", "id", "depot", "ends_at"), table.text),
+        "capacity": table.number,
+        "count": partial(_count, table),
+        **dict.fromkeys(("earliest", "latest", "start", "break_from", "break_until"), table.clock),
+        "window": table.spans,
+        "emission_model": lambda row, field: PluginChoice.parse(table.text(row, field)),
+        "has": table.tags,
+        **dict.fromkeys((*DIMENSIONS, "max_km", "cost_per_hour", "cost_per_day"), table.amount),
+        **dict.fromkeys(("max_stops", "trips"), table.whole_number),
+        **dict.fromkeys(("break_min", "reload_min"), lambda row, field: 60 * table.hours(row, field)),
+        "max_hours": partial(_longest_shift, table),
+        "cost_per_km": partial(_cost_per_km, table),
+    }
+    is_shift, entries = _start_begins_a_shift(table), []
+    for row in table.rows:
+        before, values = len(table.faults), table.record(row, readers)
+        if values is not None and coordinates.kind_of(table) != "none":
+            values |= coordinates.position(table, row)
+        if values is not None and len(table.faults) == before:
+            opens = values.pop("start" if is_shift else "earliest", None)
+            entries.append(
+                Entry(row, values, values.pop("window", None) or [Window(opens, values.pop("latest", None))])
+            )
+    table.finish()
+    return entries
 
-    def time(row: Row, field: str) -> float:
-        return (table.clock(row, field) or 0.0) - instance.day_start
 
-    def model(row: Row, field: str) -> PluginChoice:
-        return PluginChoice.parse(table.text(row, field))
+def with_their_homes(entries: list[Entry], homes: list[Home], usual: Window) -> list[Home]:
+    """The depots, and one for each other place that a vehicle starts from. Such vehicles learn its id."""
+    homes, known = list(homes), len(homes)
+    for _, values, (hours, *_) in (entry for entry in entries if "x" in entry.values):
+        place = {axis: values.pop(axis) for axis in "xy"}
+        away = [math.dist(place.values(), (home.values.get("x", math.inf), home.values.get("y", 0))) for home in homes]
+        ends = [usual_end if end is None else end for end, usual_end in zip(hours, usual, strict=True)]
+        day, _ = nights.working_day(ends[0] or 0.0, ends[1] or 0.0)
+        if min(away, default=math.inf) > SAME_PLACE:
+            homes.append(Home(place | {"id": values.get("depot", f"depot {len(homes) + 1}")}, day))
+            away.append(0.0)
+        index = away.index(min(away))
+        if index >= known:
+            homes[index] = homes[index]._replace(hours=nights.hull([day, homes[index].hours]))
+        values["depot"] = homes[index].values["id"]
+    return homes
 
-    readers = {"name": table.text, "capacity": table.number, "count": table.amount, "depot": table.text}
+
+def vehicle_types(table: Table, entries: list[Entry], instance: Instance, day: Window) -> list[VehicleType]:
     kinds: list[VehicleType] = []
-    for number, row in enumerate(table.rows, 1):
-        fields: dict[str, Any] | None = table.record(
-            row, {**readers, "earliest": time, "latest": time, "start": time, "emission_model": model}
-        )
-        if fields is not None:
-            with table.reading(row):
-                if "depot" not in fields and len(instance.depots) > 1:
-                    raise InputError(f"it needs a depot: one of {', '.join(depot.id for depot in instance.depots)}")
-                kind = VehicleType(fixed_start=fields.pop("start", None), **{"name": f"vehicle {number}"} | fields)
-                instance.replace(vehicle_types=[*kinds, kind])
-                kinds.append(kind)
+    depots_only = instance.first(0)
+    names = Counter(entry.values.get("name") for entry in entries)
+    for number, (row, values, windows) in enumerate(entries, 1):
+        with table.reading(row):
+            name, vehicle = values.pop("name", ""), values.pop("id", "")
+            values["name"] = name if names[name] == 1 or (name and not vehicle) else f"{name} {vehicle}".strip()
+            if "count" not in values and vehicle:
+                values["count"] = 1
+            elif "count" not in values and simplified(table.text(row, "count")) not in UNLIMITED:
+                table.warn(row, NO_COUNT)
+            if "emission_model" not in values and ELECTRIC.search(folded(name or vehicle)):
+                table.warn(row, NO_MODEL)
+            _place(values, instance.depots)
+            _time(table, row, values, windows, day)
+            capacities = {key: values.pop(key) for key in DIMENSIONS if key in values}
+            kind = VehicleType(**values | {"name": values["name"] or f"vehicle {number}"}, capacities=capacities)
+            depots_only.replace(vehicle_types=[*kinds, kind])
+            if kind.capacity < LEAST_CAPACITY_KG and not table.has_unit("capacity"):
+                table.warn(
+                    row, f"'{table.title('capacity')}' is read as kg. If it is in tonnes, add (t) to its header."
+                )
+            kinds.append(kind)
     table.finish()
     return kinds
 
 
-def read_speeds(table: Table, day_start: float) -> SpeedProfile:
-    table.require("start", "speed")
-    steps: dict[float, float] = {}
-    for row in table.rows:
-        with table.reading(row):
-            start, speed = table.clock(row, "start"), table.number(row, "speed")
-            if start is None or any(start - day_start <= earlier for earlier in steps):
-                raise InputError("each period needs a start that is later than the one above")
-            if speed <= 0:
-                raise InputError(f"the speed is {speed:g}, but it must be above zero")
-            steps[start - day_start] = speed
-    table.finish()
-    return (
-        SpeedProfile(starts=tuple(steps), speeds=tuple(steps.values())) if steps else SpeedProfile.rush_hours(day_start)
-    )
+def _start_begins_a_shift(table: Table) -> bool:
+    """A start by itself is fixed. With an end, it is when the shift begins."""
+    if not {"start", "latest"} <= set(table.columns) or "earliest" in table.columns:
+        return False
+    is_fixed = simplified(table.title("start")) == "startat" or "fixed" in ideas_of(table.title("start")).known
+    return not is_fixed and bool(ideas_of(table.title("latest")).known & {"end", "return"})
+
+
+def _count(table: Table, row: Row, field: str) -> int | None:
+    return None if simplified(table.text(row, field)) in UNLIMITED else table.whole_number(row, field)
+
+
+def _longest_shift(table: Table, row: Row, field: str) -> float:
+    hours = table.hours(row, field, longest_clock=LONGEST_SHIFT_HOURS)
+    if hours > LONGEST_SHIFT_HOURS and not table.has_unit(field) and "hours" not in ideas_of(table.title(field)).known:
+        table.warn(row, f"'{table.title(field)}' is read as minutes. Add (min), (h) or (s) to its header.")
+        return hours / 60
+    return hours
+
+
+def _cost_per_km(table: Table, row: Row, field: str) -> float:
+    """A cost for each mile is divided by the mile, where a length would be multiplied."""
+    return table.amount(row, field) / table.fields[field].units.get(table.unit(field), 1) ** 2
+
+
+def _place(values: dict[str, Any], depots: Sequence[Depot]) -> None:
+    """A depot may be given by its name, too."""
+    ids = {simplified(text): depot.id for depot in depots for text in (depot.name, depot.id) if text}
+    for key in ("depot", "ends_at"):
+        if key in values and all(values[key] != depot.id for depot in depots):
+            word = simplified(text_of(values[key]))
+            values[key] = "anywhere" if key == "ends_at" and word in ANYWHERE else ids.get(word, values[key])
+    if "depot" not in values and len(depots) > 1:
+        raise InputError(f"it needs a depot: one of {', '.join(depot.id for depot in depots)}")
+
+
+def _time(table: Table, row: Row, values: dict[str, Any], windows: list[Window], day: Window) -> None:
+    if len(windows) > 1:
+        raise InputError("a vehicle has one shift; give it a break, or a row for each shift")
+    opens, closes = windows[0]
+    if opens is not None and closes is not None and closes < opens and (day.closes or 0) <= 24 and closes > 0:
+        raise InputError(f"the shift {windows[0]} ends before it starts, and no depot is open past midnight")
+    times = dict(zip(("earliest", "latest"), nights.within(day, windows[0]), strict=True))
+    times["fixed_start"] = nights.within(day, Window(values.pop("start", None))).opens
+    pause = nights.within(day, Window(values.pop("break_from", None), values.pop("break_until", None)))
+    if "break_min" not in values and pause.opens is not None and pause.closes is not None:
+        if pause.closes - pause.opens > LONGEST_FIXED_BREAK:
+            raise InputError(f"a break may start from {clock_text(pause.opens)}, but has no length; add break_min")
+        table.warn(row, "the break of {rows} has no length, so it is taken to last from its start to its end.")
+        values["break_min"], pause = round(60 * (pause.closes - pause.opens), 6), Window(pause.opens, pause.opens)
+    times |= {"break_from": pause.opens, "break_until": pause.closes}
+    values |= {key: time - (day.opens or 0.0) for key, time in times.items() if time is not None}

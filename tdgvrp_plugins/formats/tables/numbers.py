@@ -3,11 +3,11 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Literal
 
 from tdgvrp_core import InputError
-from tdgvrp_plugins.formats.tables.grid import UNCOMPUTED, Cell, text_of
+from tdgvrp_plugins.formats.tables.grid import UNCOMPUTED, Cell, Quantity, text_of
 
 Mark = Literal[".", ","]
 GROUPING = re.compile(r"(?<=\d)[ '\u2019\u00a0\u2009\u202f](?=\d{3}(?!\d))")
@@ -16,13 +16,16 @@ FORMS: dict[Mark, re.Pattern[str]] = {
     ".": re.compile(r"[+-]?(([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII),
     ",": re.compile(r"[+-]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)([eE][+-]?\d+)?", re.ASCII),
 }
-UNIT = re.compile(r"(?<=[\d.,])\s*([^\W\d_]+|°)\.?$")
+UNIT = re.compile(r"(?<=[\d.,])\s*([cd]?m[3³]|[^\W\d_]+|°)\.?$")
+SAMPLE = 200  # cells
 
 
 def split_unit(cell: Cell) -> tuple[Cell, str]:
     """`15 min` is 15 and "min"."""
+    if isinstance(cell, Quantity):
+        return cell, cell.unit
     unit = UNIT.search(cell) if isinstance(cell, str) else None
-    return (unit.string[: unit.start()], unit[1].lower()) if unit else (cell, "")
+    return (unit.string[: unit.start()], unit[1].lower().replace("³", "3")) if unit else (cell, "")
 
 
 def marks_in(cells: Iterable[Cell]) -> set[Mark]:
@@ -35,7 +38,7 @@ def marks_in(cells: Iterable[Cell]) -> set[Mark]:
 def number(cell: Cell, mark: Mark | None) -> float:
     """`mark` is the decimal mark, if known. It decides only the cells that can be read both ways."""
     if isinstance(cell, float) and math.isfinite(cell):
-        return cell
+        return float(cell)
     text = _tidy(text_of(cell))
     if mark is None and EITHER.fullmatch(text):
         whole, fraction = text.replace(",", "").replace(".", ""), float(text.replace(",", "."))
@@ -56,3 +59,18 @@ def not_a(what: str, cell: Cell) -> InputError:
 
 def _tidy(text: str) -> str:
     return GROUPING.sub("", unicodedata.normalize("NFKC", text).replace("\u2212", "-"))
+
+
+def mostly_numbers(cells: list[Cell]) -> bool:
+    """With or without a unit."""
+
+    def is_number(cell: Cell) -> bool:
+        text = _tidy(text_of(split_unit(cell)[0]))
+        return isinstance(cell, str | float) and any(form.fullmatch(text) for form in FORMS.values())
+
+    return mostly(is_number, cells)
+
+
+def mostly(test: Callable[[Cell], bool], cells: list[Cell]) -> bool:
+    """One bad cell must be reported, and not hide its column."""
+    return 2 * sum(map(test, cells[:SAMPLE])) >= len(cells[:SAMPLE])

@@ -5,14 +5,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tdgvrp_core import InputError, Instance, OwnRoute, RouteReader
-from tdgvrp_plugins.formats.tables.grid import Row, read_grids
-from tdgvrp_plugins.formats.tables.places import FIELDS as PLACE_FIELDS
-from tdgvrp_plugins.formats.tables.table import Field, Table, header_of
+from tdgvrp_plugins.formats.tables.fields import STOP_FIELDS
+from tdgvrp_plugins.formats.tables.grid import Row
+from tdgvrp_plugins.formats.tables.headers.columns import header_of
+from tdgvrp_plugins.formats.tables.headers.fields import Field
+from tdgvrp_plugins.formats.tables.sources import read_grids
+from tdgvrp_plugins.formats.tables.table import Table
+from tdgvrp_plugins.formats.tables.times.nights import Window, within
 
 FIELDS = {
-    "route": Field("Route", "route routeid routeno routenumber tour trip round driver vehicle"),
+    "route": Field(
+        "Route", "route routeid routeno routenumber tour trip round driver vehicle", "route, driver", "id number name"
+    ),
     "order": Field("Order", "order sequence seq position stoporder"),
-    "stop": Field("Stop", f"{PLACE_FIELDS['id'].names} stop customer"),
+    "stop": Field("Stop", f"{STOP_FIELDS['id'].names} stop customer", "id, number", "stop customer"),
     "stops": Field("Stops", "stops stopids"),
     "vehicle_type": Field("Vehicle type", "vehicletype"),
     "start": Field("Leave", "leave departure depart leaves start starttime"),
@@ -32,10 +38,11 @@ class RouteTable(RouteReader):
 
     name = "table"
     summary = "Routes from a spreadsheet"
-    suffixes = (".xlsx", ".csv", ".tsv", ".txt")
+    suffixes = (".xlsx", ".csv", ".tsv", ".txt", ".xls", ".ods")
 
     def read(self, path: Path, instance: Instance) -> list[OwnRoute]:
-        table = Table(max(read_grids(path), key=lambda grid: header_of(grid, FIELDS)[0]), FIELDS)
+        grids = read_grids(path)
+        table = Table(max(grids, key=lambda grid: (not grid.hidden, header_of(grid, FIELDS)[0])), FIELDS)
         listed = "stop" not in table.columns and "stops" in table.columns
         table.require(*([] if listed else ["route", "stop"]))
         routes: dict[str, list[_Visit]] = {}
@@ -52,11 +59,10 @@ class RouteTable(RouteReader):
 
 def _visits(table: Table, row: Row, instance: Instance, listed: bool) -> list[_Visit]:
     def leaves(row: Row, field: str) -> float:
-        return (
-            (table.clock(row, field) or 0.0) - instance.day_start
-            if instance.units == "metric"
-            else table.number(row, field)
-        )
+        if instance.units == "none":
+            return table.number(row, field)
+        day = Window(instance.day_start, instance.day_start + max(depot.latest for depot in instance.depots))
+        return (within(day, Window(table.clock(row, field))).opens or 0.0) - instance.day_start
 
     fields = table.record(row, {"order": table.number, "vehicle_type": table.text, "start": leaves}) or {}
     order, kind, time = fields.get("order", 0.0), str(fields.get("vehicle_type", "")), fields.get("start")

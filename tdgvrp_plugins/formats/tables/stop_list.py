@@ -1,55 +1,52 @@
 """The reader of planners' spreadsheets."""
 
 import codecs
-import math
+import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
 from pydantic import Field, NonNegativeInt, field_validator
 
-from tdgvrp_core import (
-    Control,
-    InputError,
-    Instance,
-    PluginChoice,
-    PluginOptions,
-    Preview,
-    Reader,
-    SpeedProfile,
-    VehicleType,
-)
-from tdgvrp_plugins.formats.tables.fleet import SPEED_FIELDS, VEHICLE_FIELDS, read_fleet, read_speeds
-from tdgvrp_plugins.formats.tables.grid import Grid, Row, read_grids, text_of
-from tdgvrp_plugins.formats.tables.matrices import read_matrices
-from tdgvrp_plugins.formats.tables.places import FIELDS, read_places
-from tdgvrp_plugins.formats.tables.table import Table, header_of, simplified
+from tdgvrp_core import Instance, PluginOptions, Preview, Reader
+from tdgvrp_plugins.formats.tables.book import LEAST_FIELDS, Book
+from tdgvrp_plugins.formats.tables.day import Day
+from tdgvrp_plugins.formats.tables.fields import DEPOT_FIELDS, SPEED_FIELDS, STOP_FIELDS, VEHICLE_FIELDS
+from tdgvrp_plugins.formats.tables.grid import Grid, Row, text_of
+from tdgvrp_plugins.formats.tables.headers.columns import HEADER_WITHIN, header_of
+from tdgvrp_plugins.formats.tables.sources import read_grids
+from tdgvrp_plugins.formats.tables.table import Choices, Table
 from tdgvrp_plugins.formats.tables.template import template_workbook
+from tdgvrp_plugins.formats.tables.times.clock import zone_named
 from tdgvrp_plugins.formats.text import read_sample
 
 PREVIEW_ROWS = 200
 MOST_ROWS = 10_000
-FLEET_SHEETS, SPEED_SHEETS = ("vehicles", "fleet", "vehicletypes"), ("traffic", "speeds")
 
 
 class StopList(Reader):
-    """One row for each depot and stop. A workbook may also have the sheets Vehicles and Traffic."""
+    """One row for each depot and stop. A workbook may also have the sheets Vehicles, Depots and Traffic."""
 
     name = "stops"
     summary = "A list of stops, from a spreadsheet"
-    suffixes = (".xlsx", ".csv", ".tsv", ".xlsm", ".xls")
+    suffixes = (".xlsx", ".csv", ".tsv", ".xlsm", ".xls", ".ods")
 
     class Options(PluginOptions):
         capacity_kg: float | None = Field(None, gt=0, description="Of every vehicle")
-        fleet: Path | None = Field(None, description="A table of vehicle types, in place of the sheet Vehicles")
+        depot: str | None = Field(None, description="Where the list has none: LAT,LON, or a table of depots; or an id")
+        fleet: Path | None = Field(None, description="A table of vehicles, in place of the sheet Vehicles")
         matrix: Path | None = Field(None, description="Your own distances and times; then coordinates are optional")
         sheet: str | None = Field(None, description="The sheet with the stops")
+        hidden_rows: Literal["plan", "skip"] | None = Field(None, description="Of a filtered workbook")
+        time_zone: str | None = Field(None, description="For times that name a zone, such as Europe/Berlin")
         decimal: Literal["point", "comma"] | None = Field(None, description="Decides whether 1.200 is 1.2 or 1200")
         encoding: str | None = Field(None, description="Of a CSV file that is not Unicode, such as cp1250")
         columns: dict[str, NonNegativeInt | str] = Field(
             {}, description='By header or number, where it cannot be told: {"demand": "Mass", "name": 2}'
         )
+        fleet_columns: dict[str, NonNegativeInt | str] = Field({}, description="The same, for the fleet")
+        ignore: list[str] = Field([], description='Headers that do not matter, in any table: ["Pieces", "Zone"]')
 
         @field_validator("encoding")
         @classmethod
@@ -59,98 +56,81 @@ class StopList(Reader):
             except LookupError:
                 raise ValueError(f"'{name}' is not an encoding; try utf-8, cp1252 or cp1250") from None
 
+        @field_validator("depot", "sheet", mode="before")
+        @classmethod
+        def _as_text(cls, given: object) -> object:
+            return str(given) if isinstance(given, int | Path) else given
+
+        @field_validator("ignore", mode="before")
+        @classmethod
+        def _as_list(cls, given: object) -> object:
+            return given.split(",") if isinstance(given, str) else given
+
+        @field_validator("time_zone")
+        @classmethod
+        def _a_zone(cls, name: str | None) -> str | None:
+            return name if name and zone_named(name) else None
+
     options: Options
 
     def recognises(self, path: Path) -> bool:
-        """A spreadsheet saves tab-separated text as .txt."""
-        lines = [Row(0, list(re.split(r"[\t;,]", line))) for line in read_sample(path).split("\n")[:30]]
-        return path.suffix.lower() != ".json" and header_of(Grid(path, lines), FIELDS)[0] >= 3
+        return _names_columns(path, by_name=True)
+
+    def _might_read(self, path: Path) -> bool:
+        return _names_columns(path, by_name=False)
 
     def read(self, path: Path) -> Instance:
-        grids, matrix = read_grids(path, encoding=self.options.encoding), self.options.matrix
-        table = self._stops(grids)
-        if len(table.rows) > MOST_ROWS:
-            raise table.error(f"there are {len(table.rows):,} rows, more than the limit of {MOST_ROWS:,}")
-        places = read_places(table, need_coordinates=matrix is None)
-        speeds, distances = _sheet(grids, SPEED_SHEETS), None
-        if places.coordinates == "none" and matrix is not None:  # for the map; a closed way is just a long one there
-            km = read_matrices(matrix, [place.id for place in (*places.depots, *places.stops)], Control()).km
-            distances = np.minimum(km, 1e9).tolist()
-        capacity = self.options.capacity_kg or math.ceil(sum(stop.demand for stop in places.stops)) or 1000
-        several = len(places.depots) > 1
-        instance = Instance(
-            name=path.stem,
-            coordinates=places.coordinates,
-            day_start=places.day_start,
-            depots=tuple(places.depots),
-            stops=tuple(places.stops),
-            vehicle_types=tuple(
-                VehicleType(name=f"from {depot.id}", capacity=capacity, depot=depot.id)
-                if several
-                else VehicleType(capacity=capacity)
-                for depot in places.depots
-            ),
-            speed_profiles=(
-                read_speeds(Table(speeds, SPEED_FIELDS), places.day_start)
-                if speeds
-                else SpeedProfile.rush_hours(places.day_start),
-            ),
-            distances=distances,
-            travel_model=PluginChoice(name="matrix", options={"file": str(matrix.absolute())})
-            if matrix
-            else PluginChoice(name="straight"),
-            notes=tuple(places.notes),
+        options, book = self.options, self._book(path)
+        stops, general = self._stops(book), replace(self._choices(), columns={})
+        if len(stops.rows) > MOST_ROWS:
+            raise stops.error(f"there are {len(stops.rows):,} rows, more than the limit of {MOST_ROWS:,}")
+        is_file = bool(options.depot) and os.path.isfile(options.depot or "")  # noqa: PTH113 (it never raises)
+        depots = self._book(Path(options.depot or "")).only("depots") if is_file else None
+        depots = depots or (None if options.depot else book.sheet("depots"))
+        vehicles = self._book(options.fleet).only("fleet") if options.fleet else book.sheet("fleet")
+        speeds = book.sheet("traffic")
+        for_fleet = replace(general, columns=options.fleet_columns, option="fleet_columns")
+        fleet = Table(vehicles, VEHICLE_FIELDS, for_fleet) if vehicles else None
+        if fleet and options.fleet and not fleet.rows:
+            raise fleet.error("there are no vehicles under the header")
+        instance = Day(
+            stops=stops,
+            depots=Table(depots, DEPOT_FIELDS, general) if depots else None,
+            depot=None if is_file else options.depot,
+            fleet=fleet,
+            speeds=Table(speeds, SPEED_FIELDS, general) if speeds else None,
+            matrix=options.matrix,
+            capacity_kg=options.capacity_kg,
+            zone=zone_named(options.time_zone) if options.time_zone else None,
+        ).instance(path.stem)
+        return instance.replace(
+            notes=dict.fromkeys((*instance.notes, *book.warnings(options.sheet is not None))).keys()
         )
-        return self._with_fleet(instance, grids)
 
     def preview(self, path: Path) -> Preview:
-        table = self._stops(read_grids(path, encoding=self.options.encoding))
-        rows = [[text_of(cell) for cell in row.cells] for row in (table.header, *table.rows[:PREVIEW_ROWS])]
+        table = self._stops(self._book(path))
         return Preview(
-            rows=rows,
-            fields={key: field.title for key, field in FIELDS.items()},
+            rows=[table.titles, *([text_of(cell) for cell in row.cells] for row in table.rows[:PREVIEW_ROWS])],
+            fields={key: field.title for key, field in STOP_FIELDS.items()},
             columns={key: column + 1 for key, column in table.columns.items()},
         )
 
     def template(self) -> bytes:
         return template_workbook()
 
-    def _stops(self, grids: list[Grid]) -> Table:
-        options, path = self.options, grids[0].path
-        names = ", ".join(grid.sheet or "" for grid in grids)
-        if options.sheet is not None:
-            grid = _sheet(grids, (simplified(options.sheet),))
-            if grid is None:
-                raise InputError(f"there is no sheet '{options.sheet}'" + f"; there are {names}" * bool(names), path)
-        elif (grid := _sheet(grids, ("stops",))) is None:
-            others = [
-                each for each in grids if each.rows and simplified(each.sheet or "") not in FLEET_SHEETS + SPEED_SHEETS
-            ]
-            lists = [each for each in others if header_of(each, FIELDS)[0] >= 3]
-            if len(lists) > 1:
-                raise InputError(
-                    f"several sheets look like stop lists; choose with the option 'sheet' from {names}", path
-                )
-            grid = (lists or others or grids)[0]
-        return Table(
-            grid, FIELDS, options.columns, "." if options.decimal == "point" else "," if options.decimal else None
-        )
+    def _book(self, path: Path) -> Book:
+        return Book(read_grids(path, encoding=self.options.encoding))
 
-    def _with_fleet(self, instance: Instance, grids: list[Grid]) -> Instance:
-        if self.options.fleet is not None:
-            grids = read_grids(self.options.fleet, encoding=self.options.encoding)
-        grid = _sheet(grids, FLEET_SHEETS) or (grids[0] if self.options.fleet else None)
-        table = grid and Table(grid, VEHICLE_FIELDS)
-        if table and self.options.fleet and not table.rows:
-            raise table.error("there are no vehicles under the header")
-        if table and (kinds := read_fleet(table, instance)):
-            capacity = {"capacity": self.options.capacity_kg} if self.options.capacity_kg else {}
-            return instance.replace(
-                vehicle_types=[kind.replace(**capacity) for kind in kinds], notes=(*instance.notes, *table.notes)
-            )
-        note = "No fleet is listed, so there are as many vehicles as needed, each as large as needed unless set."
-        return instance.replace(notes=(*instance.notes, note))
+    def _stops(self, book: Book) -> Table:
+        return Table(book.stops(self.options.sheet), STOP_FIELDS, self._choices())
+
+    def _choices(self) -> Choices:
+        options = self.options
+        decimal: Literal[".", ","] | None = "." if options.decimal == "point" else "," if options.decimal else None
+        return Choices(options.columns, options.ignore, decimal, options.hidden_rows)
 
 
-def _sheet(grids: list[Grid], names: tuple[str, ...]) -> Grid | None:
-    return next((grid for grid in grids if grid.rows and simplified(grid.sheet or "") in names), None)
+def _names_columns(path: Path, by_name: bool) -> bool:
+    """A spreadsheet saves tab-separated text as .txt."""
+    lines = [Row(0, list(re.split(r"[\t;,]", line))) for line in read_sample(path).split("\n")[:HEADER_WITHIN]]
+    return path.suffix.lower() != ".json" and header_of(Grid(path, lines), STOP_FIELDS, by_name)[0] >= LEAST_FIELDS

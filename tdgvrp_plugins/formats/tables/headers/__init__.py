@@ -1,0 +1,1 @@
+"""From the words of a header to what its column holds."""

@@ -1,0 +1,1 @@
+"""Clock times, windows and durations in cells."""
