@@ -113,17 +113,29 @@ class Registry:
 
     def name_for(self, base: type[Reader | RouteReader | Writer], path: Path) -> str:
         """The plugin for a file: a reader that recognises its content, or else the first with its suffix."""
-        plugins = [cast(type[Reader], entry.plugin) for entry in self.entries(base.kind)]
-        for plugin in plugins if base is Reader and path.is_file() and os.access(path, os.R_OK) else ():
-            if plugin.recognises is not Reader.recognises:
-                with blaming(plugin):
-                    if self.create(Reader, plugin.name).recognises(path):
-                        return plugin.name
-        for plugin in plugins:
-            if path.suffix.lower() in plugin.suffixes:
-                return plugin.name
+        entries = self.entries(base.kind)
+        plugins = [cast(type[Reader], entry.plugin) for entry in entries]
+        readers = plugins if base is Reader and path.is_file() and os.access(path, os.R_OK) else []
+        if sure := self._first_to_claim(readers, "recognises", path):
+            return sure
+        by_suffix = [entry for entry in entries if path.suffix.lower() in cast(type[Reader], entry.plugin).suffixes]
+        # What our own readers only suspect must not take a file from a plugin that was installed for it.
+        if all(entry.origin == "tdgvrp" for entry in by_suffix):
+            ours = [plugin for plugin, entry in zip(readers, entries, strict=False) if entry.origin == "tdgvrp"]
+            if likely := self._first_to_claim(ours, "_might_read", path):
+                return likely
+        if by_suffix:
+            return by_suffix[0].plugin.name
         known = ", ".join(sorted({suffix for plugin in plugins for suffix in plugin.suffixes}))
         raise InputError(f"no {base.kind} knows this kind of file; the installed ones take {known}", path)
+
+    def _first_to_claim(self, readers: Iterable[type[Reader]], question: str, path: Path) -> str | None:
+        for plugin in readers:
+            if getattr(plugin, question, Reader.recognises) is not Reader.recognises:
+                with blaming(plugin):
+                    if getattr(self.create(Reader, plugin.name), question)(path):
+                        return plugin.name
+        return None
 
     def _clash(self, plugin: type[Plugin]) -> str | None:
         if taken := self._entries.get((plugin.kind, plugin.name)):

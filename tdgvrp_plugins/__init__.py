@@ -14,6 +14,7 @@ from tdgvrp_plugins.emissions.meet import Meet
 from tdgvrp_plugins.emissions.table import Table
 from tdgvrp_plugins.emissions.trl import Trl
 from tdgvrp_plugins.formats.dabia import Dabia
+from tdgvrp_plugins.formats.foreign import Foreign
 from tdgvrp_plugins.formats.lera import Lera
 from tdgvrp_plugins.formats.solomon import Solomon
 from tdgvrp_plugins.formats.solutions import ResultRoutes, VrplibRoutes
@@ -50,7 +51,7 @@ def tdgvrp_plugins() -> list[type[Plugin]]:
         *(CapacityCuts, SubsetRowCuts),
         *(PoolMip, RuinRecreate),
         *(ArcBound, Flat),
-        *(Dabia, Lera, Solomon, Vrplib, StopList),
+        *(Dabia, Lera, Solomon, Vrplib, StopList, Foreign),
         *(RouteTable, VrplibRoutes, ResultRoutes),
         *(XlsxSchedule, CsvSchedule, GeoJson, Gpx, VrplibSolution, ResultJson),
     ]

@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from pydantic import Field
+
 from tdgvrp_core import Depot, InputError, Instance, Reader, Stop
 from tdgvrp_plugins.formats.presets import PresetOptions, with_preset
 from tdgvrp_plugins.formats.text import (
@@ -18,6 +20,8 @@ from tdgvrp_plugins.formats.text import (
 )
 
 COLUMNS = ("x", "y", "the demand", "the ready time", "the due date", "the service time")
+TITLES = re.compile("CUST(OMER)?(NO|ID)?XCOORD(INATE)?YCOORD(INATE)?DEMANDREADYTIMEDUE(DATE|TIME)SERVICE(TIME)?")
+NO_CAPACITY = "Warning: this Solomon table has no capacity, so one vehicle could carry every load. Give --capacity."
 Lines = list[tuple[int, str]]
 
 
@@ -27,16 +31,19 @@ class Solomon(Reader):
     name = "solomon"
     summary = "Solomon's VRPTW text files"
     suffixes = (".txt",)
-    Options = PresetOptions
+
+    class Options(PresetOptions):
+        capacity_kg: float | None = Field(None, gt=0, description="For a table of customers with no VEHICLE section")
 
     def recognises(self, path: Path) -> bool:
-        return (
-            re.search(r"^[ \t]*VEHICLE[\s:;,]*$.*^[ \t]*CUSTOMER[\s:;,]*$", read_sample(path), re.I | re.M | re.S)
-            is not None
-        )
+        sample = read_sample(path)
+        sections = re.search(r"^[ \t]*VEHICLE[\s:;,]*$.*^[ \t]*CUSTOMER[\s:;,]*$", sample, re.I | re.M | re.S)
+        return sections is not None or _is_bare_table(numbered_lines(sample))
 
     def read(self, path: Path) -> Instance:
         lines = [(line, text) for line, text in numbered_lines(read_text(path)) if text.strip(";, ")]
+        if _is_bare_table(lines):
+            return self._from_table(lines[1:], path)
         with located(path):
             fleet_at, customers_at = _heading(lines, "VEHICLE"), _heading(lines, "CUSTOMER")
             fleet = _rows(lines[fleet_at + 1 : customers_at])
@@ -51,13 +58,28 @@ class Solomon(Reader):
             rows = _rows(lines[customers_at + 1 :])
             if not rows:
                 raise InputError("the CUSTOMER section has no rows", path, lines[customers_at][0])
-            base, *stops = _places(rows, path)
-            with located(path, rows[0][0]):
-                if base.demand or base.service:
-                    raise InputError("the first row is the depot, so its demand and service time must be 0")
-                depot = Depot(**base.model_dump(exclude={"demand", "service"}))
-                name = lines[0][1].rstrip(";,") if fleet_at else path.stem
-                return with_preset(self.options, name, depot, stops, capacity, vehicles)
+            return self._instance(lines[0][1].rstrip(";,") if fleet_at else path.stem, rows, path, capacity, vehicles)
+
+    def _from_table(self, rows: Lines, path: Path) -> Instance:
+        instance = self._instance(path.stem, rows, path, self.options.capacity_kg, None)
+        return instance if self.options.capacity_kg else instance.replace(notes=(*instance.notes, NO_CAPACITY))
+
+    def _instance(self, name: str, rows: Lines, path: Path, capacity: float | None, vehicles: int | None) -> Instance:
+        base, *stops = _places(rows, path)
+        with located(path, rows[0][0]):
+            if base.demand or base.service:
+                raise InputError("the first row is the depot, so its demand and service time must be 0")
+            depot = Depot(**base.model_dump(exclude={"demand", "service"}))
+            capacity = capacity or sum(stop.demand for stop in stops) or 1.0
+            return with_preset(self.options, name, depot, stops, capacity, vehicles)
+
+
+def _is_bare_table(lines: Lines) -> bool:
+    """Solomon's columns and nothing else, with a due date that is no hour of the day."""
+    if len(lines) < 2 or not TITLES.fullmatch(re.sub(r"[\W_]", "", lines[0][1]).upper()):
+        return False
+    cells = cells_of(lines[1][1])
+    return len(cells) == 1 + len(COLUMNS) and all(map(NUMBER.fullmatch, cells)) and float(cells[5]) > 24
 
 
 def _heading(lines: Lines, word: str) -> int:

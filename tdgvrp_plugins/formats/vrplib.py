@@ -4,10 +4,12 @@ It is parsed here because the `vrplib` package ignores node ids and a wrong DIME
 """
 
 import re
+import statistics
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from tdgvrp_core import Depot, InputError, Instance, Reader, Stop
+from tdgvrp_plugins.formats.foreign import refuse_foreign
 from tdgvrp_plugins.formats.presets import PresetOptions, with_preset
 from tdgvrp_plugins.formats.text import (
     BadLines,
@@ -29,6 +31,7 @@ NODE_SECTIONS = {
     "SERVICE_TIME_SECTION": ("service",),
 }
 NO_DEADLINE = 1e12
+LONGEST_DAY_KM = 720  # at the paper preset's best speed
 
 
 @dataclass
@@ -52,6 +55,7 @@ class Vrplib(Reader):
         return re.search(r"^[ \t]*DIMENSION\s*:", read_sample(path), re.I | re.M) is not None
 
     def read(self, path: Path) -> Instance:
+        refuse_foreign(path)
         with located(path):
             entries = _entries(read_text(path))
             for needed in ("DIMENSION", "CAPACITY", "DEMAND_SECTION"):
@@ -68,19 +72,30 @@ class Vrplib(Reader):
             home = _depot_id(entries, nodes)
             if nodes[home].demand or ("SERVICE_TIME_SECTION" in entries and nodes[home].service):
                 raise InputError(f"node {home} is the depot, so its demand and service time must be 0")
-            if "TIME_WINDOW_SECTION" not in entries and self.options.preset == "paper":
-                raise InputError("there are no time windows to fit to a day; read it with the preset 'classic'")
             fields = nodes[home].model_dump(exclude={"demand", "service"}, exclude_none=True)
             order = [home, *(node for node in nodes if node != home)]
+            distances = _distances(entries, [list(nodes).index(node) for node in order], path)
             return with_preset(
-                self.options,
+                self._options_for("TIME_WINDOW_SECTION" in entries, distances),
                 entries["NAME"].value if "NAME" in entries else path.stem,
                 Depot(**{"latest": NO_DEADLINE} | fields),
                 [nodes[node] for node in order[1:]],
                 values["CAPACITY"],
                 int(values["VEHICLES"]) if "VEHICLES" in values else None,
-                _distances(entries, [list(nodes).index(node) for node in order], path),
+                distances,
             )
+
+    def _options_for(self, has_windows: bool, distances: list[list[float]] | None) -> PresetOptions:
+        """Unless a preset is asked for, a file that cannot be a day in km is read as it is."""
+        options: PresetOptions = self.options
+        is_too_far = distances is not None and 2 * statistics.median(distances[0]) > LONGEST_DAY_KM
+        if "preset" not in options.model_fields_set and (is_too_far or not has_windows):
+            options = options.replace(preset="classic")
+        if has_windows:
+            return options
+        if options.preset == "paper":
+            raise InputError("there are no time windows to fit to a day; read it with the preset 'classic'")
+        return options.replace(rounding=options.rounding or "nearest-whole")  # as EUC_2D is defined
 
 
 def _entries(text: str) -> dict[str, _Entry]:
