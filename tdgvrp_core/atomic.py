@@ -3,9 +3,23 @@
 import os
 import secrets
 import shutil
+import tempfile
 from pathlib import Path
 
 from tdgvrp_core.model.errors import InputError
+
+
+def check_writable(path: Path) -> None:
+    """Try what `replace_file` will need, and change nothing."""
+    target = path.resolve()
+    try:
+        if target.is_file():
+            target.open("ab").close()
+        if target.is_file() or not target.exists():
+            tempfile.TemporaryFile(dir=target.parent).close()
+    except OSError as error:
+        hint = "; is it open in another program?" if target.is_file() else ""
+        raise InputError(f"the file cannot be written: {error.strerror}{hint}", path) from None
 
 
 def replace_file(path: Path, content: bytes) -> None:

@@ -52,10 +52,15 @@ def write(
     registry: Registry | None = None,
 ) -> None:
     """Write a result, in the format of the suffix unless a writer is named. A failure leaves any old file whole."""
-    plugin = able_writer(Path(path), instance, writer, registry or Registry())
+    replace_file(Path(path), rendered(Path(path), instance, result, writer, registry or Registry()))
+
+
+def rendered(
+    path: Path, instance: Instance, result: Result, name: PluginChoice | str | None, registry: Registry
+) -> bytes:
+    plugin = able_writer(path, instance, name, registry)
     with blaming(plugin):
-        content = bytes(plugin.render(instance, result))
-    replace_file(Path(path), content)
+        return bytes(plugin.render(instance, result))
 
 
 def able_writer(path: Path, instance: Instance, name: PluginChoice | str | None, registry: Registry) -> Writer:

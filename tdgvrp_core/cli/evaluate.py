@@ -9,10 +9,11 @@ import typer
 from tdgvrp_core import files
 from tdgvrp_core.cli.flags import OUTPUT, SEARCH, AsJson, Flags, flag, with_flags
 from tdgvrp_core.cli.live import solve_live
-from tdgvrp_core.cli.loading import check_output, load
+from tdgvrp_core.cli.loading import load
+from tdgvrp_core.cli.outputs import check_outputs, write_outputs
 from tdgvrp_core.cli.plugins import registry_with_warnings
 from tdgvrp_core.cli.summary import print_result, print_saving, saving
-from tdgvrp_core.cli.terminal import console
+from tdgvrp_core.cli.terminal import console, say
 from tdgvrp_core.engine.evaluate import evaluate as score
 
 
@@ -28,11 +29,9 @@ def evaluate(
     """Score your own routes, and see what the best plan saves."""
     registry = registry_with_warnings()
     instance, settings = load(file, flags, registry)
-    for path in output or ():
-        check_output(path, instance, [file, routes, flags.fleet, flags.matrix], registry)
+    check_outputs(output or (), instance, [file, routes], flags, registry)
     own = score(instance, files.read_routes(routes, instance, registry=registry), settings, registry=registry)
-    for path in output or ():
-        files.write(path, instance, own, registry=registry)
+    failure = write_outputs(output or (), instance, own, registry)
     if not as_json:
         print_result(console(), instance, own)
     limited = settings.replace(time_limit=settings.time_limit or 60)
@@ -42,7 +41,10 @@ def evaluate(
         saved = saving(own.totals, best.totals) if own.totals and best and best.totals else None
         both = {"own": own.model_dump(mode="json"), "optimised": best and best.model_dump(mode="json")}
         print(json.dumps(both | {"saving": saved}, indent=2))
+        for warning in own.warnings:
+            say(warning)
     elif best:
         print_saving(console(), instance, own, best)
     if outcome:
-        outcome.exit(0)
+        outcome.exit(failure)
+    raise typer.Exit(failure)

@@ -58,6 +58,8 @@ def read_plan(path: Path) -> Plan:
         axes[name] = values if isinstance(values, list) else [values]
         if name in ("fleet", "roads", "matrix"):
             axes[name] = [path.parent / str(value) for value in axes[name]]
+        if name == "depot":
+            axes[name] = [str(file if (file := path.parent / str(v)).is_file() else v) for v in axes[name]]
     return Plan(
         [file for pattern in patterns for file in matching(pattern, path.parent)], axes, out and path.parent / out
     )

@@ -42,8 +42,14 @@ class Flags:
     capacity: Annotated[float | None, flag(PROBLEM, "Q", "The capacity of every vehicle.")] = None
     start: Annotated[str | None, flag(PROBLEM, "HH:MM", "Every vehicle leaves at exactly this time.")] = None
     fleet: Annotated[Path | None, flag(PROBLEM, "FILE", "A table of vehicle types, for a stop list.")] = None
+    depot: Annotated[
+        str | None, flag(PROBLEM, "LAT,LON", "For a stop list without one. Or a table of depots, or the id of a row.")
+    ] = None
     roads: Annotated[Path | None, flag(PROBLEM, "FILE", "Drive on the roads of this OpenStreetMap extract.")] = None
     matrix: Annotated[Path | None, flag(PROBLEM, "FILE", "Your own distances and travel times.")] = None
+    strict: Annotated[
+        bool | None, typer.Option("--strict", rich_help_panel=PROBLEM, help="Refuse a day that has warnings.")
+    ] = None
     method: Annotated[
         Literal["fast", "paper", "heuristic"] | None, flag(SEARCH, None, "A set of plugins; fast by default.")
     ] = None
@@ -78,11 +84,18 @@ def with_repeated_flags(command: Command) -> Command:
     for parameter in inspect.signature(Flags).parameters.values():
         kind, option = get_args(parameter.annotation)
         one = get_args(kind)[0]
+        if one is bool:  # a switch holds for every setting
+            repeated.append(parameter)
+            continue
         one = one if one in (int, float, Path) else str
         if parameter.name in SEVERAL:
             option = flag(PLUGINS, "NAME", "One setting: NAME, NAME+NAME or none.")
         repeated.append(parameter.replace(annotation=Annotated[list[one] | None, option]))  # type: ignore[valid-type]
-    return _spread(command, repeated, lambda given: {name: values for name, values in given.items() if values})
+    return _spread(command, repeated, _given_lists)
+
+
+def _given_lists(given: dict[str, Any]) -> dict[str, list[Any]]:
+    return {name: [values] if values is True else values for name, values in given.items() if values}
 
 
 def _spread(command: Command, shared: list[inspect.Parameter], gather: Callable[[dict[str, Any]], object]) -> Command:

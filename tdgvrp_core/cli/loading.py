@@ -19,26 +19,20 @@ from tdgvrp_core.registry import Registry
 
 def load(file: Path, flags: Flags, registry: Registry) -> tuple[Instance, Settings]:
     project = _opened(file, flags, registry)
-    instance, settings = _overridden(project.instance, flags), _settings(project.settings, flags)
+    instance, settings = _overridden(project.instance, flags), _settings(project, flags)
     travel = settings.with_defaults(instance).travel_model
-    if flags.speeds is not None and travel and registry.create(TravelModel, travel).own_speeds:
+    if flags.speeds is not None and travel and _has_own_speeds(registry.create(TravelModel, travel), instance):
         raise InputError(f"--speeds would have no effect: the travel model '{travel.name}' has its own speeds")
     return instance, settings
 
 
-def check_output(output: Path, instance: Instance, inputs: list[Path | None], registry: Registry) -> None:
-    """Refuse now what would otherwise fail after a long solve."""
-    if output.is_dir() or not output.parent.is_dir():
-        raise InputError("this is a folder" if output.is_dir() else "its folder does not exist", output)
-    if output.exists() and any(file and file.exists() and output.samefile(file) for file in inputs):
-        raise InputError("--output would overwrite the input file", output)
-    if Project.recognises(output):
-        raise InputError("--output would overwrite a project", output)
-    files.able_writer(output, instance, None, registry)
+def _has_own_speeds(model: TravelModel, instance: Instance) -> bool:
+    """A matrix of distances alone has none."""
+    return model.own_speeds and not (hasattr(model, "_uses_profile") and model._uses_profile(instance))
 
 
 def _opened(file: Path, flags: Flags, registry: Registry) -> Project:
-    options: dict[str, Any] = {name: value for name in ("preset", "fleet") if (value := getattr(flags, name))}
+    options: dict[str, Any] = {name: value for name in ("preset", "fleet", "depot") if (value := getattr(flags, name))}
     if flags.reader is None and Project.recognises(file):
         if options:
             raise InputError(f"--{next(iter(options))} does not apply to a project", file)
@@ -50,11 +44,14 @@ def _opened(file: Path, flags: Flags, registry: Registry) -> Project:
         raise InputError(f"--{foreign[0]} does not apply to a file of the reader '{name}'", file)
     if flags.matrix and "matrix" in takes:  # a stop list without coordinates needs it to be read at all
         options["matrix"] = flags.matrix
+    if flags.capacity is not None and 0 < flags.capacity < math.inf and "capacity_kg" in takes:
+        options["capacity_kg"] = flags.capacity  # or the reader would warn that there is none
     return Project(instance=files.read(file, reader=name, registry=registry, **choice.options | options))
 
 
-def _settings(saved: Settings, flags: Flags) -> Settings:
-    plain = ("waiting", "time_limit", "gap", "threads", "seed", "columns_per_stop")
+def _settings(project: Project, flags: Flags) -> Settings:
+    saved = project.settings
+    plain = ("waiting", "time_limit", "gap", "threads", "seed", "columns_per_stop", "strict")
     given: dict[str, Any] = {name: getattr(flags, name) for name in plain} | {"memory_limit_mb": flags.memory_limit}
     given["objective"] = None if flags.objective is None else parse_objective(flags.objective)
     given["stabilise"] = None if flags.stabilise is None else flags.stabilise == "yes"
@@ -67,6 +64,8 @@ def _settings(saved: Settings, flags: Flags) -> Settings:
         if file := getattr(flags, name):
             known = saved.travel_model if saved.travel_model and saved.travel_model.name == name else None
             choice = given["travel_model"] or known or PluginChoice(name=name)
+            if (own := project.instance.travel_model) and own.options.get("file") == str(file.absolute()):
+                choice = choice.replace(options=own.options | choice.options)  # what the reader learned of the file
             if choice.name != name:
                 raise InputError(f"--{name} asks for the travel model '{name}', but '{choice.name}' is asked for too")
             given["travel_model"] = choice.replace(options=choice.options | {"file": str(file.absolute())})

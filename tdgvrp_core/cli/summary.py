@@ -17,10 +17,11 @@ STOPPED = {
 
 
 def print_result(console: Console, instance: Instance, result: Result) -> None:
-    """The routes come first, so that the verdict is what stays on the screen."""
+    """The routes come first, so that the verdict and the warnings are what stay on the screen."""
     console.print(plain(f"{instance.name or 'Instance'}: {_count(len(instance.stops), 'stop')}"), style="bold")
     for note in result.notes:
-        console.print(plain(note), style="yellow" if note.startswith("Warning:") else "dim")
+        if note not in result.warnings:
+            console.print(plain(note), style="dim")
     for number, route in enumerate(result.routes, 1):
         kind = f" ({route.vehicle_type})" if len(instance.vehicle_types) > 1 else ""
         console.print(plain(f"\nRoute {number}{kind}: {_amounts(instance, route.totals)}"), style="bold")
@@ -30,11 +31,13 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
     console.print(f"\n{_verdict(result)}", style=f"bold {colour}")
     for reason in (*result.reasons, *result.violations):
         console.print(plain(f"- {reason}"))
+    for warning in result.warnings:
+        console.print(plain(warning), style="yellow")
     if result.totals is not None:
         console.print(f"Total: {_amounts(instance, result.totals)}, {_count(result.totals.vehicles, 'vehicle')}")
         if result.totals.kg_per_tonne_km is not None:
             console.print(f"That is {result.totals.kg_per_tonne_km:.3f} kg CO2e per tonne-km.")
-        for basis in dict.fromkeys((b.model, b.scope, b.fuel_factor) for b in result.emission_bases):
+        for basis in dict.fromkeys((b.vehicle, b.model, b.scope, b.fuel_factor) for b in result.emission_bases):
             console.print(plain(f"Emissions are a modelled estimate: {', '.join(filter(None, basis))}"), style="dim")
     if result.attribution:
         console.print(plain(f"Roads: {result.attribution}"), style="dim")
