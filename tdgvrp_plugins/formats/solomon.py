@@ -7,6 +7,9 @@ from pydantic import Field
 
 from tdgvrp_core import Depot, InputError, Instance, Reader, Stop
 from tdgvrp_plugins.formats.presets import PresetOptions, with_preset
+from tdgvrp_plugins.formats.tables.remarks import remarks
+from tdgvrp_plugins.formats.tables.solomon_table import places_in, solomon_table
+from tdgvrp_plugins.formats.tables.table import Table
 from tdgvrp_plugins.formats.text import (
     NUMBER,
     BadLines,
@@ -20,7 +23,6 @@ from tdgvrp_plugins.formats.text import (
 )
 
 COLUMNS = ("x", "y", "the demand", "the ready time", "the due date", "the service time")
-TITLES = re.compile("CUST(OMER)?(NO|ID)?XCOORD(INATE)?YCOORD(INATE)?DEMANDREADYTIMEDUE(DATE|TIME)SERVICE(TIME)?")
 NO_CAPACITY = "Warning: this Solomon table has no capacity, so one vehicle could carry every load. Give --capacity."
 Lines = list[tuple[int, str]]
 
@@ -38,12 +40,12 @@ class Solomon(Reader):
     def recognises(self, path: Path) -> bool:
         sample = read_sample(path)
         sections = re.search(r"^[ \t]*VEHICLE[\s:;,]*$.*^[ \t]*CUSTOMER[\s:;,]*$", sample, re.I | re.M | re.S)
-        return sections is not None or _is_bare_table(numbered_lines(sample))
+        return sections is not None or solomon_table(path) is not None
 
     def read(self, path: Path) -> Instance:
         lines = [(line, text) for line, text in numbered_lines(read_text(path)) if text.strip(";, ")]
-        if _is_bare_table(lines):
-            return self._from_table(lines[1:], path)
+        if table := solomon_table(path):
+            return self._from_table(table, path)
         with located(path):
             fleet_at, customers_at = _heading(lines, "VEHICLE"), _heading(lines, "CUSTOMER")
             fleet = _rows(lines[fleet_at + 1 : customers_at])
@@ -58,28 +60,23 @@ class Solomon(Reader):
             rows = _rows(lines[customers_at + 1 :])
             if not rows:
                 raise InputError("the CUSTOMER section has no rows", path, lines[customers_at][0])
-            return self._instance(lines[0][1].rstrip(";,") if fleet_at else path.stem, rows, path, capacity, vehicles)
+            places = _places(rows, path)
+            with located(path, rows[0][0]):
+                return self._instance(lines[0][1].rstrip(";,") if fleet_at else path.stem, places, capacity, vehicles)
 
-    def _from_table(self, rows: Lines, path: Path) -> Instance:
-        instance = self._instance(path.stem, rows, path, self.options.capacity_kg, None)
-        return instance if self.options.capacity_kg else instance.replace(notes=(*instance.notes, NO_CAPACITY))
+    def _from_table(self, table: Table, path: Path) -> Instance:
+        capacity = self.options.capacity_kg
+        with located(path):
+            instance = self._instance(path.stem, places_in(table), capacity, None)
+        return instance.replace(notes=(*instance.notes, *remarks(table), *([] if capacity else [NO_CAPACITY])))
 
-    def _instance(self, name: str, rows: Lines, path: Path, capacity: float | None, vehicles: int | None) -> Instance:
-        base, *stops = _places(rows, path)
-        with located(path, rows[0][0]):
-            if base.demand or base.service:
-                raise InputError("the first row is the depot, so its demand and service time must be 0")
-            depot = Depot(**base.model_dump(exclude={"demand", "service"}))
-            capacity = capacity or sum(stop.demand for stop in stops) or 1.0
-            return with_preset(self.options, name, depot, stops, capacity, vehicles)
-
-
-def _is_bare_table(lines: Lines) -> bool:
-    """Solomon's columns and nothing else, with a due date that is no hour of the day."""
-    if len(lines) < 2 or not TITLES.fullmatch(re.sub(r"[\W_]", "", lines[0][1]).upper()):
-        return False
-    cells = cells_of(lines[1][1])
-    return len(cells) == 1 + len(COLUMNS) and all(map(NUMBER.fullmatch, cells)) and float(cells[5]) > 24
+    def _instance(self, name: str, places: list[Stop], capacity: float | None, vehicles: int | None) -> Instance:
+        base, *stops = places
+        if base.demand or base.service:
+            raise InputError("the first row is the depot, so its demand and service time must be 0")
+        depot = Depot(**base.model_dump(exclude={"demand", "service"}))
+        capacity = capacity or sum(stop.demand for stop in stops) or 1.0
+        return with_preset(self.options, name, depot, stops, capacity, vehicles)
 
 
 def _heading(lines: Lines, word: str) -> int:

@@ -134,6 +134,13 @@ def test_an_ordinary_file_is_proved(command, field, value, solved):
     assert (result["status"], result["totals"][field]) == ("optimal", pytest.approx(value, abs=0.005))
 
 
+def test_a_solomon_table_with_a_title_quotes_and_a_total(tmp_path):
+    plain = (CASES / "solomon_as_csv.csv").read_text()
+    (tmp_path / "s.csv").write_text("C101\n" + plain.replace("DEMAND", '"DEMAND"') + "Total,,,21,,,\n")
+    assert read(tmp_path / "s.csv").places == read(CASES / "solomon_as_csv.csv").places
+    assert read(tmp_path / "s.csv").notes[0].startswith("Paper preset")
+
+
 def test_what_those_files_hold(tmp_path):
     [van] = (day := read(CASES / "plain.csv", fleet=CASES / "fleet_prefixed.csv")).vehicle_types
     assert (van.name, van.capacity, van.count, window(day, van), van.fixed_start) == ("V1", 800, 1, "08:00-16:00", None)

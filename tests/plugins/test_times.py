@@ -89,6 +89,7 @@ def test_a_vehicle_of_the_night_shift(tmp_path):
         ("from_sec,to_sec", "34200,50400", False),
         ("from (h),to (h)", "9.5,14", False),
         ("from,to", "46083.39583333,46083.58333333", False),
+        ("from,to", '2 March 2026 09:30,"Mar 2, 2026 2:00 PM"', False),
         ("from,to", "1772443800,1772460000", True),
         ("from,to", "2026-03-01 09:30,2026-03-02 14:00", False),
     ],

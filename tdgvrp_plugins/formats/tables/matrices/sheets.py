@@ -1,6 +1,7 @@
 """Matrices in a table: as square blocks, with or without ids, or as one row for each pair."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -100,8 +101,7 @@ def _is_bare(grid: Grid) -> bool:
     return size > 1 and all(
         not any(cell != "" for cell in row.cells[size:])
         and len(row.cells) >= size
-        and text_of(row.cells[index]).strip("0.,") == ""
-        and row.cells[index] != ""
+        and re.fullmatch(r"0([.,]0*)?([eE][+-]?0+)?", text_of(row.cells[index]))
         for index, row in enumerate(grid.rows)
     )
 

@@ -15,6 +15,11 @@ DATE = r"\d{1,4}(?:-\d{1,2}-|/\d{1,2}/|\.\d{1,2}\.)\d{1,4}"
 ZONE_NAME = "|".join(sorted(ZONES, key=len, reverse=True))
 ZONED = re.compile(rf"(?i)(.*?[\dm.])\s*({ZONE_NAME})?\s*(?:([+-])(\d\d?)(?::?(\d\d))?)?")
 DATED = re.compile(rf"({DATE}),?[ T]\s*(\d.*)")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+NAMED_MONTH = re.compile(
+    r"(?i)(?:[a-z]+,? (?=\d.* [a-z]{3}|[a-z]))?(?:(?P<before>[a-z]{3,9})\.? )?(?P<day>\d\d?)\.?"
+    r"(?(before)|[ -](?P<after>[a-z]{3,9})\.?),?[ -](?P<year>\d{4}|\d\d),? (?:at )?(?P<time>\d.*)"
+)
 OCLOCK = re.compile(r"(?i)\s*(uhr|uur|hrs?|hs|h|u)\.?$")
 NAMED_TIMES = {"noon": 12.0, "midday": 12.0, "midi": 12.0, "mittag": 12.0, "midnight": 24.0, "minuit": 24.0}
 SERIAL_DAYS, UNIX_SECONDS = (30_000, 80_000), (1e9, 5e9)  # numbers that are dates, in a spreadsheet or in a program
@@ -55,7 +60,7 @@ def moment_of(cell: Cell) -> Moment:
         return _from_number(float(text.replace(",", ".")))
     if re.fullmatch(r"\d{1,2}[.,]\d\d?", text):
         raise InputError(f"'{text}' could be hours and minutes, or a fraction of an hour; write it like 08:30")
-    dated = DATED.fullmatch(text)
+    dated = DATED.fullmatch(_with_month_as_number(text))
     clock, offset = _without_zone(dated[2] if dated else text, is_dated=bool(dated))
     try:
         return Moment(_clock_hours(clock), dated and _date(dated[1]), offset)
@@ -92,6 +97,14 @@ def _from_number(value: float) -> Moment:
         return moment_of(datetime.datetime.fromtimestamp(seconds, datetime.UTC))
     since = datetime.timedelta(seconds=round(value * 86400))
     return moment_of(since if value < 1 else SPREADSHEET_DAY_ZERO + since)
+
+
+def _with_month_as_number(text: str) -> str:
+    """`2 March 2026 08:30` and `Mar 2, 2026 8:30 AM` get a date in the ISO form."""
+    named = NAMED_MONTH.fullmatch(text)
+    if not named or (month := (named["before"] or named["after"])[:3].lower()) not in MONTHS:
+        return text
+    return f"{2000 + int(named['year']) % 100}-{MONTHS.index(month) + 1}-{named['day']} {named['time']}"
 
 
 def _date(text: str) -> Date:
