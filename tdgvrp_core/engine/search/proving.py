@@ -28,6 +28,7 @@ LEAST_WORK, WORK_SHARE, PATIENT_AFTER, LAST_PATIENCE = 0.3, 0.4, 1000.0, 3.0
 SMALL_DAY = 150  # stops; beyond them the least work, which is for each vehicle type, grows with the square
 # The duals shrink by at least this share after exact pricing was given up, and by this factor less after a success.
 GIVEN_UP_SHARE, DECAY = 0.005, 0.4
+GIVEN_UP_GAP = 0.25  # of a wide gap, which the next report gives away to be sure of a bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ class Prover:
             self._unseen *= DECAY
         elif not proof.given_up:
             self._unseen += SHRINK_MARGIN * self._worth(proof, least, vehicles)
-        self._learn(proof)
+        self._learn(node, proof)
         return proof
 
     def conclude(self, node: Node, duals: Duals, missing: float, vehicles: float, hurried: bool) -> Proof:
@@ -86,7 +87,7 @@ class Prover:
         if not proof.given_up:
             self._unseen = SHRINK_MARGIN * self._worth(proof, least, vehicles)
         if not (hurried and proof.given_up):
-            self._learn(proof)
+            self._learn(node, proof)
         return proof
 
     def _worth(self, proof: Proof, least: float, vehicles: float) -> float:
@@ -116,8 +117,10 @@ class Prover:
         node.raise_bound(shrunk.value + least)
         return Proof(shrunk, shrunk.value + least, routes, self._last_work, given_up), least + give
 
-    def _learn(self, proof: Proof) -> None:
+    def _learn(self, node: Node, proof: Proof) -> None:
         least = GIVEN_UP_SHARE * abs(proof.duals.value)
+        if proof.given_up and (gap := self._incumbent.cutoff - node.bound) > WIDE_GAP * proof.duals.value:
+            self._unseen = max(self._unseen, GIVEN_UP_GAP * min(gap, proof.duals.value))
         if proof.given_up:
             self.too_hard = min(max(2 * self.too_hard, least), 10 * least)
         else:
