@@ -53,10 +53,17 @@ def _is_damaged_utf8(data: bytes) -> bool:
 def _code_page(data: bytes) -> str:
     """Detectors often take a few accents among figures for another code page, so Western text is tried first."""
     western = data.decode("cp1252", errors="replace")
-    letters = {char.lower() for char in set(western) if not char.isascii()} - set(WESTERN_SIGNS)
-    if any(letters <= set(alphabet) for alphabet in WESTERN_ALPHABETS) and not re.search(r"[\xc0-\xff]{4}", western):
+    if _is_western(western):
         return "cp1252"
+    is_foreign_to_windows = all("\N{REPLACEMENT CHARACTER}" in data.decode(page, "replace") for page in CODE_PAGES[:2])
+    if is_foreign_to_windows and _is_western(data.decode("mac_roman")):
+        return "mac_roman"
     import chardet  # slow to import, and rarely needed
 
     lines = b"\n".join(line for line in data.splitlines() if not line.isascii())[:100_000]
     return codecs.lookup(chardet.detect(lines, include_encodings=CODE_PAGES)["encoding"] or "cp1252").name
+
+
+def _is_western(text: str) -> bool:
+    letters = {char.lower() for char in set(text) if not char.isascii()} - set(WESTERN_SIGNS)
+    return any(letters <= set(alphabet) for alphabet in WESTERN_ALPHABETS) and not re.search(r"[\xc0-\xff]{4}", text)
