@@ -111,6 +111,11 @@ def test_places_snap_to_the_nearest_point_of_the_connected_streets(tmp_path):
     assert "OpenStreetMap contributors" in result.attribution
 
 
+def test_a_stop_far_from_every_road_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"comes near 2 \(\d+\.\d+ km\)"):
+        solve(day_at((0, 0), (2, 0), (1, 12)), roads(block(tmp_path / "a.osm", {})))
+
+
 def test_swapped_coordinates_are_pointed_out(tmp_path):
     day, settings = day_at((0, 0), (2, 0), (1, 1)), roads(block(tmp_path / "a.osm", {}))
     one = day.replace(stops=[day.stops[0], day.stops[1].replace(x=day.stops[1].y, y=day.stops[1].x)])

@@ -29,7 +29,7 @@ from tdgvrp_plugins.travel.roads.tags import CLASSES, HIGHWAYS
 ATTRIBUTION = "\N{COPYRIGHT SIGN} OpenStreetMap contributors"
 SHARE_OF_LIMIT = (0.9, 0.85, 0.8, 0.7)  # by class: what junctions and bends leave of a speed limit in free flow
 STEPS_PER_KMH = 10  # sections with the same rounded speed share a profile
-OFF_THE_MAP_KM = 25.0
+OFF_THE_MAP_KM, NO_ROAD_KM = 25.0, 5.0  # from the roads: for all places, and for any one
 CONGESTION = "The share of the free-flow speed from each clock time on"
 
 
@@ -155,6 +155,12 @@ class Roads(TravelModel):
         if (snaps > OFF_THE_MAP_KM).all():
             advice = "latitude and longitude look swapped" if swapped.any() else "is it the right extract?"
             raise InputError(f"every place is over {OFF_THE_MAP_KM:g} km from its roads: {advice}", self.options.file)
+        if (lost := far & ~swapped & (snaps > NO_ROAD_KM)).any():
+            raise InputError(
+                f"no road that joins the other places comes near {listed(lost)}; correct the coordinates, use a "
+                "larger extract, or raise the option far_snap_km",
+                self.options.file,
+            )
         warnings = [f"Warning: latitude and longitude look swapped for {listed(swapped)}."] * bool(swapped.any())
         if (far & ~swapped).any():
             warnings.append(
