@@ -66,7 +66,7 @@ class Depot(_Place):
 
 
 class Stop(_Place):
-    """A customer. Service starts within a window; an end left as None is open. See docs/rules.md for the rest."""
+    """A customer. Service starts within a window; an end left as None is open."""
 
     demand: NonNegativeFloat = 0.0
     earliest: float | None = None

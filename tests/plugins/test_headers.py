@@ -51,6 +51,8 @@ def test_a_header_in_other_words_reads_the_same_with_no_warning(tmp_path, header
         ("Vehicle", ("Van 1", "Van 2")),
         ("Volume", ("1", "2")),
         ("UOM", ("lb", "lb")),
+        ("Driver name", ("Ann", "Bo")),
+        ("Instructions", ("", "please collect the empty crates too")),
         ("Mon", ("x", "")),
         ("Tidsfönster", ("08-10", "13-15")),
         ("Comment", ("", "mornings only")),

@@ -18,14 +18,14 @@ def remarks(table: Table, whose: str = "") -> list[str]:
         if column in table.columns.values() or column in table.ignored:
             continue
         cells = [row.at(column) for row in table.rows]
-        if title and (cause := doubt(title, cells)):
+        if title and (cause := doubt(title, cells, not whose)):
             warnings.append(
                 f"the column '{title[:40]}' is not used, but {cause}. Map it with the option '{option}', as in "
                 f'{option}={{"FIELD": "{title[:40]}"}}, or name it in the option \'ignore\'.'
             )
         elif title:
             harmless.append(title)
-        elif column and doubt("", cells):
+        elif column and doubt("", cells, not whose):
             warnings.append(f"column {letter(column)} has no header, and is not used. Give it one.")
     lead = f"Warning: in {whose}, " if whose else "Warning: "
     notes = [*table.notes, *table.clock_notes, *(lead + text for text in warnings)]

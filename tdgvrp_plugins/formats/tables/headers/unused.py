@@ -16,6 +16,7 @@ TIMES |= {"unloading", "duration", "arrival", "departure", "shift", "break"}
 RULES = {"pickup", "return", "priority", "penalty", "optional", "needs", "has", "skills", "handling", "depot", "base"}
 RULES |= {"vehicle", "route", "range", "distance", "trips", "reload", "cost", "fuel", "emissions", "speed"}
 TELLING_VALUES = {"pickup", "return", "handling", "status", "priority"}  # ideas that a cell may hold by itself
+REQUESTS = {"pickup", "close", "break", "handling", "priority"}  # ideas that matter even in a note
 CLOCK = re.compile(r"(?i)(?<![\d:.])([01]?\d|2[0-3])(:[0-5]\d|h[0-5]\d|\s?([ap]m|uhr|uur)\b)")
 HARMLESS_VALUES = {"active", "aktiv", "enabled"}
 USUAL_UNITS = {"kg", "min", "km", "m", "s", "l", "h"}  # as we read them, or letters that are more often codes
@@ -23,7 +24,7 @@ MOST_WORDS_IN_A_CODE = 3
 SAMPLE = 2000  # cells
 
 
-def doubt(title: str, column: list[Cell]) -> str | None:
+def doubt(title: str, column: list[Cell], of_stops: bool) -> str | None:
     """What is suspicious about the column, as the end of a sentence. One that is not understood is not trusted."""
     ideas, cells = ideas_of(title).known, [cell for cell in column if not is_blank(cell)][:SAMPLE]
     texts = list(dict.fromkeys(map(text_of, cells)))
@@ -36,6 +37,10 @@ def doubt(title: str, column: list[Cell]) -> str | None:
         return f"it holds a time, '{timed[:40]}'"
     if telling := next(filter(is_telling, texts), None):
         return f"it holds '{telling[:40]}'"
+    if "note" in ideas and (asking := next((text for text in texts if ideas_of(text).known & REQUESTS), None)):
+        return f"it says '{asking[:40]}'"
+    if of_stops and ideas & {"vehicle", "driver", "plate"} and not ideas & FOR_THE_RECORD:
+        return "it may tie stops to vehicles"
     if ideas & FOR_THE_RECORD and not ideas & (AMOUNTS - {"count"} | {"window", "duration"}):
         return None
     if ideas & LABELS and not ideas & {"pieces", "pallets", "depot", "route", "trips"}:
