@@ -24,16 +24,21 @@ from tdgvrp_core.model.clock import parse_clock
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
 from tdgvrp_core.model.objective import Objective
-from tdgvrp_core.model.result import EmissionBasis, Leg, OwnRoute, PlannedRoute, Progress, Result, Totals
+from tdgvrp_core.model.result import EmissionBasis, Leg, OwnRoute, PlannedRoute, Progress, Result, Totals, Unserved
+from tdgvrp_core.model.rules import DAY_RULES
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.costing import route_cost
+from tdgvrp_core.problem.costs import Coster
 from tdgvrp_core.problem.jit import kernel
 from tdgvrp_core.problem.problem import Problem
+from tdgvrp_core.problem.rules import RouteRules
 from tdgvrp_core.problem.tables import ArcTables, Route
+from tdgvrp_core.problem.trips import ruled_cost
 from tdgvrp_core.project import Project, RejectedCell, Run
 from tdgvrp_core.registry import Registry
 
 __all__ = [
+    "DAY_RULES",
     "ArcTables",
     "BaseMap",
     "BoundRequest",
@@ -41,6 +46,7 @@ __all__ = [
     "Branch",
     "BranchingRule",
     "Control",
+    "Coster",
     "CutSeparator",
     "Depot",
     "EmissionBasis",
@@ -76,6 +82,7 @@ __all__ = [
     "Result",
     "Route",
     "RouteReader",
+    "RouteRules",
     "Run",
     "SearchRequest",
     "SearchStep",
@@ -85,6 +92,7 @@ __all__ = [
     "SubsetRow",
     "Totals",
     "TravelModel",
+    "Unserved",
     "VehicleType",
     "Writer",
     "evaluate",
@@ -94,6 +102,7 @@ __all__ = [
     "read",
     "read_routes",
     "route_cost",
+    "ruled_cost",
     "solve",
     "write",
 ]

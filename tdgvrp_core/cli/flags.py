@@ -36,7 +36,7 @@ class Flags:
         flag(PROBLEM, None, "Wait only for windows (the default), or also to sit out a jam."),
     ] = None
     objective: Annotated[
-        str | None, flag(PROBLEM, "NAME", "emissions, distance, duration, or weights: emissions=1,vehicles=50.")
+        str | None, flag(PROBLEM, "NAME", "emissions, distance, duration, cost, or weights: emissions=1,vehicles=50.")
     ] = None
     vehicles: Annotated[int | None, flag(PROBLEM, "K", "Use at most K vehicles in all.", min=0)] = None
     capacity: Annotated[float | None, flag(PROBLEM, "Q", "The capacity of every vehicle.")] = None
@@ -47,6 +47,11 @@ class Flags:
     ] = None
     roads: Annotated[Path | None, flag(PROBLEM, "FILE", "Drive on the roads of this OpenStreetMap extract.")] = None
     matrix: Annotated[Path | None, flag(PROBLEM, "FILE", "Your own distances and travel times.")] = None
+    buffer: Annotated[float | None, flag(PROBLEM, "MINUTES", "Slack: each window closes this much sooner.")] = None
+    allow_unserved: Annotated[
+        bool | None,
+        typer.Option("--allow-unserved", rich_help_panel=PROBLEM, help="If not all stops fit, leave out the fewest."),
+    ] = None
     strict: Annotated[
         bool | None, typer.Option("--strict", rich_help_panel=PROBLEM, help="Refuse a day that has warnings.")
     ] = None

@@ -51,7 +51,17 @@ def _opened(file: Path, flags: Flags, registry: Registry) -> Project:
 
 def _settings(project: Project, flags: Flags) -> Settings:
     saved = project.settings
-    plain = ("waiting", "time_limit", "gap", "threads", "seed", "columns_per_stop", "strict")
+    plain = (
+        "waiting",
+        "time_limit",
+        "gap",
+        "threads",
+        "seed",
+        "columns_per_stop",
+        "strict",
+        "buffer",
+        "allow_unserved",
+    )
     given: dict[str, Any] = {name: getattr(flags, name) for name in plain} | {"memory_limit_mb": flags.memory_limit}
     given["objective"] = None if flags.objective is None else parse_objective(flags.objective)
     given["stabilise"] = None if flags.stabilise is None else flags.stabilise == "yes"

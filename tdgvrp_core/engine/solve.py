@@ -1,5 +1,6 @@
 """From an instance to a result."""
 
+import math
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
@@ -14,14 +15,17 @@ from tdgvrp_core.engine.search.crew import Crew
 from tdgvrp_core.engine.search.incumbent import Incumbent
 from tdgvrp_core.engine.search.primal import Primal
 from tdgvrp_core.engine.search.search import Search
+from tdgvrp_core.engine.search.stages import CountingStage, stages
 from tdgvrp_core.engine.tables.alike import Pooled, pooled
 from tdgvrp_core.engine.tables.extremes import cost_floor
+from tdgvrp_core.engine.tables.omissions import omissions, priorities
 from tdgvrp_core.engine.tables.scenario import Scenario
 from tdgvrp_core.engine.tables.tabulation import Reach
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.engine.warmup import warm_up
 from tdgvrp_core.model.instance import Instance
 from tdgvrp_core.model.result import Progress, Result, StopCause
+from tdgvrp_core.model.rules import with_slack
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.registry import Registry
@@ -43,15 +47,16 @@ def solve(
     `is_set`), the best plan so far is returned. Raises `InputError` for settings that cannot be honoured, and
     `PluginError` when a plugin fails.
     """
-    instance, _ = pools = pooled(instance)
-    toolkit = Toolkit(instance, settings or Settings(), registry or Registry())
+    settings = settings or Settings()
+    instance, _ = pools = pooled(with_slack(instance, settings.buffer))
+    toolkit = Toolkit(instance, settings, registry or Registry())
     announce = [progress] if progress else []
 
     def on_compile() -> None:
         if announce:
             announce.pop()(Progress(phase="compiling", result=Result(status="unknown", instance=instance.name)))
 
-    warm_up(toolkit.plugins(), on_compile)
+    warm_up(toolkit.plugins(), toolkit.has_route_rules, on_compile)
     with _thread_pools().limit(limits=1, user_api="blas"):  # NumPy's own threads would take the search's cores
         return _Run(pools, toolkit, Limits(toolkit.settings, cancelled), progress).to_end()
 
@@ -75,6 +80,7 @@ class _Run:
         self._primal: Primal | None = None
         self._crew: Crew | None = None
         self._search: Search | None = None
+        self._stage: Incumbent | None = None  # what the search is judged by
         self._next_report = 0.0
         limits.on_checkpoint = self._on_checkpoint
 
@@ -91,8 +97,28 @@ class _Run:
         except MemoryError:
             cause = "memory-limit"
         result = self._result(cause)
+        if result.status == "feasible" and not self._fewest_are_left_out():
+            return result.replace(notes=(*result.notes, self._what_is_left_open()))
         is_unexplained = result.status in ("feasible", "unknown") and result.stopped_by is None
         return result.replace(notes=(*result.notes, self._why_unproved())) if is_unexplained else result
+
+    def _fewest_are_left_out(self) -> bool:
+        """Whether it is proved that no plan serves more."""
+        if self._primal is None or not any(self._primal.incumbent.best.left_out):
+            return True
+        return self._stage is not None and not isinstance(self._stage, CountingStage) and self._is_exact()
+
+    def _is_exact(self) -> bool:
+        return all(pricer.exact for pricer in self._toolkit.pricers)
+
+    def _what_is_left_open(self) -> str:
+        sentence = "It is not proved that no plan serves more stops."
+        if not (isinstance(self._stage, CountingStage) and self._search and self._is_exact()):
+            return sentence
+        ranks, rank = priorities(self._instance), self._stage.rank
+        which = "" if len(ranks) == 1 else " with no priority" if ranks[rank] is None else f" of priority {ranks[rank]}"
+        fewest, now = self._stage.fewest(self._search.bound), self._stage.best.left_out[rank]
+        return f"{sentence} Of the stops{which}, this plan leaves out {now}, and the best leaves out at least {fewest}."
 
     def _why_unproved(self) -> str:
         """For a search that ran to its end."""
@@ -113,7 +139,8 @@ class _Run:
         if any(tables.load_dependent for tables in problem.tables):
             self._toolkit.require("load-dependence", "emissions that depend on the load")
         simulator = Simulator(instance, scenario.network, scenario.rates, settings.waiting == "free")
-        self._reporter = PlanReporter(problem, simulator, settings.objective)
+        why_not = cache(partial(diagnosis.why_unserved, problem, scenario.reaches))
+        self._reporter = PlanReporter(problem, simulator, settings.objective, why_not)
         self._floor = cost_floor(problem)
         return problem, scenario.reaches
 
@@ -123,6 +150,8 @@ class _Run:
             return
         self._reasons = diagnosis.evident_reasons(problem, reaches)
         if not self._reasons:
+            if len(nothing_served := omissions(problem)) == problem.stop_count:
+                primal.incumbent.offer(nothing_served)
             primal.lead()
             if primal.incumbent.plan is None:
                 self._reasons = diagnosis.clashing_stops(problem)
@@ -131,10 +160,19 @@ class _Run:
         if not self._toolkit.pricers:
             primal.finish()
             return
-        self._search = crew.search = Search(problem, self._toolkit, primal, self._limits, self._floor)
-        self._search.run()
-        if primal.incumbent.plan is None and self._search.bound >= primal.incumbent.ceiling:
-            self._reasons = diagnosis.searched_reasons(problem)
+        if problem.ranked:
+            for stage in stages(problem, self._settings.gap, primal.incumbent):
+                if self._search_for(stage.problem, stage, primal, crew) < stage.cutoff:
+                    return
+        elif self._search_for(problem, primal.incumbent, primal, crew) >= primal.incumbent.ceiling:
+            self._reasons = [] if primal.incumbent.plan else diagnosis.searched_reasons(problem)
+
+    def _search_for(self, problem: Problem, stage: Incumbent, primal: Primal, crew: Crew) -> float:
+        """Return the bound."""
+        search = Search(problem, self._toolkit, primal, self._limits, stage)
+        self._search, self._stage, crew.search = search, stage, search
+        search.run()
+        return search.bound
 
     def _on_checkpoint(self, work: float) -> None:
         if self._crew is not None:
@@ -143,7 +181,8 @@ class _Run:
             self._primal.keep_pace(work)
             if self._search is not None:
                 self._search.keep_pace(work)
-            if self._settings.gap and self._bound() >= self._primal.incumbent.plan_cutoff:
+            is_close = self._settings.gap and self._bound() >= self._primal.incumbent.plan_cutoff
+            if is_close and self._fewest_are_left_out():
                 raise Stopped("gap")
         started = self._limits.seconds()
         if self._progress and started >= self._next_report:
@@ -153,11 +192,11 @@ class _Run:
             self._next_report = now + max(REPORT_SECONDS if has_plan else REPORT_SECONDS / 10, 10 * (now - started))
 
     def _bound(self) -> float:
-        if any(not pricer.exact for pricer in self._toolkit.pricers):
+        if not self._is_exact() or not self._fewest_are_left_out():
             return 0.0  # not even the floor, which on a tiny instance would pass for that pricer's proof
-        if self._search is None or self._primal is None:
+        if self._search is None or self._stage is None or isinstance(self._stage, CountingStage):
             return self._floor
-        return self._primal.incumbent.rounded_up(self._search.bound)
+        return self._stage.rounded_up(self._search.bound)
 
     def _result(self, cause: StopCause | None) -> Result:
         bound = self._bound()
@@ -170,12 +209,18 @@ class _Run:
             }
         elif self._primal is not None and (plan := self._primal.incumbent.plan) is not None:
             fields = self._reporter.fields(plan, bound)
+            if not self._fewest_are_left_out():
+                fields |= {"status": "feasible", "gap": None}
         if search := self._search:
             fields |= {"nodes": search.tree.explored, "root_seconds": search.root_seconds}
             fields["statistics"] = dict(search.statistics)
             if search.root_bound is not None and not self._reasons:
                 fields["root_bound"] = min(search.root_bound, fields["lower_bound"])
-        if cause is None and fields["status"] == "feasible" and fields["gap"] <= self._settings.gap * (1 + 1e-6):
+        if (
+            cause is None
+            and fields["status"] == "feasible"
+            and (fields["gap"] or math.inf) <= self._settings.gap * (1 + 1e-6)
+        ):
             cause = "gap"
         result = Result(
             instance=self._instance.name,

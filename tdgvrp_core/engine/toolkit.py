@@ -1,6 +1,7 @@
 """Choosing the plugins of one solve, and refusing combinations that cannot be honoured."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from tdgvrp_core.interfaces.bounds import Bounder
 from tdgvrp_core.interfaces.branching import BranchingRule
@@ -15,7 +16,7 @@ from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import MAX_STOPS, Instance
 from tdgvrp_core.model.methods import METHODS
-from tdgvrp_core.model.rules import TITLES, rules_of
+from tdgvrp_core.model.rules import in_words, route_rules_of, rules_of
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.registry import Kind, Registry
 
@@ -28,8 +29,8 @@ def _check(settings: Settings, instance: Instance) -> None:
             f"{len(instance.stops):,} customers are more than the {MAX_STOPS:,} that tdgvrp accepts, because its "
             "tables hold every pair of stops; split the day by area"
         )
-    if rules := rules_of(instance):
-        raise InputError(f"this day has {', '.join(TITLES[rule] for rule in sorted(rules))}, which tdgvrp cannot plan")
+    if settings.objective and settings.objective.cost and not any(kind.has_rates for kind in instance.vehicle_types):
+        raise InputError("the objective is cost, but no vehicle type has a cost_per_km, cost_per_hour or cost_per_day")
     if instance.units == "none" and ((settings.objective and settings.objective.emissions) or settings.emission_model):
         raise InputError("this instance has no units, so it has no emissions: choose distance or duration")
     if settings.method == "heuristic":
@@ -42,11 +43,14 @@ def _check(settings: Settings, instance: Instance) -> None:
 class Toolkit:
     """The plugin objects of one solve. Making it checks every name and option."""
 
-    def __init__(self, instance: Instance, given: Settings, registry: Registry) -> None:
+    def __init__(self, instance: Instance, given: Settings, registry: Registry, solving: bool = True) -> None:
         self._registry = registry
-        self._asked = self.settings = settings = given.with_defaults(instance)
+        settings = given.with_defaults(instance)
         _check(settings, instance)
         self.notes: list[str] = []
+        self.rules = rules_of(instance, settings)
+        self.has_route_rules = any(route_rules_of(instance, kind) for kind in instance.vehicle_types)
+        self._asked = self.settings = settings = self._knowing_the_rules(settings) if solving else settings
         self.travel_model = self._create(TravelModel, settings.travel_model)
         self.emission_models = [
             self._create(EmissionModel, settings.emission_model_of(kind))
@@ -101,6 +105,34 @@ class Toolkit:
                 f"the pricer '{self.pricers[0].name}' does not support {need}; "
                 f"pricers that do: {', '.join(able) or 'none'}"
             )
+
+    def _knowing_the_rules(self, settings: Settings) -> Settings:
+        """A plugin that has not declared the day's rules is left out with a note, or refused if it cannot be."""
+        changes: dict[str, Any] = {}
+        for field, base in (("cuts", CutSeparator), ("heuristics", Heuristic), ("bounds", Bounder)):
+            if (choices := getattr(settings, field)) is not None and self.rules:
+                changes[field] = [choice for choice in choices if self._keeps(base, choice, "is left out")]
+        if settings.method == "heuristic" and changes.get("heuristics") == []:
+            raise InputError(f"the heuristic method needs a heuristic that is made for {in_words(self.rules)}")
+        if settings.method != "heuristic" and self.rules:
+            usual = METHODS[settings.method]["branching"]
+            if not self._keeps(BranchingRule, settings.branching, f"gives way to '{usual}'"):
+                changes["branching"] = usual
+            if unknown := self.rules - (pricer := self._create(Pricer, settings.pricer)).day_rules:
+                able = [e.plugin.name for e in self._registry.entries(Pricer.kind) if self.rules <= e.plugin.day_rules]
+                raise InputError(
+                    f"the pricer '{pricer.name}' is not made for {in_words(unknown)}, which this day has; "
+                    f"pricers that are: {', '.join(able) or 'none'}"
+                )
+        return settings.replace(**changes)
+
+    def _keeps(self, base: type[Plugin], choice: PluginChoice | None, otherwise: str) -> bool:
+        plugin = self._create(base, choice)
+        if unknown := self.rules - plugin.day_rules:
+            self.notes.append(
+                f"The {base.kind} plugin '{plugin.name}' {otherwise}: it is not made for {in_words(unknown)}."
+            )
+        return not unknown
 
     def _choose_separators(self, by_default: bool) -> None:
         """Cuts that the user asked for must be supported. The method's own give way to the user's pricer."""

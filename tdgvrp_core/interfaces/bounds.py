@@ -8,7 +8,7 @@ from tdgvrp_core.interfaces.lp import LpBackend
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.interfaces.rows import FlowRow
 from tdgvrp_core.problem.problem import Problem
-from tdgvrp_core.problem.tables import ArcTables, Floats, Route
+from tdgvrp_core.problem.tables import Floats, Route
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,8 +43,8 @@ class Bounder(Plugin):
         """Yield ever better estimates, several a second. The search waits until they end or let it start."""
         return iter(())
 
-    def relax(self, request: BoundRequest) -> Sequence[ArcTables] | None:
-        """Tables for each vehicle type that are quicker to price, and on which no route is dearer or infeasible.
+    def relax(self, request: BoundRequest) -> Problem | None:
+        """The problem with tables that are quicker to price, and on which no route is dearer or infeasible.
 
         The search prices a node on them for as long as little of its gap is due to them.
         """

@@ -27,6 +27,8 @@ class Plugin(ABC):
     name: ClassVar[str]
     summary: ClassVar[str]
     api_version: ClassVar[int] = API_VERSION
+    # Those of `DAY_RULES` that it was written for. A plugin of the search, or a writer, is used only on such days.
+    day_rules: ClassVar[frozenset[str]] = frozenset()
     Options: ClassVar[type[PluginOptions]] = PluginOptions
 
     def __init__(self, **options: Any) -> None:
@@ -34,4 +36,7 @@ class Plugin(ABC):
 
     @classmethod  # noqa: B027
     def warm_up(cls, problem: Problem) -> None:
-        """Compile kernels by running them on this tiny problem. Called once per process, before the clock starts."""
+        """Compile kernels by running them on this tiny problem. Called before the clock starts.
+
+        That is once per process, and once more if a problem with `route_rules` follows one without, or the reverse.
+        """

@@ -9,6 +9,7 @@ from typing import ClassVar, Literal
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.interfaces.rows import SubsetRow
+from tdgvrp_core.problem.rules import RouteRules
 from tdgvrp_core.problem.tables import ArcTables, Bools, Floats, Ints
 
 Feature = Literal["free-waiting", "load-dependence", "subset-rows", "every-order"]
@@ -29,6 +30,7 @@ class PricingRequest:
     tolerance: float = 0.0  # `price` may treat a route as if it cost this much more for each of its stops
     # Which orders of each set of stops `reduce` is to list, if any. "every" needs the feature "every-order".
     orders: Literal["cheapest", "every"] | None = "cheapest"
+    rules: RouteRules | None = None  # if given, routes obey them and cost what `Coster` says; `tables` is a relaxation
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,9 @@ from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.record import Record, if_given
 
 MAX_STOPS = 1000
+ANYWHERE = "anywhere"
 Id = Annotated[str, Field(min_length=1)]
+Rounding = Literal["none", "down-to-tenth", "nearest-whole", "nearest-thousandth"]
 
 
 class SpeedProfile(Record):
@@ -129,10 +131,20 @@ class VehicleType(Record):
         if self.break_min and (self.break_from is None or self.break_until is None):
             raise ValueError(f"the break of vehicle type {self.name} needs both break_from and break_until")
         _check_window(f"the break of vehicle type {self.name}", self.break_from, self.break_until)
+        if self.max_hours is not None and self.break_min >= 60 * self.max_hours:
+            raise ValueError(
+                f"the break of vehicle type {self.name}, {self.break_min:g} minutes, leaves nothing of its longest "
+                f"shift, {self.max_hours:g} hours"
+            )
         return self
 
     def __hash__(self) -> int:
         return hash(self.name)
+
+    @property
+    def has_rates(self) -> bool:
+        """Whether any of its costs is given."""
+        return bool(self.cost_per_km or self.cost_per_hour or self.cost_per_day)
 
     def meets(self, needs: Iterable[str]) -> bool:
         """Whether it has all of these tags, in upper or lower case."""
@@ -154,7 +166,7 @@ class Instance(Record):
     speed_profiles: Annotated[tuple[SpeedProfile, ...], Field(min_length=1)]
     arc_profiles: tuple[tuple[NonNegativeInt, ...], ...] | None = None
     distances: tuple[tuple[NonNegativeFloat, ...], ...] | None = None  # None: from the coordinates
-    rounding: Literal["none", "down-to-tenth", "nearest-whole"] = "none"  # of distances from coordinates
+    rounding: Rounding = "none"  # of distances from coordinates
     objective: Objective | None = None  # what the file asks for; settings override it
     travel_model: PluginChoice | None = None  # likewise
     notes: tuple[str, ...] = ()  # what the reader converted or assumed
@@ -168,9 +180,18 @@ class Instance(Record):
         for kind in self.vehicle_types:
             if kind.depot is not None and kind.depot not in ids[: len(self.depots)]:
                 raise ValueError(f"vehicle type {kind.name} starts from {kind.depot}, which is not a depot")
+            if kind.ends_at not in (None, ANYWHERE, *ids[: len(self.depots)]):
+                raise ValueError(
+                    f"vehicle type {kind.name} ends at {kind.ends_at}, which is neither a depot nor '{ANYWHERE}'"
+                )
             opens, closes = self.hours(kind)
             if closes < opens:
                 raise ValueError(f"vehicle type {kind.name} works only while its depot is closed")
+            if kind.break_min >= 60 * (closes - opens) > 0:
+                raise ValueError(
+                    f"the break of vehicle type {kind.name}, {kind.break_min:g} minutes, leaves nothing of its hours, "
+                    f"{self.format_time(opens)} to {self.format_time(closes)}"
+                )
             if kind.fixed_start is not None and not opens <= kind.fixed_start <= closes:
                 raise ValueError(
                     f"the fixed start of vehicle type {kind.name}, {self.format_time(kind.fixed_start)}, is outside "
@@ -206,11 +227,19 @@ class Instance(Record):
         """The position in `depots` of this type's depot."""
         return 0 if vehicle_type.depot is None else [depot.id for depot in self.depots].index(vehicle_type.depot)
 
+    def end_index(self, vehicle_type: VehicleType) -> int | None:
+        """The position in `depots` of where this type's routes end; None if they end with their last service."""
+        ids = [depot.id for depot in self.depots]
+        if vehicle_type.ends_at in ids:
+            return ids.index(vehicle_type.ends_at)
+        return self.depot_index(vehicle_type) if vehicle_type.ends_at is None else None
+
     def hours(self, vehicle_type: VehicleType) -> tuple[float, float]:
-        """When both this type and its depot are at work."""
-        depot = self.depots[self.depot_index(vehicle_type)]
+        """When this type is at work: from when its depot opens too, until it or the depot at its end closes."""
+        depot, end = self.depots[self.depot_index(vehicle_type)], self.end_index(vehicle_type)
+        last = depot.latest if end is None else self.depots[end].latest
         opens = depot.earliest if vehicle_type.earliest is None else max(depot.earliest, vehicle_type.earliest)
-        closes = depot.latest if vehicle_type.latest is None else min(depot.latest, vehicle_type.latest)
+        closes = last if vehicle_type.latest is None else min(last, vehicle_type.latest)
         return opens, closes
 
     def first(self, stops: int) -> Self:

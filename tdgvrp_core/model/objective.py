@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import NonNegativeFloat, model_validator
 
-from tdgvrp_core.model.record import Record
+from tdgvrp_core.model.record import Record, if_given
 
 
 class Objective(Record):
@@ -14,6 +14,7 @@ class Objective(Record):
     distance: NonNegativeFloat = 0.0
     duration: NonNegativeFloat = 0.0
     vehicles: NonNegativeFloat = 0.0
+    cost: NonNegativeFloat = if_given(0.0)  # money, at the vehicle types' rates
 
     @model_validator(mode="before")
     @classmethod

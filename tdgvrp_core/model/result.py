@@ -1,19 +1,19 @@
 """What a solve returns. `Result.model_dump_json()` is the JSON of the command line."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from tdgvrp_core.model.instance import SpeedProfile
-from tdgvrp_core.model.record import Record
+from tdgvrp_core.model.record import Record, if_given
 from tdgvrp_core.model.settings import Settings
 
 StopCause = Literal["time-limit", "memory-limit", "gap", "cancelled"]
 
 
 class Leg(Record):
-    """A drive to a stop, or back to the depot. Service runs from `start` to `end`, after any wait for the window."""
+    """A drive to a stop or a depot. Service or reloading runs from `start` to `end`, after any wait for the window."""
 
     to: str
     departure: float
@@ -24,10 +24,13 @@ class Leg(Record):
     distance: float
     emissions_kg: float | None
     path: tuple[tuple[float, float], ...] = ()  # the (x, y) points of the way; none for a straight line
+    reload: bool = if_given(False)  # it ends a trip at the depot, and another trip follows
+    break_start: float | None = if_given(None)  # of the break, if it is taken at this stop
+    break_end: float | None = if_given(None)
 
 
 class Totals(Record):
-    """The four terms of the objective, unweighted. Emissions are None for an instance without units."""
+    """The terms of the objective, unweighted. Emissions are None for an instance without units."""
 
     emissions_kg: float | None
     distance: float
@@ -35,10 +38,15 @@ class Totals(Record):
     vehicles: int
     tonne_km: float | None = None  # the load of each leg times its length
     kg_per_tonne_km: float | None = None
+    cost: float | None = if_given(None)  # in money; None if no vehicle type has a rate
+    penalties: float = if_given(0.0)  # of the optional stops that are left out
 
 
 class PlannedRoute(Record):
-    """One vehicle's day. `stops` leaves out the depot; `departures` and `legs` have one entry per leg."""
+    """One vehicle's day. `stops` leaves out the depots; `departures` and `legs` have one entry per leg.
+
+    The last leg leads to a depot, unless the vehicle may end anywhere.
+    """
 
     vehicle_type: str
     stops: tuple[str, ...]
@@ -47,10 +55,17 @@ class PlannedRoute(Record):
     totals: Totals
 
 
+class Unserved(Record):
+    """A stop that the plan leaves out."""
+
+    stop: str
+    reason: str  # it is proved, or says only that the stop did not fit with the others
+
+
 class OwnRoute(Record):
     """A route that a planner made, to be scored by `evaluate`."""
 
-    stops: Annotated[tuple[str, ...], Field(min_length=1)]  # ids, without the depot
+    stops: Annotated[tuple[str, ...], Field(min_length=1)]  # ids; the depot's only where the vehicle reloads
     vehicle_type: str | None = None  # needed if there are several
     departures: tuple[float | None, ...] = ()  # as far as they are known, the depot's first
 
@@ -68,7 +83,7 @@ class EmissionBasis(Record):
 class Result(Record):
     """The best plan found and what is proved about it. "optimal" means a gap of at most 1e-6."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[2] = 2
     instance: str = ""
     status: Literal["optimal", "feasible", "infeasible", "unknown", "evaluated"]  # the last comes only from `evaluate`
     objective: float | None = None
@@ -84,6 +99,7 @@ class Result(Record):
     blamed_stops: tuple[str, ...] = ()  # the ids that the reasons or the violations name
     totals: Totals | None = None
     routes: tuple[PlannedRoute, ...] = ()
+    unserved: tuple[Unserved, ...] = ()
     emission_bases: tuple[EmissionBasis, ...] = ()
     traffic: SpeedProfile | None = None  # the mean speed over all arcs, which shows the rush hours
     snap_distances: dict[str, float] = Field(default_factory=dict)  # by id: how far the place is from the road used
@@ -91,6 +107,14 @@ class Result(Record):
     notes: tuple[str, ...] = ()  # conversions and assumptions; those that start with "Warning:" need attention
     settings: Settings = Field(default_factory=Settings)  # as used, with the objective and the plugins filled in
     statistics: dict[str, float] = Field(default_factory=dict)  # for the curious; the keys may change
+
+    @field_validator("format_version", mode="before")
+    @classmethod
+    def _migrate(cls, version: Any) -> Any:
+        """Version 2 only added fields, whose defaults mean what version 1 did."""
+        if isinstance(version, int) and version > 2:
+            raise ValueError(f"the result's format_version is {version}, and this release reads up to 2: update tdgvrp")
+        return 2 if version == 1 else version
 
     @property
     def verdict(self) -> str:
@@ -119,7 +143,8 @@ class Result(Record):
             return " ".join([f"{self.status}: no plan after {self.seconds:.2f} s.", *self.reasons])
         proof = "" if self.status == "optimal" else f", {self.verdict}"
         head = f"{self.status}: {self.objective:.4f}{proof} ({self.nodes} nodes, {self.seconds:.2f} s)"
-        return "\n".join([head, *(f"  {route.vehicle_type}: {' '.join(route.stops)}" for route in self.routes)])
+        lines = [head, *(f"  {route.vehicle_type}: {' '.join(route.stops)}" for route in self.routes)]
+        return "\n".join([*lines, *(f"  not served: {left.stop} ({left.reason})" for left in self.unserved)])
 
 
 class Progress(Record):

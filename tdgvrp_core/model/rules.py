@@ -1,9 +1,14 @@
-"""The rules that a day may have beyond windows and one capacity."""
+"""The rules that a day may have beyond windows and one capacity. docs/rules.md says what each means."""
 
-from tdgvrp_core.model.instance import Instance
+from collections.abc import Iterable
 
+from tdgvrp_core.model.instance import Instance, Stop, VehicleType
+from tdgvrp_core.model.settings import Settings
+
+# By the name with which a plugin declares it. Slack is not among them: plugins only see the narrowed windows.
 TITLES = {
     "optional-stops": "optional stops",
+    "partial-plan": "a partial plan",
     "skills": "skills",
     "capacities": "further capacities",
     "pickups": "pick-ups",
@@ -13,24 +18,74 @@ TITLES = {
     "range": "a range",
     "reloading": "reloading",
     "another-end": "another end",
+    "money": "costs in money",
 }
+DAY_RULES = frozenset(TITLES)
+FITTING = 1e-10  # a load fits a capacity that it passes by no more than this share, which is rounding
 
 
-def rules_of(instance: Instance) -> frozenset[str]:
+def rules_of(instance: Instance, settings: Settings) -> frozenset[str]:
     """Those that can change this day's plans."""
     stops, kinds = instance.stops, instance.vehicle_types
-    homes = [instance.depots[instance.depot_index(kind)].id for kind in kinds]
-    limited = {name for kind in kinds for name in kind.capacities}
+    objective = settings.objective or instance.objective
     has = {
         "optional-stops": any(stop.penalty is not None for stop in stops),
+        "partial-plan": settings.allow_unserved,
         "skills": any(not kind.meets(stop.needs) for stop in stops if stop.needs for kind in kinds),
-        "capacities": any(limited & set(stop.loads) for stop in stops) or any(kind.max_stops for kind in kinds),
+        "another-end": any(instance.end_index(kind) != instance.depot_index(kind) for kind in kinds),
+        "money": bool(objective and objective.cost),
+    }
+    return _given(has).union(*(route_rules_of(instance, kind) for kind in kinds))
+
+
+def route_rules_of(instance: Instance, kind: VehicleType) -> frozenset[str]:
+    """The rules of one type that its arcs alone cannot express."""
+    stops = instance.stops
+    has = {
+        "capacities": bool(kind.max_stops) or any(kind.capacities.keys() & stop.loads.keys() for stop in stops),
         "pickups": any(stop.pickup for stop in stops),
         "windows": any(stop.later_windows for stop in stops),
-        "longest-shift": any(kind.max_hours for kind in kinds),
-        "break": any(kind.break_min for kind in kinds),
-        "range": any(kind.max_km for kind in kinds),
-        "reloading": any(kind.trips > 1 for kind in kinds),
-        "another-end": any(kind.ends_at not in (None, home) for kind, home in zip(kinds, homes, strict=True)),
+        "longest-shift": kind.max_hours is not None,
+        "break": kind.break_min > 0,
+        "range": kind.max_km is not None,
+        "reloading": kind.trips > 1,
     }
+    return _given(has)
+
+
+def misfit(stop: Stop, kind: VehicleType) -> str | None:
+    """Why the type cannot serve the stop, for its skills, its pick-up or a further capacity. It follows "the stop"."""
+    if lacking := [need for need in stop.needs if not kind.meets([need])]:
+        return f"needs what the vehicle does not have: {', '.join(lacking)}"
+    if stop.pickup > kind.capacity * (1 + FITTING):
+        return f"has a pick-up of {stop.pickup:g}; the capacity is {kind.capacity:g}"
+    for name, amount in stop.loads.items():
+        if amount > kind.capacities.get(name, amount) * (1 + FITTING):
+            return f"has a load of {amount:g} ({name}); the capacity for that is {kind.capacities[name]:g}"
+    return None
+
+
+def in_words(rules: Iterable[str]) -> str:
+    wanted = set(rules)
+    *others, last = (title for rule, title in TITLES.items() if rule in wanted)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def with_slack(instance: Instance, minutes: float) -> Instance:
+    """Each window of a stop closes so much sooner, but not before it opens."""
+    if not minutes:
+        return instance
+    return instance.replace(stops=[_closing_sooner(stop, minutes / 60) for stop in instance.stops])
+
+
+def _closing_sooner(stop: Stop, hours: float) -> Stop:
+    windows = []
+    for opens, closes in stop.windows:
+        if closes is not None:
+            closes = closes - hours if opens is None else max(closes - hours, opens)
+        windows.append((opens, closes))
+    return stop.replace(latest=windows[0][1], later_windows=windows[1:])
+
+
+def _given(has: dict[str, bool]) -> frozenset[str]:
     return frozenset(rule for rule, is_given in has.items() if is_given)

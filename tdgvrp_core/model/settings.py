@@ -33,6 +33,8 @@ class Settings(Record):
     bounds: tuple[PluginChoice, ...] | None = None
     stabilise: bool | None = None  # keep the duals near a centre, instead of taking the LP's
     strict: bool = False  # refuse a day that has warnings
+    allow_unserved: bool = False  # if not all stops fit, leave out the fewest, by their priorities
+    buffer: NonNegativeFloat = 0.0  # minutes by which each window of a stop closes sooner
 
     def with_defaults(self, instance: Instance) -> Self:
         """These settings, with what they leave to the method and to the instance filled in."""

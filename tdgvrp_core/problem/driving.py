@@ -19,13 +19,16 @@ class Roads(NamedTuple):
     lengths: Floats
     profiles: Ints
     places: Ints  # by vertex: its index in the network
+    end_place: int  # that of arcs into vertex 0; negative if a route ends where it is
     place_count: int
     vehicle_cost: float
 
 
 @kernel(inline=True)
 def _sections(roads: Roads, tail: int, head: int) -> tuple[int, int]:
-    arc = roads.places[tail] * roads.place_count + roads.places[head]
+    if head == 0 and roads.end_place < 0:
+        return 0, 0
+    arc = roads.places[tail] * roads.place_count + (roads.places[head] if head else roads.end_place)
     return roads.first_section[arc], roads.first_section[arc + 1]
 
 

@@ -15,32 +15,33 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 @overload
 def kernel(function: Function, /) -> Function: ...
 @overload
-def kernel(*, inline: bool) -> Callable[[Function], Function]: ...
-def kernel(function: Function | None = None, /, *, inline: bool = False) -> Any:
+def kernel(*, inline: bool = False, helper: bool = False) -> Callable[[Function], Function]: ...
+def kernel(function: Function | None = None, /, *, inline: bool = False, helper: bool = False) -> Any:
     """Compile a function on first use, cache it on disk, and let it run without the GIL.
 
     A kernel works on the arrays it is given: it cannot allocate or return one.
-    `inline=True` is for helpers of hot loops, which can then be called from other kernels only.
+    `inline=True` is for helpers of hot loops, which can then be called from other kernels only. So can those
+    with `helper=True`, which are not inlined: that suits large ones, and compiles sooner than either.
     """
 
     def decorate(plain: Function) -> Function:
-        return _compiled_once(_compiled(plain, inline))
+        return _compiled_once(_compiled(plain, inline, helper))
 
     return decorate if function is None else decorate(function)
 
 
 def summing_kernel(function: Function) -> Function:
     """An inline kernel whose sums may be taken in any order, so that the processor can take several terms at once."""
-    return _compiled(function, True, fastmath={"reassoc", "contract"})
+    return _compiled(function, True, False, fastmath={"reassoc", "contract"})
 
 
-def _compiled(plain: Function, inline: bool, **more: Any) -> Function:
+def _compiled(plain: Function, inline: bool, helper: bool, **more: Any) -> Function:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     # Counting references to tuples of arrays makes labelling ten times slower. The switch is not a documented one.
     if hasattr(DefaultOptions, "_nrt"):
         options["_nrt"] = False
-    if inline:
-        return cast(Function, numba.njit(plain, forceinline=True, no_cpython_wrapper=True, **options))
+    if inline or helper:
+        return cast(Function, numba.njit(plain, forceinline=inline, no_cpython_wrapper=True, **options))
     compiled: Any = numba.njit(plain, **options)
     if hasattr(compiled, "_cache") and (on_disk := cache_for(plain)):
         compiled._cache = on_disk

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -70,7 +69,7 @@ def _check(subject: Subject, problem: Problem, routes: RouteSet, plans: Floats) 
             if estimate.plan is not None:
                 require_no((fault := plan_fault(problem, estimate.plan)) and f"offered a plan that {fault}")
                 known.append(estimate.plan)
-        if (tables := bounder.relax(request)) is not None:
+        if (relaxed := bounder.relax(request)) is not None:
             answered = True
-            require_no(audit.relaxing_fault(problem, replace(problem, tables=tuple(tables)), routes))
+            require_no(audit.relaxing_fault(problem, relaxed, routes))
     return answered

@@ -1,11 +1,10 @@
 """A relaxation in which the time of day no longer changes what an arc costs or takes."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from tdgvrp_core import ArcTables, Bounder, BoundRequest
+from tdgvrp_core import DAY_RULES, ArcTables, Bounder, BoundRequest, Problem
 from tdgvrp_plugins.breakpoints import ARRIVAL, COST, COST_PER_LOAD, DEPARTURE, is_flat, least_hours, untimed_costs
 
 MOST_LOSS = 0.03  # the share of the best plan's cost, apart from that of service, that flat tables may miss
@@ -16,15 +15,18 @@ class Flat(Bounder):
 
     name = "flat"
     summary = "Price each arc at its least cost and least time, for as long as that loses little"
+    day_rules = DAY_RULES
 
-    def relax(self, request: BoundRequest) -> Sequence[ArcTables] | None:
+    def relax(self, request: BoundRequest) -> Problem | None:
         problem = request.problem
-        if all(map(is_flat, problem.tables)):
+        rules = problem.route_rules
+        if all(map(is_flat, [*problem.tables, *(own.tables for own in rules.values())])):
             return None
         request.control.reserve(64 * int(np.prod(problem.arc_shape)))
-        flat = tuple(map(flat_tables, problem.tables))
+        flat_rules = {kind: own._replace(tables=flat_tables(own.tables)) for kind, own in rules.items()}
+        flat = replace(problem, tables=tuple(map(flat_tables, problem.tables)), route_rules=flat_rules)
         if plan := request.best():
-            true, relaxed = problem.costs(plan).sum(), replace(problem, tables=flat).costs(plan).sum()
+            true, relaxed = problem.costs(plan).sum(), flat.costs(plan).sum()
             serving = min(tables.wait_cost * tables.service.sum() for tables in problem.tables)
             if true - relaxed > MOST_LOSS * (relaxed - serving):
                 return None

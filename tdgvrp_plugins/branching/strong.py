@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from tdgvrp_core import Branch, BranchingRule, FlowRow, PluginOptions, Problem, Relaxation
+from tdgvrp_core import DAY_RULES, Branch, BranchingRule, FlowRow, PluginOptions, Problem, Relaxation
 from tdgvrp_plugins.arrays import Bools
 from tdgvrp_plugins.branching.arc import INTEGRALITY
 from tdgvrp_plugins.branching.vehicles import vehicle_splits
@@ -19,6 +19,7 @@ class StrongBranching(BranchingRule):
 
     name = "strong"
     summary = "Vehicle counts first; then try several arcs on the master, and take the one that lifts it most"
+    day_rules = DAY_RULES
 
     class Options(PluginOptions):
         candidates: int = Field(10, ge=1, description="How many arcs to try at a node")

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from pydantic import Field
 
-from tdgvrp_core import CutSeparator, PluginOptions, Relaxation, SubsetRow
+from tdgvrp_core import DAY_RULES, CutSeparator, PluginOptions, Relaxation, SubsetRow
 from tdgvrp_plugins.arrays import Bools, Floats
 from tdgvrp_plugins.cuts.progress import fleet_is_undecided, tailing_off
 
@@ -21,6 +21,7 @@ class SubsetRowCuts(CutSeparator):
 
     name = "subset-row"
     summary = "Limited-memory subset-row cuts on three stops"
+    day_rules = DAY_RULES
     needs = frozenset({"subset-rows"})
 
     class Options(PluginOptions):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from tdgvrp_core import Heuristic, PluginOptions, Relaxation, Route
+from tdgvrp_core import DAY_RULES, Heuristic, PluginOptions, Relaxation, Route
 
 
 class PoolMip(Heuristic):
@@ -13,6 +13,7 @@ class PoolMip(Heuristic):
 
     name = "pool-mip"
     summary = "Pick the best plan among the master's most promising routes, with the LP backend's MIP solver"
+    day_rules = DAY_RULES
 
     class Options(PluginOptions):
         routes: int = Field(500, ge=1, description="How many routes to choose from")
@@ -30,16 +31,16 @@ class PoolMip(Heuristic):
         problem = relaxation.problem
         routes = [route for route in relaxation.columns() if len(set(route.stops)) == len(route.stops)]
         routes = routes[: self.options.routes]
-        stops, kinds = problem.stop_count, len(problem.counts)
-        # A row for each stop, one for each vehicle type, and one for the whole fleet.
-        matrix = np.zeros((len(routes), stops + kinds + 1))
+        stops, limits = problem.stop_count, problem.fleet_limits()
+        matrix = np.zeros((len(routes), stops + len(limits)))
         for column, route in zip(matrix, routes, strict=True):
-            column[[*(stop - 1 for stop in route.stops), stops + route.vehicle_type, -1]] = 1.0
+            column[[stop - 1 for stop in route.stops]] = 1.0
+            column[stops:] = [kinds[route.vehicle_type] for kinds, _ in limits]
         if not matrix[:, :stops].any(axis=0).all():
             return None
         scale = 1e3 / max(relaxation.history[-1], 1e-9)
         lp = relaxation.new_lp()
-        upper = np.array([*[1.0] * stops, *problem.counts, problem.max_vehicles])
+        upper = np.array([*[1.0] * stops, *(most for _, most in limits)])
         lp.add_rows(np.where(np.arange(len(upper)) < stops, 1.0, -np.inf), upper, np.zeros((len(upper), 0)))
         lp.add_columns(problem.costs(routes) * scale, matrix)
         values = lp.solve_integer(relaxation.control, relaxation.best * scale * (1 - 1e-7), self.options.node_limit)

@@ -41,6 +41,7 @@ class Labelling(Pricer):
     name = "labelling"
     summary = "Forward labelling over whole piecewise-linear functions, in plain Python (the paper's pricer)"
     exact = True
+    day_rules = frozenset({"optional-stops", "partial-plan", "skills", "another-end", "money"})  # the tables hold these
 
     _graph: "Graph | None" = None
 

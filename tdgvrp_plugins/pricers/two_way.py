@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from tdgvrp_core import PricingRequest, PricingResult, Problem, Reduction, SubsetRow
+from tdgvrp_core import DAY_RULES, PricingRequest, PricingResult, Problem, Reduction, SubsetRow
 from tdgvrp_plugins.arrays import Ints
 from tdgvrp_plugins.pricers.handover import first_parts
 from tdgvrp_plugins.pricers.neighbourhoods import Neighbourhoods
@@ -17,6 +17,7 @@ from tdgvrp_plugins.pricers.points.layout import MOST_NEIGHBOURS
 from tdgvrp_plugins.pricers.points.pricing import PointPricing
 from tdgvrp_plugins.pricers.points.reduction import listed_routes, used_arcs
 from tdgvrp_plugins.pricers.points.shape import Shape
+from tdgvrp_plugins.pricers.ruled import always_enforced, blamed_rules, obeying, settled
 from tdgvrp_plugins.pricers.segments.layout import Completion
 from tdgvrp_plugins.pricers.segments.pricer import Segments, Stops
 from tdgvrp_plugins.pricers.segments.reduction import cheapest_routes
@@ -34,6 +35,7 @@ class TwoWay(Segments):
     """Points are exact on flat tables. On others they find most routes, and leave a pass over segments little to do."""
 
     summary = "Compiled labelling from both ends of a route, finished over linear segments where traffic matters"
+    day_rules = DAY_RULES
     supports = Segments.supports | {"every-order"}
 
     class Options(Segments.Options):
@@ -55,12 +57,18 @@ class TwoWay(Segments):
         request = _by_penalty(request)
         if points := self._points_for(request):
             if request.level < self.levels() - 1:
-                return PricingResult(routes=points.price_quickly(request))
+                routes = points.price_quickly(request)
+                return (
+                    self.price(request)
+                    if self._enforce_more(points, request) and not routes
+                    else PricingResult(routes=routes)
+                )
             with suppress(UnbrokenCycleError):
                 return self._price_from_points(points, request)
             self._labeller = None  # one with neighbourhoods of its own, which can grow without limit
             self._points, self._is_stuck = None, True
-        return super().price(request)
+        found = super().price(request)
+        return found if request.rules is None else replace(found, routes=obeying(request.rules, found.routes))
 
     def tighten(self, used: Sequence[Stops], known: Sequence[Stops]) -> Collection[Stops]:
         if self._points is None or not self.options.grow_ng:
@@ -72,7 +80,7 @@ class TwoWay(Segments):
     def reduce(self, request: PricingRequest) -> Reduction:
         request, points = _by_penalty(request), self._points_for(request)
         if points is None:
-            return super().reduce(request)
+            return super().reduce(request if request.rules is None else replace(request, orders=None))
         self._listing_gap *= LISTING_HOPE
         listing = self.options.enumeration and request.orders is not None and request.threshold < self._listing_gap
         arcs = routes = None
@@ -102,6 +110,8 @@ class TwoWay(Segments):
         )
         if found.least >= request.threshold or (found.routes and found.cheapest < GOOD_SHARE * found.least):
             return relaxed
+        if request.rules is not None:
+            return self.price(request) if self._enforce_more(points, request) else settled(points, request, relaxed)
         if (arcs := used_arcs(points.labeller, request)) is None:
             return relaxed
         request = replace(request, prices=np.where(arcs, request.prices, np.inf))
@@ -111,7 +121,8 @@ class TwoWay(Segments):
         )
 
     def _listed(self, points: PointPricing, request: PricingRequest) -> Sequence[Stops] | Ints | None:
-        if request.orders == "cheapest" and not points.shape.exact:
+        is_cheapest = request.orders == "cheapest" and request.rules is None  # under rules, every order is listed
+        if is_cheapest and not points.shape.exact:
             rest = self._completion(points, request)
             return cheapest_routes(
                 self._labeller_for(request), request, rest, request.max_work, points.labeller.rounding
@@ -119,7 +130,7 @@ class TwoWay(Segments):
         if (routes := listed_routes(points.labeller, request)) is None:
             return None
         costs = points.checker.reduced_costs(request, points.labeller.graphs, routes)
-        if request.orders == "cheapest" and np.isinf(costs).any():
+        if is_cheapest and np.isinf(costs).any():
             return None  # a route that fits only in whole numbers may have displaced an order that really does
         wanted: Ints = routes[costs < request.threshold + points.labeller.rounding]
         return wanted
@@ -129,9 +140,16 @@ class TwoWay(Segments):
         segments.neighbourhoods = self._neighbourhoods
         return segments.completion_from(first_parts(points.labeller, request), request)
 
+    def _enforce_more(self, points: PointPricing, request: PricingRequest) -> bool:
+        """Say whether the labels took on another rule."""
+        if blamed := blamed_rules(points):
+            shape = Shape(request.tables, request.control, request.rules, (*points.shape.enforced, *blamed))
+            self._points = PointPricing(shape, self._neighbourhoods, self.options.lazy_capacity)
+        return bool(blamed)
+
     def _points_for(self, request: PricingRequest) -> PointPricing | None:
         if self._points is None and self.options.points and not self._is_stuck:
-            shape = Shape(request.tables, request.control)
+            shape = Shape(request.tables, request.control, request.rules, always_enforced(request.rules))
             size = self.options.ng_size
             self._neighbourhoods = Neighbourhoods(shape.least_cost, shape.can_precede, size, MOST_NEIGHBOURS)
             self._points = PointPricing(shape, self._neighbourhoods, self.options.lazy_capacity)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tdgvrp_core.engine.tables.tabulation import Reach
 from tdgvrp_core.model.instance import Stop, VehicleType, distinct_times
+from tdgvrp_core.model.rules import in_words, misfit, route_rules_of
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import ARRIVAL, DEPARTURE, Route
@@ -23,45 +24,95 @@ class Reason(NamedTuple):
 
 def evident_reasons(problem: Problem, reaches: Sequence[Reach]) -> list[Reason]:
     """Stops that no vehicle can serve, or more demand than the fleet can carry."""
-    instance = problem.instance
-    if problem.max_vehicles == 0:
+    instance, kinds = problem.instance, _kinds(problem)
+    needed = [(vertex, stop) for vertex, stop in enumerate(instance.stops, 1) if stop.penalty is None]
+    if problem.ranked or not needed:
+        return []
+    if _most_driven(problem) == 0:
         return [Reason("The fleet limit is 0 vehicles, but there are stops to serve.")]
-    kinds = [index for index, count in enumerate(problem.counts) if count]
     reasons = []
-    for vertex, stop in enumerate(instance.stops, 1):
-        faults = {index: _stop_fault(problem, index, reaches[index], vertex) for index in kinds}
-        if not all(faults.values()):
-            continue
-        if len(set(faults.values())) == 1:
-            reasons.append(Reason(f"Stop {stop.id} {faults[kinds[0]]}.", (stop.id,)))
-        else:
-            each = " ".join(f"For {instance.vehicle_types[index].name}, it {faults[index]}." for index in kinds)
-            reasons.append(Reason(f"No vehicle type can serve stop {stop.id}. {each}", (stop.id,)))
-    if reasons:
-        return reasons
-    capacities = sorted(instance.vehicle_types[index].capacity for index in kinds for _ in range(problem.counts[index]))
-    room, demand = sum(capacities[-problem.max_vehicles :]), sum(stop.demand for stop in instance.stops)
-    if demand > room * (1 + tolerances.LOAD):
-        return [Reason(f"The stops need {demand:g} in all, but {_fleet_limit(problem)} can carry only {room:g}.")]
+    for vertex, stop in needed:
+        if faults := _faults(problem, reaches, vertex):
+            if len(set(faults.values())) == 1:
+                reasons.append(Reason(f"Stop {stop.id} {faults[kinds[0]]}.", (stop.id,)))
+            else:
+                reasons.append(
+                    Reason(f"No vehicle type can serve stop {stop.id}. {_each(problem, faults)}", (stop.id,))
+                )
+    return reasons or _too_much(problem, [stop for _, stop in needed])
+
+
+def why_unserved(problem: Problem, reaches: Sequence[Reach], vertex: int) -> str:
+    """For a stop that a plan leaves out."""
+    stop, kinds = problem.instance.stops[vertex - 1], [problem.instance.vehicle_types[k] for k in _kinds(problem)]
+    if not kinds or _most_driven(problem) == 0:
+        return "there is no vehicle"
+    if lacking := [need for need in stop.needs if not any(kind.meets([need]) for kind in kinds)]:
+        return f"no vehicle has: {', '.join(lacking)}"
+    if faults := _faults(problem, reaches, vertex):
+        first, *others = dict.fromkeys(faults.values())
+        return f"no vehicle type can serve it. {_each(problem, faults).removesuffix('.')}" if others else f"it {first}"
+    price = "" if stop.penalty is None else f" for less than its penalty of {stop.penalty:g}"
+    return f"it did not fit with the others{price}"
+
+
+def _kinds(problem: Problem) -> list[int]:
+    """The instance's own types, of which there are vehicles."""
+    return [kind for kind in range(len(problem.instance.vehicle_types)) if problem.counts[kind]]
+
+
+def _most_driven(problem: Problem) -> int:
+    return problem.max_vehicles if problem.max_driven is None else problem.max_driven
+
+
+def _faults(problem: Problem, reaches: Sequence[Reach], vertex: int) -> dict[int, str]:
+    """By type, if none can serve the stop."""
+    faults = {kind: _stop_fault(problem, kind, reaches[kind], vertex) or "" for kind in _kinds(problem)}
+    return faults if all(faults.values()) else {}
+
+
+def _each(problem: Problem, faults: dict[int, str]) -> str:
+    return " ".join(f"For {problem.instance.vehicle_types[kind].name}, it {fault}." for kind, fault in faults.items())
+
+
+def _too_much(problem: Problem, stops: Sequence[Stop]) -> list[Reason]:
+    """Of anything that the vehicles have only so much room for."""
+    kinds = [problem.instance.vehicle_types[kind] for kind in _kinds(problem) for _ in range(problem.counts[kind])]
+    weights = [kind.capacity * kind.trips for kind in kinds]
+    totals = [
+        ("The stops need {:g} in all, but {} can carry only {:g}.", sum(stop.demand for stop in stops), weights),
+        ("The pick-ups weigh {:g} in all, but {} can carry only {:g}.", sum(stop.pickup for stop in stops), weights),
+        ("There are {:g} stops, but {} may serve only {:g}.", len(stops), [k.max_stops or math.inf for k in kinds]),
+    ]
+    for name in dict.fromkeys(name for kind in kinds for name in kind.capacities):
+        label = name.replace("{", "{{").replace("}", "}}")
+        rooms = [kind.capacities.get(name, math.inf) * kind.trips for kind in kinds]
+        needed = sum(stop.loads.get(name, 0.0) for stop in stops)
+        totals.append((f"The stops need {{:g}} ({label}) in all, but {{}} can carry only {{:g}}.", needed, rooms))
+    for sentence, needed, rooms in totals:
+        if needed > (room := sum(sorted(rooms)[-_most_driven(problem) :])) * (1 + tolerances.LOAD):
+            return [Reason(sentence.format(needed, _fleet_limit(problem), room))]
     return []
 
 
 def clashing_stops(problem: Problem) -> list[Reason]:
     """More stops than vehicles, of which no two can share a route."""
-    if problem.max_vehicles >= problem.stop_count:
+    most = _most_driven(problem)
+    if most >= problem.stop_count:
         return []
     import networkx  # slow to import, and rarely needed
 
     clash = np.ones(problem.arc_shape[1:], np.bool_)
-    for tables in (tables for tables, count in zip(problem.tables, problem.counts, strict=True) if count):
+    for tables in (problem.tables[kind] for kind in _kinds(problem)):
         direct = tables.least(tables.points[:, ARRIVAL] - tables.points[:, DEPARTURE])
         # A way round by other stops may be quicker, but it has a first leg and a last one.
         quickest = np.minimum(direct, direct.min(axis=1)[:, None] + direct.min(axis=0))
         in_time = (tables.earliest + tables.service)[:, None] + quickest <= tables.latest + tables.time_tolerance
         clash &= ~(in_time | in_time.T) | (tables.demand[:, None] + tables.demand > tables.capacity)
-    graph = networkx.from_edgelist(np.argwhere(np.triu(clash[1:, 1:], 1)).tolist())
-    for clique in itertools.islice(networkx.find_cliques(networkx.k_core(graph, problem.max_vehicles)), CLIQUES_TRIED):
-        if len(clique) > problem.max_vehicles:
+    needed = np.array([stop.penalty is None for stop in problem.instance.stops])
+    graph = networkx.from_edgelist(np.argwhere(np.triu(clash[1:, 1:] & needed & needed[:, None], 1)).tolist())
+    for clique in itertools.islice(networkx.find_cliques(networkx.k_core(graph, most)), CLIQUES_TRIED):
+        if len(clique) > most:
             ids = tuple(problem.instance.stops[index].id for index in sorted(clique))
             sentence = (
                 f"No two of the stops {', '.join(ids)} can share a vehicle, for their windows or their demands. "
@@ -76,21 +127,26 @@ def searched_reasons(problem: Problem) -> list[Reason]:
     alone = np.zeros(problem.stop_count, np.bool_)
     for kind in (kind for kind, count in enumerate(problem.counts) if count):
         alone |= np.isfinite(problem.costs([Route(kind, (stop + 1,)) for stop in range(problem.stop_count)]))
-    limited = any(0 < count < problem.stop_count for count in problem.counts)
-    sentence = f"The search proved that {_fleet_limit(problem)} cannot serve every stop in time and within capacity."
+    limited = any(problem.counts[kind] < problem.stop_count for kind in _kinds(problem))
+    rules = {rule for kind in problem.instance.vehicle_types for rule in route_rules_of(problem.instance, kind)}
+    under = f", given {in_words(rules)}" if rules else ""
+    sentence = (
+        f"The search proved that {_fleet_limit(problem)} cannot serve every stop in time and within capacity{under}."
+    )
     if alone.all():
         return [Reason(sentence)]
     ids = tuple(stop.id for stop, served in zip(problem.instance.stops, alone, strict=True) if not served)
     subject = f"Stop {ids[0]}" if len(ids) == 1 else f"Each of the stops {', '.join(ids)}"
     if not limited:
         sentence = "The search proved that no set of routes serves every stop exactly once."
-    return [Reason(f"{subject} can be served in time only by way of other stops, if at all. {sentence}", ids)]
+    return [Reason(f"{subject} can be served in time only by way of other stops, if at all{under}. {sentence}", ids)]
 
 
 def _fleet_limit(problem: Problem) -> str:
-    limit = f"the fleet limit of {problem.max_vehicles} vehicle{'s' * (problem.max_vehicles != 1)}"
-    kinds = zip(problem.instance.vehicle_types, problem.counts, strict=True)
-    own = [f"{count} of type {kind.name}" for kind, count in kinds if count < problem.max_vehicles]
+    most = _most_driven(problem)
+    limit = f"the fleet limit of {most} vehicle{'s' * (most != 1)}"
+    kinds = zip(problem.instance.vehicle_types, problem.counts, strict=False)
+    own = [f"{count} of type {kind.name}" for kind, count in kinds if count < most]
     return f"{limit} (at most {', '.join(own)})" if own else limit
 
 
@@ -99,15 +155,25 @@ def _stop_fault(problem: Problem, index: int, reach: Reach, vertex: int) -> str 
     stop: Stop = instance.stops[vertex - 1]
     kind: VehicleType = instance.vehicle_types[index]
     arrival, departure = reach.arrivals[vertex], reach.departures[vertex]
-    if stop.demand > tables.capacity:
+    if fault := misfit(stop, kind):
+        return fault
+    if stop.demand > kind.capacity * (1 + tolerances.LOAD):
         return f"has a demand of {stop.demand:g}; the capacity is {kind.capacity:g}"
     if math.isinf(arrival) or math.isinf(departure):
         return "has no way to or from the depot"
-    if stop.latest is not None and arrival > stop.latest + tables.time_tolerance:
-        return "closes at {}; the earliest arrival is {}".format(*distinct_times(instance, stop.latest, arrival))
-    ready = (arrival if stop.earliest is None else max(arrival, stop.earliest)) + stop.service
+    open_windows = [
+        opens for opens, closes in stop.windows if closes is None or arrival <= closes + tables.time_tolerance
+    ]
+    if not open_windows:
+        closes = stop.windows[-1][1] or 0.0
+        return "closes at {}; the earliest arrival is {}".format(*distinct_times(instance, closes, arrival))
+    ready = (arrival if open_windows[0] is None else max(arrival, open_windows[0])) + stop.service
     if ready > departure:
         return "cannot be left before {}; to be back by {} a vehicle must leave by {}".format(
             *distinct_times(instance, ready, instance.hours(kind)[1], departure)
         )
+    if kind.max_km is not None and reach.round_trips[vertex] > kind.max_km * (1 + 2 * tolerances.LOAD):
+        return f"takes at least {reach.round_trips[vertex]:.6g} km of driving; the range is {kind.max_km:g}"
+    if kind.max_hours is not None and (hours := reach.least_hours[vertex]) > kind.max_hours + 2 * tables.time_tolerance:
+        return f"takes at least {hours:.6g} hours of driving and service; the longest shift is {kind.max_hours:g}"
     return None

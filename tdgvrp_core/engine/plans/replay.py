@@ -6,15 +6,22 @@ It reads the instance and the network, never the arc tables, so a fault in those
 import math
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
 
 from tdgvrp_core.engine.tables.rates import Rates
 from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.errors import InputError
-from tdgvrp_core.model.instance import Instance, Stop, distinct_times
+from tdgvrp_core.model.instance import Instance, Stop, VehicleType, distinct_times
 from tdgvrp_core.model.result import Leg, PlannedRoute, Totals
 
 TOLERANCE = 1e-8  # relative to the time or load at hand
+RELOAD = 0  # among a route's calls, which are otherwise its stops, numbered from 1
+
+
+class Break(NamedTuple):
+    call: int  # its position among the calls
+    after_service: bool
 
 
 class ReplayError(RuntimeError):
@@ -23,6 +30,11 @@ class ReplayError(RuntimeError):
 
 def _refuse(fault: str, stops: Sequence[str]) -> None:
     raise ReplayError(f"the plan failed its replay: {fault}")
+
+
+def _done(leg: Leg) -> float:
+    """When the driver has finished at the leg's end."""
+    return leg.end if leg.break_end is None else max(leg.end, leg.break_end)
 
 
 class Simulator:
@@ -43,63 +55,55 @@ class Simulator:
         self._horizon = max(abs(limit) for depot in instance.depots for limit in (depot.earliest, depot.latest))
         self._period_ends = [*network.period_starts[1:].tolist(), math.inf]
 
-    def route(self, vehicle_type: int, stops: Sequence[int], departures: Sequence[float | None]) -> PlannedRoute:
-        """Drive a route whose stops are numbered from 1, and check it. A departure of None is as soon as possible."""
-        instance, clock = self._instance, self._instance.format_time
-        kind = instance.vehicle_types[vehicle_type]
-        depot = instance.depot_index(kind)
-        opens, closes = instance.hours(kind)
-        places = [len(instance.depots) + stop - 1 for stop in stops]
-        demands = [instance.stops[stop - 1].demand for stop in stops]
-        if sum(demands) > kind.capacity * (1 + TOLERANCE):
-            self._fault(f"the vehicle is over capacity: it carries {sum(demands):g} of {kind.capacity:g}", ())
+    def route(
+        self, vehicle_type: int, calls: Sequence[int], departures: Sequence[float | None], rest: Break | None = None
+    ) -> PlannedRoute:
+        """Drive a route and check it. There is a departure from the depot and from each call; None is at once."""
+        instance, kind = self._instance, self._instance.vehicle_types[vehicle_type]
+        depot, end = instance.depot_index(kind), instance.end_index(kind)
+        places = [depot if call == RELOAD else len(instance.depots) + call - 1 for call in calls]
+        heads, loads = places if end is None else [*places, end], self._loads(kind, calls)
         legs: list[Leg] = []
-        ready = opens if kind.fixed_start is None else kind.fixed_start
-        for tail, head, given in zip([depot, *places], [*places, depot], departures, strict=True):
-            here, there, departure = self._places[tail], self._places[head], ready if given is None else given
+        ready = instance.hours(kind)[0] if kind.fixed_start is None else kind.fixed_start
+        for position, (tail, head) in enumerate(zip([depot, *places], heads, strict=False)):
             may_linger = self._free_waiting if legs else kind.fixed_start is None
-            if departure < ready - self._slack(ready):
-                self._fault(
-                    f"the vehicle leaves {here.id} at {clock(departure)}, before it is ready at {clock(ready)}", ()
-                )
-            if departure > ready + self._slack(ready) and not may_linger:
-                self._fault(f"the vehicle lingers at {here.id} until {clock(departure)}, past {clock(ready)}", ())
-            load = math.fsum(demands[len(legs) :])
-            arrival, distance, kg = self._drive(vehicle_type, tail, head, departure, load)
-            start = ready = arrival
-            if isinstance(there, Stop):
-                start = arrival if there.earliest is None else max(arrival, there.earliest)
-                ready = start + there.service
-                if there.latest is not None and start > there.latest + self._slack(start):
-                    self._fault(f"the vehicle is late at {there.id}: {self._lateness(start, there.latest)}", [there.id])
-            legs.append(
-                Leg(
-                    to=there.id,
-                    departure=departure,
-                    arrival=arrival,
-                    start=start,
-                    end=ready,
-                    load=load,
-                    distance=distance,
-                    emissions_kg=kg if self._rates else None,
-                    path=self._network.geometry(tail, head).tolist() if self._network.geometry else (),
-                )
+            departure = self._departure(self._places[tail].id, ready, departures[position], may_linger)
+            arrival, distance, kg = self._drive(vehicle_type, tail, head, departure, loads[position])
+            leg = Leg(
+                to=self._places[head].id,
+                departure=departure,
+                arrival=arrival,
+                start=arrival,
+                end=arrival,
+                load=loads[position],
+                distance=distance,
+                emissions_kg=kg if self._rates else None,
+                path=self._network.geometry(tail, head).tolist() if self._network.geometry else (),
             )
-        if ready > closes + self._slack(ready):
-            self._fault(f"the vehicle returns after the end of its day: {self._lateness(ready, closes)}", ())
+            if isinstance(stop := self._places[head], Stop):
+                own_rest = rest if rest is not None and rest.call == position else None
+                leg = leg.model_copy(update=self._visit(kind, stop, arrival, own_rest, departures[position + 1]))
+            elif position < len(calls):
+                leg = self._reload(kind, leg)
+            legs.append(leg)
+            ready = _done(leg)
+        self._check_day(kind, legs)
         return PlannedRoute(
             vehicle_type=kind.name,
-            stops=tuple(leg.to for leg in legs[:-1]),
+            stops=tuple(instance.stops[call - 1].id for call in calls if call != RELOAD),
             departures=tuple(leg.departure for leg in legs),
             legs=tuple(legs),
-            totals=self._totals([legs]),
+            totals=self._totals([(kind, legs)]),
         )
 
-    def plan(self, routes: Sequence[PlannedRoute]) -> Totals:
-        """Check the visits and the fleet of routes that `route` returned, and add them up."""
+    def plan(self, routes: Sequence[PlannedRoute], excused: Collection[str] = ()) -> Totals:
+        """Check the visits and the fleet of routes that `route` returned, and add them up.
+
+        Optional stops may be left out, and so may the `excused` ones.
+        """
         instance, visits = self._instance, Counter(stop for route in routes for stop in route.stops)
         for stop in instance.stops:
-            if visits[stop.id] != 1:
+            if visits[stop.id] > 1 or not (visits[stop.id] or stop.penalty is not None or stop.id in excused):
                 self._fault(f"stop {stop.id} is visited {visits[stop.id]} times, not exactly once", [stop.id])
         used = Counter(route.vehicle_type for route in routes)
         for kind in instance.vehicle_types:
@@ -107,19 +111,112 @@ class Simulator:
                 self._fault(f"there are too many vehicles of type {kind.name}: {used[kind.name]} of {kind.count}", ())
         if instance.max_vehicles is not None and len(routes) > instance.max_vehicles:
             self._fault(f"there are too many vehicles: {len(routes)} of {instance.max_vehicles}", ())
-        return self._totals([route.legs for route in routes])
+        kinds = {kind.name: kind for kind in instance.vehicle_types}
+        totals = self._totals([(kinds[route.vehicle_type], route.legs) for route in routes])
+        return totals.replace(penalties=math.fsum(s.penalty or 0.0 for s in instance.stops if not visits[s.id]))
 
-    def _totals(self, routes: Sequence[Sequence[Leg]]) -> Totals:
-        legs = [leg for route in routes for leg in route]
+    def _loads(self, kind: VehicleType, calls: Sequence[int]) -> list[float]:
+        """By leg. Checks what the vehicle is asked to carry and to be."""
+        trips: list[list[Stop]] = [[]]
+        for call in calls:
+            if call == RELOAD:
+                trips.append([])
+            else:
+                trips[-1].append(self._instance.stops[call - 1])
+        if len(trips) > kind.trips:
+            self._fault(f"the vehicle makes {len(trips)} trips, and may make {kind.trips}", ())
+        if kind.max_stops is not None and (count := sum(map(len, trips))) > kind.max_stops:
+            self._fault(f"the vehicle serves {count} stops, and may serve {kind.max_stops}", ())
+        return [load for trip in trips for load in self._trip_loads(kind, trip)]
+
+    def _trip_loads(self, kind: VehicleType, stops: Sequence[Stop]) -> list[float]:
+        demands, pickups = [stop.demand for stop in stops], [stop.pickup for stop in stops]
+        loads = [math.fsum([*pickups[:served], *demands[served:]]) for served in range(len(stops) + 1)]
+        if max(loads) > kind.capacity * (1 + TOLERANCE):
+            self._fault(f"the vehicle is over capacity: it carries {max(loads):g} of {kind.capacity:g}", ())
+        for name, most in kind.capacities.items():
+            if (amount := sum(stop.loads.get(name, 0.0) for stop in stops)) > most * (1 + TOLERANCE):
+                self._fault(f"the vehicle is over capacity ({name}): it carries {amount:g} of {most:g}", ())
+        for stop in stops:
+            if lacking := [need for need in stop.needs if not kind.meets([need])]:
+                self._fault(f"the vehicle does not have what {stop.id} needs: {', '.join(lacking)}", [stop.id])
+        return loads
+
+    def _departure(self, place: str, ready: float, given: float | None, may_linger: bool) -> float:
+        clock, departure = self._instance.format_time, ready if given is None else given
+        if departure < ready - self._slack(ready):
+            self._fault(f"the vehicle leaves {place} at {clock(departure)}, before it is ready at {clock(ready)}", ())
+        if departure > ready + self._slack(ready) and not may_linger:
+            self._fault(f"the vehicle lingers at {place} until {clock(departure)}, past {clock(ready)}", ())
+        return departure
+
+    def _visit(
+        self, kind: VehicleType, stop: Stop, arrival: float, rest: Break | None, leaves: float | None
+    ) -> dict[str, float]:
+        """The times of the service, and of the break if it is taken here."""
+        times = self._break(kind, arrival) if rest is not None and not rest.after_service else {}
+        present = times.get("break_end", arrival)
+        starts = []  # two, if rounding may decide whether the first window was met
+        for opens, closes in stop.windows:
+            if closes is None or present <= closes + self._slack(present):
+                starts.append(present if opens is None else max(present, opens))
+                if closes is None or present < closes - self._slack(present):
+                    break
+        if not starts:
+            self._fault(f"the vehicle is late at {stop.id}: {self._lateness(present, closes or 0.0)}", [stop.id])
+        start = starts[0] if starts else present
+        if len(starts) > 1 and leaves is not None and leaves >= starts[1] + stop.service - self._slack(leaves):
+            start = starts[0] if self._free_waiting else starts[1]
+        if rest is not None and rest.after_service:
+            times = self._break(kind, start + stop.service)
+        return times | {"start": start, "end": start + stop.service}
+
+    def _break(self, kind: VehicleType, free_from: float) -> dict[str, float]:
+        assert kind.break_from is not None and kind.break_until is not None
+        start = max(free_from, kind.break_from)
+        if start > kind.break_until + self._slack(start):
+            self._fault(f"the break starts too late: {self._lateness(start, kind.break_until)}", ())
+        return {"break_start": start, "break_end": start + kind.break_min / 60}
+
+    def _reload(self, kind: VehicleType, leg: Leg) -> Leg:
+        end, closes = leg.arrival + kind.reload_min / 60, self._instance.depots[self._instance.depot_index(kind)].latest
+        if end > closes + self._slack(end):
+            self._fault(f"the vehicle is reloaded after its depot has closed: {self._lateness(end, closes)}", ())
+        return leg.replace(end=end, reload=True)
+
+    def _check_day(self, kind: VehicleType, legs: Sequence[Leg]) -> None:
+        start, end, closes = legs[0].departure, _done(legs[-1]), self._instance.hours(kind)[1]
+        slack, clock = self._slack(end), self._instance.format_time
+        if end > closes + slack:
+            verb = "finishes" if self._instance.end_index(kind) is None else "returns"
+            self._fault(f"the vehicle {verb} after the end of its day: {self._lateness(end, closes)}", ())
+        if kind.max_hours is not None and end - start > kind.max_hours + slack:
+            self._fault(f"the shift is too long: {end - start:.6g} hours, of at most {kind.max_hours:g}", ())
+        if kind.max_km is not None and (km := sum(leg.distance for leg in legs)) > kind.max_km * (1 + TOLERANCE):
+            self._fault(f"the vehicle is out of range: it drives {km:.6g} km, of at most {kind.max_km:g}", ())
+        if kind.break_min and all(leg.break_start is None for leg in legs):
+            assert kind.break_from is not None and kind.break_until is not None
+            if start < kind.break_from - slack and end > kind.break_until + slack:
+                between = f"between {clock(kind.break_from)} and {clock(kind.break_until)}"
+                self._fault(f"the driver is owed a break that starts {between}, and gets none", ())
+
+    def _totals(self, routes: Sequence[tuple[VehicleType, Sequence[Leg]]]) -> Totals:
+        legs = [leg for _, own in routes for leg in own]
         kg = math.fsum(leg.emissions_kg or 0.0 for leg in legs)
         tonne_km = math.fsum(leg.load * leg.distance for leg in legs) / 1000
+        hours = [_done(own[-1]) - own[0].departure for _, own in routes]
+        costs = [
+            kind.cost_per_day + kind.cost_per_hour * duration + kind.cost_per_km * sum(leg.distance for leg in own)
+            for (kind, own), duration in zip(routes, hours, strict=True)
+        ]
         return Totals(
             emissions_kg=kg if self._rates else None,
             distance=math.fsum(leg.distance for leg in legs),
-            duration=math.fsum(route[-1].arrival - route[0].departure for route in routes),
+            duration=math.fsum(hours),
             vehicles=len(routes),
             tonne_km=tonne_km if self._rates else None,
             kg_per_tonne_km=kg / tonne_km if self._rates and tonne_km > 1e-12 else None,
+            cost=math.fsum(costs) if any(kind.has_rates for kind in self._instance.vehicle_types) else None,
         )
 
     def _slack(self, time: float) -> float:

@@ -1,12 +1,12 @@
 """Turning the state of a search into a result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from tdgvrp_core.engine.plans.replay import ReplayError, Simulator
-from tdgvrp_core.engine.plans.schedule import best_departures
+from tdgvrp_core.engine.plans.timetable import best_timetable
 from tdgvrp_core.model.objective import Objective
-from tdgvrp_core.model.result import PlannedRoute, Totals
+from tdgvrp_core.model.result import PlannedRoute, Totals, Unserved
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Route
@@ -18,21 +18,30 @@ def weighted(totals: Totals, weights: Objective) -> float:
         + weights.distance * totals.distance
         + weights.duration * totals.duration
         + weights.vehicles * totals.vehicles
+        + weights.cost * (totals.cost or 0.0)
+        + totals.penalties
     )
 
 
 class PlanReporter:
     """Schedules and replays plans. A route that was in the last plan is not done again."""
 
-    def __init__(self, problem: Problem, simulator: Simulator, weights: Objective) -> None:
+    def __init__(
+        self, problem: Problem, simulator: Simulator, weights: Objective, why_not: Callable[[int], str]
+    ) -> None:
+        self._why_not = why_not
         self._problem, self._simulator, self._weights = problem, simulator, weights
         self._replayed: dict[Route, PlannedRoute] = {}
 
     def fields(self, plan: Sequence[Route], bound: float) -> dict[str, Any]:
         """The fields of a `Result` that describe a plan and its proof."""
-        self._replayed = {route: self._replayed.get(route) or self._replay(route) for route in plan}
+        instance = self._problem.instance
+        driven = [route for route in plan if route.vehicle_type < len(instance.vehicle_types)]
+        left_out = sorted(stop for route in set(plan) - set(driven) for stop in route.stops)
+        unserved = [Unserved(stop=instance.stops[stop - 1].id, reason=self._why_not(stop)) for stop in left_out]
+        self._replayed = {route: self._replayed.get(route) or self._replay(route) for route in driven}
         routes = sorted(self._replayed.values(), key=lambda route: (route.departures[0], route.stops))
-        totals = self._simulator.plan(routes)
+        totals = self._simulator.plan(routes, {left.stop for left in unserved} if self._problem.ranked else ())
         objective = weighted(totals, self._weights)
         searched = float(self._problem.costs(plan).sum())
         rounding = sum(100 * tables.wait_cost * tables.time_tolerance for tables in self._problem.tables) * len(plan)
@@ -47,8 +56,8 @@ class PlanReporter:
             "gap": gap,
             "totals": totals,
             "routes": routes,
+            "unserved": unserved,
         }
 
     def _replay(self, route: Route) -> PlannedRoute:
-        departures = best_departures(self._problem.tables[route.vehicle_type], route.stops)
-        return self._simulator.route(route.vehicle_type, route.stops, departures)
+        return self._simulator.route(*best_timetable(self._problem, route))

@@ -81,9 +81,8 @@ class Bounding:
         """The problem on the first tables that a bounder offers."""
         for bounder in self._bounders:
             with blaming(bounder):
-                if (tables := bounder.relax(self._request)) is None:
+                if (relaxed := bounder.relax(self._request)) is None:
                     continue
-                relaxed = replace(self._problem, tables=tuple(tables))
                 if fault := audit.relaxing_fault(self._problem, relaxed, self._incumbent.known_plans()[0]):
                     raise PluginError(bounder.name, fault)
                 return relaxed

@@ -10,12 +10,12 @@ import numpy as np
 from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.problem import tolerances
-from tdgvrp_core.problem.costing import route_costs
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Ints
 
 SLICE_LEGS = 100_000  # that are costed between two checkpoints
 LEG_SECONDS = 1.5e-7  # the nominal work of costing one
+RULED_FACTOR = 10  # rules make that so many times more
 LEG_BYTES = 48  # at the peak, while the routes are sorted out
 
 
@@ -29,13 +29,14 @@ def listed_routes(problem: Problem, lists: Mapping[int, Any], control: Control) 
         starts, stops = np.append(0, np.cumsum(lengths)), padded[padded != 0].astype(np.int64)
         if not lengths.all() or not ((stops >= 1) & (stops <= problem.stop_count)).all():
             raise ValueError(f"a route needs at least one stop, and stops are numbered from 1 to {problem.stop_count}")
-        costs, scratch = np.empty(len(lengths)), problem.scratch(padded.shape[1])
-        batch = SLICE_LEGS // (padded.shape[1] + 1)
+        costs = np.empty(len(lengths))
+        effort = RULED_FACTOR if kind in problem.route_rules else 1
+        batch = 1 + SLICE_LEGS // (effort * (padded.shape[1] + 1))
         for first in range(0, len(costs), batch):
-            route_costs(problem.tables[kind], starts[first : first + batch + 1], stops, scratch, costs[first:][:batch])
-            control.checkpoint(LEG_SECONDS * float(lengths[first:][:batch].sum()))
+            costs[first:][:batch] = problem.costers[kind].costs(starts[first : first + batch + 1], stops)
+            control.checkpoint(effort * LEG_SECONDS * float(lengths[first:][:batch].sum()))
         parts.append(RouteSet.of_arrays(problem, np.full(len(costs), kind), starts, stops, costs))
-    return reduce(add, parts)
+    return reduce(add, parts) if parts else RouteSet.of(problem, [])
 
 
 def cheapest_orders(routes: RouteSet, keep_ties: bool) -> RouteSet:

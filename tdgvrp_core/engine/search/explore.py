@@ -12,6 +12,7 @@ from tdgvrp_core.engine.search import audit
 from tdgvrp_core.engine.search.ascent import Ascent
 from tdgvrp_core.engine.search.chores import Chores
 from tdgvrp_core.engine.search.columns import ColumnGeneration
+from tdgvrp_core.engine.search.incumbent import Incumbent
 from tdgvrp_core.engine.search.master import Master
 from tdgvrp_core.engine.search.node import Node, Solved
 from tdgvrp_core.engine.search.pricing import Pricing
@@ -47,6 +48,7 @@ class Shared:
     relaxed: Problem | None
     toolkit: Toolkit
     tree: Tree
+    incumbent: Incumbent
     typical_cost: float  # of a plan
     cycles: list[Route]  # the routes with repeats that the masters have used, for each pricer to learn from
     chores: Chores | None
@@ -57,7 +59,7 @@ class Explorer:
 
     def __init__(self, shared: Shared, primal: Primal, limits: Limits) -> None:
         self._shared, self._primal, self._limits = shared, primal, limits
-        self._problem, self._toolkit, self._incumbent = shared.problem, shared.toolkit, primal.incumbent
+        self._problem, self._toolkit, self._incumbent = shared.problem, shared.toolkit, shared.incumbent
         self._branching, self._separators = self._toolkit.new_branching(), self._toolkit.new_separators()
         self._solvers: dict[bool, Ascent | ColumnGeneration] = {}
         self._next_reduction = 0.0
@@ -85,7 +87,10 @@ class Explorer:
                 continue
             tightened = self._tighten(node, solved) and self._rounds_pay(solved, history)
             if not (self._cut(node, relaxation, solved) or tightened):
-                return [node.child(branch) for branch in self._branch(relaxation, solved)]
+                return [
+                    node.child(branch)
+                    for branch in self._branch(relaxation, solved) or self._split_whole(node, relaxation)
+                ]
         return ()
 
     def _solve(self, node: Node) -> Solved | None:
@@ -204,6 +209,19 @@ class Explorer:
         if distance.max() < tolerances.INTEGRALITY**2:
             return ()
         kind, tail, head = map(int, np.unravel_index(distance.argmax(), distance.shape))
+        return relaxation.split_on_arc(tail, head, kind)
+
+    def _split_whole(self, node: Node, relaxation: Relaxation) -> Sequence[Branch]:
+        """Under rules, pricing may fall short of a whole solution's value. It cannot once every arc is decided."""
+        if not self._problem.route_rules or node.bound * (1 + tolerances.OPTIMAL_GAP / 2) >= self._incumbent.cutoff:
+            return ()
+        ways_out, ways_in = node.allowed.sum(axis=(0, 2)), node.allowed.sum(axis=(0, 1))
+        ways_out[0] = ways_in[0] = 0
+        undecided = node.allowed & ((ways_out > 1)[:, None] | (ways_in > 1))
+        if not undecided.any():
+            return ()
+        chosen = np.where(undecided, relaxation.flows, -1.0).argmax()
+        kind, tail, head = map(int, np.unravel_index(chosen, undecided.shape))
         return relaxation.split_on_arc(tail, head, kind)
 
     def _relaxation(self, node: Node, solved: Solved, history: list[float]) -> Relaxation:

@@ -4,6 +4,7 @@ import math
 import threading
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,12 @@ from tdgvrp_core.problem.tables import Floats, Route
 STEP_MARGIN = 1e-3  # of a step: a bound must be this far past a multiple, to count as reaching the next
 
 
+class Best(NamedTuple):
+    plan: tuple[Route, ...] | None
+    left_out: tuple[float, ...]  # by ranked type
+    cost: float
+
+
 class Incumbent:
     """Takes plans from any thread, and trusts none of them."""
 
@@ -25,8 +32,19 @@ class Incumbent:
         self._step = cost_step(problem)
         self._lock = threading.Lock()
         self.ceiling = cost_ceiling(problem)
-        self.plan: tuple[Route, ...] | None = None
-        self.cost = math.inf
+        self._best = Best(None, (math.inf,) * len(problem.ranked), math.inf)
+
+    @property
+    def best(self) -> Best:
+        return self._best
+
+    @property
+    def plan(self) -> tuple[Route, ...] | None:
+        return self.best.plan
+
+    @property
+    def cost(self) -> float:
+        return self.best.cost
 
     @property
     def upper_bound(self) -> float:
@@ -58,9 +76,10 @@ class Incumbent:
         if fault := plan_fault(self._problem, plan):
             return fault
         cost = float(self._problem.costs(plan).sum())
+        left_out = tuple(sum(route.vehicle_type == kind for route in plan) for kind in self._problem.ranked)
         with self._lock:
-            if cost < self.cost * (1 - 1e-12):
-                self.plan, self.cost = tuple(sorted(plan)), cost
+            if (left_out, cost) < (self._best.left_out, self._best.cost * (1 - 1e-12)):
+                self._best = Best(tuple(sorted(plan)), left_out, cost)
         return None
 
     def known_plans(self) -> tuple[RouteSet, Floats]:
@@ -73,8 +92,14 @@ def plan_fault(problem: Problem, plan: Sequence[Route]) -> str | None:
     if sorted(stop for route in plan for stop in route.stops) != list(range(1, problem.stop_count + 1)):
         return "does not visit every stop exactly once"
     used = Counter(route.vehicle_type for route in plan)
-    if len(plan) > problem.max_vehicles or not used <= Counter(dict(enumerate(problem.counts))):
+    by_type = np.array([used[kind] for kind in range(len(problem.counts))])
+    is_over = any(by_type[kinds].sum() > most for kinds, most in problem.fleet_limits())
+    if is_over or len(plan) > problem.max_vehicles or not used <= Counter(dict(enumerate(problem.counts))):
         return "uses more vehicles than there are"
     if problem.costs(plan).sum() == math.inf:
-        return "breaks a time window or a capacity"
+        return (
+            "breaks a time window, a capacity or a rule"
+            if problem.route_rules
+            else "breaks a time window or a capacity"
+        )
     return None

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from tdgvrp_core.engine.search.chores import Chores
 from tdgvrp_core.engine.search.node import Node
 from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.engine.search.rowset import Duals
+from tdgvrp_core.engine.tables.omissions import omissions
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest, Stops
 from tdgvrp_core.model.errors import PluginError
@@ -61,6 +62,8 @@ class Pricing:
         self._problem, self._true, self._control, self._statistics = problem, true, control, statistics
         self._pricers = {kind: pricer for kind, pricer in enumerate(pricers) if problem.counts[kind]}
         self._any = pricers[0]
+        self._driven = problem.max_vehicles if problem.max_driven is None else problem.max_driven
+        self._omissions = RouteSet.of(problem, omissions(problem))  # few enough to look through
         self._cycles_seen, self._chores = 0, chores
         self._last_work: dict[int, float] = defaultdict(lambda: math.inf)  # by level
         with blaming(self._any):
@@ -87,7 +90,11 @@ class Pricing:
             found = RouteSet.of(self._problem, routes)
         self._control.checkpoint(1e-4 + 5e-6 * len(routes))
         given_up = any(answer.given_up for answer in answers.values())
-        return Priced(self._checked(found, node), self._least_sum(answers) - give, given_up)
+        found, least = self._checked(found, node), self._least_sum(answers) - give
+        if len(self._omissions):
+            costs = np.where(self._omissions.within(node.allowed), duals.reduced_costs(self._omissions), 0.0)
+            found, least = found + self._omissions.where(costs < threshold), least + float(costs.clip(max=0.0).sum())
+        return Priced(found, least, given_up)
 
     def _ask_all(
         self, node: Node, duals: Duals, threshold: float, level: int, max_work: float, give: float
@@ -100,7 +107,7 @@ class Pricing:
             kinds, before = len(self._pricers), control.work
             own_work = max(max_work / kinds, (max_work - sum(spent)) / (kinds - len(spent)))
             # Routes of a type with few vehicles can take little from the bound, so slight gains need not be looked for.
-            is_scarce = problem.counts[kind] <= SCARCE_SHARE * problem.max_vehicles and kinds > 1
+            is_scarce = problem.counts[kind] <= SCARCE_SHARE * self._driven and kinds > 1
             own_threshold = min(threshold, -give / problem.counts[kind]) if is_scarce else threshold
             request = self._request(node, duals, kind, own_threshold, level)
             request = replace(request, control=control, max_work=own_work, tolerance=give / problem.stop_count)
@@ -130,9 +137,7 @@ class Pricing:
             by_route = sorted(answers[kind].bound for kind in kinds[:counted] for _ in range(problem.counts[kind]))
             per_load = min((answers[kind].per_load for kind in kinds[counted:]), default=0.0)
             if per_load > -math.inf:
-                best = max(
-                    best, sum(by_route[: problem.max_vehicles]) + per_load * float(problem.tables[0].demand.sum())
-                )
+                best = max(best, sum(by_route[: self._driven]) + per_load * float(problem.tables[0].demand.sum()))
         return best
 
     def catch_up(self, cycles: Sequence[Route], suspects: Sequence[Route] = ()) -> set[Route]:
@@ -156,7 +161,8 @@ class Pricing:
         ordered = not all(_counts_vehicles(row.weights) for row in node.branch_rows)
         every_order = ordered or self._problem is not self._true
         listing = not every_order or "every-order" in self._any.supports
-        allowed, lists = node.allowed.copy(), {}
+        allowed = node.allowed.copy()
+        lists: dict[int, Any] = {}
         for kind, pricer in self._pricers.items():
             with blaming(pricer):
                 request = self._request(node, duals, kind, slack, self._levels - 1)
@@ -168,6 +174,8 @@ class Pricing:
                 if listing := listing and left.routes is not None:
                     lists[kind] = left.routes
         if listing:
+            for kind, stops in self._omissions.where(self._omissions.within(node.allowed)).routes:
+                lists.setdefault(kind, []).append(stops)
             with blaming(self._any):
                 routes = listed_routes(self._true, lists, self._control)
             routes = self._checked(routes if self._problem is self._true else routes.feasible(), node)
@@ -179,6 +187,7 @@ class Pricing:
     def _request(self, node: Node, duals: Duals, kind: int, threshold: float, level: int) -> PricingRequest:
         return PricingRequest(
             tables=self._problem.tables[kind],
+            rules=self._problem.route_rules.get(kind),
             prices=np.where(node.allowed[kind], duals.prices[kind], np.inf),
             penalties=list(zip(duals.subset_rows, duals.penalties.tolist(), strict=True)),
             threshold=threshold,
@@ -187,7 +196,10 @@ class Pricing:
         )
 
     def _checked(self, found: RouteSet, node: Node) -> RouteSet:
-        faults = {"breaks a time window or the capacity": np.isinf(found.costs)}
+        limits = (
+            "a time window, the capacity or a rule" if self._problem.route_rules else "a time window or the capacity"
+        )
+        faults = {f"breaks {limits}": np.isinf(found.costs)}
         faults["uses a forbidden arc"] = ~found.within(node.allowed)
         for fault, guilty in faults.items():
             if guilty.any():

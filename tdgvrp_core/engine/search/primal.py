@@ -98,9 +98,9 @@ class Primal:
             if step is None:
                 return 0.0
             self._searches.append((heuristic, search))
-            before = self.incumbent.cost
+            before = self.incumbent.plan
             self._offer(heuristic, step.plan)
-            self._fruitless_work = 0.0 if self.incumbent.cost < before else self._fruitless_work + step.work
+            self._fruitless_work = 0.0 if self.incumbent.plan is not before else self._fruitless_work + step.work
             self._columns.extend(self._routes(heuristic, step.columns))
             return max(step.work, 1e-4)
 

@@ -116,13 +116,8 @@ def right_side(row: Row) -> float:
 
 def fleet_rows(problem: Problem) -> list[Row]:
     """The limits on vehicles that can bind."""
-    limits: list[tuple[int | slice, int]] = [
-        (kind, count) for kind, count in enumerate(problem.counts) if count < problem.max_vehicles
-    ]
-    if problem.max_vehicles < problem.stop_count:
-        limits.append((slice(None), problem.max_vehicles))
     rows: list[Row] = []
-    for kinds, limit in limits:
+    for kinds, limit in problem.fleet_limits():
         weights = np.zeros(problem.arc_shape)
         weights[kinds, 0, :] = -1.0
         rows.append(FlowRow(weights, -limit))

@@ -11,10 +11,12 @@ from tdgvrp_core.engine.limits import Limits
 from tdgvrp_core.engine.search.bounding import Bounding
 from tdgvrp_core.engine.search.chores import Chores
 from tdgvrp_core.engine.search.explore import Explorer, Shared
+from tdgvrp_core.engine.search.incumbent import Incumbent
 from tdgvrp_core.engine.search.node import Node, Start
 from tdgvrp_core.engine.search.primal import Primal
 from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.engine.search.tree import Tree
+from tdgvrp_core.engine.tables.extremes import cost_floor
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.interfaces.bounds import Estimate
 from tdgvrp_core.problem import tolerances
@@ -34,10 +36,13 @@ class _BoundReachedError(BaseException):
 class Search:
     """`run` it in the solving thread. Any other thread may call `advance` at any time."""
 
-    def __init__(self, problem: Problem, toolkit: Toolkit, primal: Primal, limits: Limits, floor: float) -> None:
+    def __init__(
+        self, problem: Problem, toolkit: Toolkit, primal: Primal, limits: Limits, incumbent: Incumbent
+    ) -> None:
+        floor = cost_floor(problem)
         self._problem, self._toolkit, self._primal, self._limits = problem, toolkit, primal, limits
-        self._incumbent, self._simple_floor = primal.incumbent, floor
-        self._bounding = Bounding(problem, toolkit, primal.incumbent, limits, floor)
+        self._incumbent, self._simple_floor = incumbent, floor
+        self._bounding = Bounding(problem, toolkit, incumbent, limits, floor)
         # With the user's own pricer or branching rule, bounders give a bound and a start, but close nothing.
         # Own cuts also take the place of the method's bounders' cuts.
         self._bounders_cut = toolkit.has_own("bounds") or not toolkit.has_own("cuts")
@@ -59,6 +64,7 @@ class Search:
             relaxed=relaxed,
             toolkit=self._toolkit,
             tree=self.tree,
+            incumbent=self._incumbent,
             typical_cost=max(estimate.bound, plan_cost / 2, tolerances.NEAR_ZERO),
             cycles=[],
             chores=self._chores if self._shares_pricing else None,
@@ -137,7 +143,7 @@ class Search:
         alone = [Route(kind, (stop,)) for kind in range(kinds) for stop in range(1, size)]
         routes = RouteSet.of(relaxed or problem, alone).feasible()
         rows = estimate.rows if self._bounders_cut else ()
-        route_length = problem.stop_count / len(self._incumbent.plan or alone)
+        route_length = _mean_length(problem, self._incumbent.plan or ())
         first_stride = min(STRIDE_TIMES_LENGTH / route_length, LONGEST_FIRST_STRIDE)
         start = Start(
             routes,
@@ -148,3 +154,9 @@ class Search:
         )
         bound = estimate.bound if self._bounders_close else self._simple_floor
         return Node(allowed, bound, bound, start, cuts=tuple(row for row, _ in rows), relaxed=relaxed is not None)
+
+
+def _mean_length(problem: Problem, routes: Sequence[Route]) -> float:
+    """Of those that are driven."""
+    lengths = [len(stops) for kind, stops in routes if kind < len(problem.instance.vehicle_types)]
+    return sum(lengths) / len(lengths) if lengths else 1.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tdgvrp_core.problem.problem import Problem
-from tdgvrp_core.problem.tables import COST, COST_PER_LOAD, Floats
+from tdgvrp_core.problem.tables import COST, COST_PER_LOAD, ArcTables, Floats
 
 STEPS = (1.0, 0.1, 0.01)  # that files round their distances to
 
@@ -30,9 +30,10 @@ def stop_floors(problem: Problem) -> Floats:
 
 def cost_step(problem: Problem) -> float:
     """A number of which every plan's cost is a multiple, or zero."""
-    if any(tables.wait_cost or tables.timed_costs or tables.load_dependent for tables in problem.tables):
+    true = _true_tables(problem)
+    if any(tables.wait_cost or tables.timed_costs or tables.load_dependent for tables in true):
         return 0.0
-    costs = np.concatenate([tables.points[:, COST] for tables in problem.tables])
+    costs = np.concatenate([tables.points[:, COST] for tables in true])
     for step in STEPS:
         if np.abs(costs / step - np.rint(costs / step)).max(initial=0.0) < 1e-8 and costs.max(initial=0.0) < 1e7 * step:
             return step
@@ -41,12 +42,20 @@ def cost_step(problem: Problem) -> float:
 
 def cost_ceiling(problem: Problem) -> float:
     """More than any plan costs: a node whose bound passes this holds no plan."""
-    dearest = np.zeros(problem.arc_shape[1:])
-    waiting = 0.0
-    for tables in problem.tables:
-        heaviest = min(tables.capacity, tables.demand.sum())
+    size, picked = problem.stop_count + 1, sum(stop.pickup for stop in problem.instance.stops)
+    dearest, waiting = np.zeros((size, size)), 0.0
+    for tables in _true_tables(problem):
+        heaviest = min(tables.capacity, tables.demand.sum() + picked)
         loaded = tables.points[:, COST] + heaviest * tables.points[:, COST_PER_LOAD]
-        np.maximum(dearest, -tables.least(-loaded), out=dearest)
+        most = -tables.least(-loaded)
+        np.maximum(dearest, most[:size, :size], out=dearest)
+        if tables.size > size:
+            np.maximum(dearest, most[:size, size, None] + most[size, :size], out=dearest)
         waiting = max(waiting, tables.wait_cost * (tables.latest[0] - tables.earliest[0]))
     ceiling = dearest[:, 1:].max(axis=0).sum() + problem.max_vehicles * (dearest[:, 0].max() + waiting)
     return 1.01 * float(ceiling) or 1.0
+
+
+def _true_tables(problem: Problem) -> list[ArcTables]:
+    rules = problem.route_rules
+    return [rules[kind].tables if kind in rules else tables for kind, tables in enumerate(problem.tables)]

@@ -10,6 +10,7 @@ from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.result import EmissionBasis
 from tdgvrp_core.model.settings import Settings
 
 LARGEST_VAN_KG = 3500
@@ -32,7 +33,7 @@ class Scenario:
         self.problem, self.reaches = build_problem(instance, toolkit.settings, open_ways, self.rates, control)
         remarks = dict.fromkeys(note for rates in self.rates for note in rates.notes)
         notes = [*instance.notes, *toolkit.notes, *network.notes, *closed_notes, *remarks]
-        notes += _too_large_a_truck(instance, toolkit.settings)
+        notes += _too_large_a_truck(instance, toolkit.settings) + _without_a_range(instance, bases)
         if toolkit.settings.strict and (warnings := [note for note in notes if note.startswith("Warning:")]):
             causes = [warning.removeprefix("Warning: ") for warning in warnings]
             raise InputError("\n  ".join(["a strict run refuses whatever has a warning:", *causes]))
@@ -57,4 +58,15 @@ def _too_large_a_truck(instance: Instance, settings: Settings) -> list[str]:
     return [
         f"Warning: a capacity of {max(kind.capacity for kind in small):,g} kg{which} is scored as a heavy diesel "
         "truck, the default, which emits several times what a van does. For a van, choose the emission model copert."
+    ]
+
+
+def _without_a_range(instance: Instance, bases: list[EmissionBasis]) -> list[str]:
+    pairs = zip(instance.vehicle_types, bases, strict=False)
+    names = [kind.name for kind, basis in pairs if "electric" in basis.vehicle.lower() and kind.max_km is None]
+    if not names:
+        return []
+    return [
+        f"Warning: an electric vehicle has no range ({', '.join(names[:10])}), so its route may be longer than its "
+        "battery lasts. Give it a max_km."
     ]

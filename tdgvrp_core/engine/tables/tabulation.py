@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tdgvrp_core.engine.tables.huge import arc_sums
+from tdgvrp_core.engine.tables.omissions import with_omissions
 from tdgvrp_core.engine.tables.rates import Rates
+from tdgvrp_core.engine.tables.rules import arc_lengths, relaxed_tables, rules_for
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.travel import Network
-from tdgvrp_core.model.instance import Instance, VehicleType
+from tdgvrp_core.model.instance import Instance, Stop, VehicleType
+from tdgvrp_core.model.rules import misfit, route_rules_of
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.driving import Roads, reach, tabulate
@@ -23,28 +26,53 @@ class Reach(NamedTuple):
 
     arrivals: Floats
     departures: Floats
+    round_trips: Floats  # the shortest route by way of it; zero without a range
+    least_hours: Floats  # likewise the quickest, with its service; zero without a longest shift
 
 
 def build_problem(
     instance: Instance, settings: Settings, network: Network, rates: list[Rates], control: Control
 ) -> tuple[Problem, list[Reach]]:
     """Tabulate every vehicle type. `rates` is empty for an instance without units."""
-    all_tables, reaches = [], []
+    all_tables, reaches, route_rules = [], [], {}
     for index, kind in enumerate(instance.vehicle_types):
         roads = _roads(instance, kind, settings, network, rates[index] if rates else None)
         tables = _vertices(instance, kind, settings, roads)
-        found = Reach(np.empty(tables.size), np.empty(tables.size))
+        found = Reach(*np.zeros((4, tables.size)))
         reach(roads, tables, found.arrivals, found.departures, np.empty(tables.size, np.int64))
         # Narrowing the windows to what can be reached changes no schedule, and shortens every arc's table.
         reachable = np.isfinite(found.arrivals) & np.isfinite(found.departures)
         np.maximum(tables.earliest, found.arrivals, out=tables.earliest, where=reachable)
         np.minimum(tables.latest, found.departures - tables.service, out=tables.latest, where=reachable)
-        all_tables.append(_with_arcs(tables, roads, control))
+        tables = _with_arcs(tables, roads, control)
+        if route_rules_of(instance, kind):
+            route_rules[index] = rules_for(instance, kind, tables, arc_lengths(roads))
+            tables = relaxed_tables(route_rules[index])
+        if kind.max_km is not None:
+            found.round_trips[:] = _there_and_back(arc_lengths(roads))
+        if kind.max_hours is not None:
+            quickest = roads._replace(lengths=roads.lengths / roads.speeds.max(axis=1)[roads.profiles])
+            found.least_hours[:] = _there_and_back(arc_lengths(quickest)) + route_rules[index].tables.service
+        all_tables.append(tables)
         reaches.append(found)
     stops = len(instance.stops)
     total = stops if instance.max_vehicles is None else min(stops, instance.max_vehicles)
     counts = tuple(total if kind.count is None else min(total, kind.count) for kind in instance.vehicle_types)
-    return Problem(instance, tuple(all_tables), counts, min(total, sum(counts))), reaches
+    problem = Problem(instance, tuple(all_tables), counts, min(total, sum(counts)), route_rules)
+    return with_omissions(problem, settings.allow_unserved), reaches
+
+
+def _there_and_back(by_arc: Floats) -> Floats:
+    """By vertex: the shortest path from the start, plus that to the end."""
+    both = np.zeros(len(by_arc))
+    for arcs in (by_arc, by_arc.T):
+        least, unsettled = np.append(0.0, arcs[0, 1:]), np.arange(len(arcs)) > 0
+        for _ in range(len(arcs) - 1):
+            nearest = np.where(unsettled, least, np.inf).argmin()
+            unsettled[nearest] = False
+            np.minimum(least, least[nearest] + arcs[nearest], out=least)
+        both += least
+    return both
 
 
 def _roads(instance: Instance, kind: VehicleType, settings: Settings, network: Network, rates: Rates | None) -> Roads:
@@ -53,32 +81,41 @@ def _roads(instance: Instance, kind: VehicleType, settings: Settings, network: N
     empty = per_load = np.zeros_like(network.speeds)
     if rates is not None:
         empty, per_load = rates.table(network.speeds)
+    depot, end = instance.depot_index(kind), instance.end_index(kind)
+    reload = [depot] if kind.trips > 1 else []
     return Roads(
         network.period_starts,
         network.speeds,
-        np.ascontiguousarray(weights.emissions * empty + weights.distance),
+        np.ascontiguousarray(weights.emissions * empty + weights.distance + weights.cost * kind.cost_per_km),
         np.ascontiguousarray(weights.emissions * per_load),
         network.first_section,
         network.lengths,
         network.profiles,
-        np.array([instance.depot_index(kind), *range(len(instance.depots), len(instance.places))], np.int64),
+        np.array([depot, *range(len(instance.depots), len(instance.places)), *reload], np.int64),
+        -1 if end is None else end,
         len(instance.places),
-        float(weights.vehicles),
+        float(weights.vehicles + weights.cost * kind.cost_per_day),
     )
 
 
 def _vertices(instance: Instance, kind: VehicleType, settings: Settings, roads: Roads) -> ArcTables:
-    """Tables with the windows and demands, but no arcs yet."""
+    """Tables with the windows and demands, but no arcs yet. A vehicle that reloads has one more vertex for that."""
     assert settings.objective is not None
     opens, closes = instance.hours(kind)
     opens = opens if kind.fixed_start is None else kind.fixed_start
-    earliest = np.array([opens, *(opens if s.earliest is None else max(s.earliest, opens) for s in instance.stops)])
-    latest = np.array([closes, *(closes if stop.latest is None else stop.latest for stop in instance.stops)])
-    service = np.array([0.0, *(stop.service for stop in instance.stops)])
+    visits = [_visit(stop, kind, opens, closes) for stop in instance.stops]
+    if kind.trips > 1:
+        reloading = kind.reload_min / 60
+        visits.append((opens, instance.depots[instance.depot_index(kind)].latest - reloading, reloading, 0.0))
+    earliest, latest, service, demand = np.array([(opens, closes, 0.0, 0.0), *visits]).T.copy()
     # Once every window is open and the last period has begun, waiting gains nothing. Ending the day as soon as any
     # route could finish from there keeps the tables small when a huge number stands for "no deadline".
-    steady, drives = max(earliest.max(), roads.period_starts[-1]), _slowest_drives(roads)
-    closes = min(closes, steady + service.sum() + len(service) * drives.max(initial=0.0) + 1.0)
+    openings = [window[0] for stop in instance.stops for window in stop.later_windows]
+    openings += [kind.break_from or 0.0] if kind.break_min else []
+    steady, drives = max(earliest.max(), roads.period_starts[-1], *openings), _slowest_drives(roads)
+    reloads = min(kind.trips - 1, len(instance.stops))
+    pauses = service.sum() + (kind.break_min + reloads * kind.reload_min) / 60
+    closes = min(closes, steady + pauses + (len(service) + reloads) * drives.max(initial=0.0) + 1.0)
     usual_drive = float(np.quantile(drives, 0.25)) if len(drives) else 0.0
     busy_until = abs(earliest.max()) + service.sum() + len(service) * usual_drive
     horizon = max(abs(opens), min(abs(closes), BUSY_FACTOR * busy_until or abs(closes)))
@@ -89,15 +126,23 @@ def _vertices(instance: Instance, kind: VehicleType, settings: Settings, roads: 
         earliest=earliest,
         latest=np.minimum(latest, closes) + tolerance,
         service=service,
-        demand=np.array([0.0, *(stop.demand for stop in instance.stops)]),
+        demand=demand,
         capacity=kind.capacity * (1 + tolerances.LOAD),
         latest_start=float(closes + tolerance if kind.fixed_start is None else opens),
-        wait_cost=float(settings.objective.duration),
+        wait_cost=float(settings.objective.duration + settings.objective.cost * kind.cost_per_hour),
         time_tolerance=float(tolerance),
         free_waiting=settings.waiting == "free",
         timed_costs=bool(np.ptp(roads.cost, axis=1).any() or np.ptp(roads.cost_per_load, axis=1).any()),
         load_dependent=bool(roads.cost_per_load.any()),
     )
+
+
+def _visit(stop: Stop, kind: VehicleType, opens: float, closes: float) -> tuple[float, float, float, float]:
+    """The earliest and the latest start, the service and the demand. A stop that is not for this type never opens."""
+    earliest, latest = opens if stop.earliest is None else max(stop.earliest, opens), stop.windows[-1][1]
+    if misfit(stop, kind):
+        latest = earliest - 1.0 - abs(earliest)
+    return earliest, closes if latest is None else latest, stop.service, stop.demand
 
 
 def _slowest_drives(roads: Roads) -> Floats:

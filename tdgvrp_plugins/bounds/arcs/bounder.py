@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from tdgvrp_core import Bounder, BoundRequest, Estimate, PluginOptions, Problem
+from tdgvrp_core import DAY_RULES, Bounder, BoundRequest, Estimate, PluginOptions, Problem
 from tdgvrp_plugins.bounds.arcs.copies import Copies, best_boundaries
 from tdgvrp_plugins.bounds.arcs.model import ArcLp
 from tdgvrp_plugins.bounds.arcs.radial import guessed_duals, radial_bound, radial_duals
@@ -31,6 +31,7 @@ class ArcBound(Bounder):
 
     name = "arc-lp"
     summary = "An LP over arcs and layers of the day: it starts column generation, and branches where routes are long"
+    day_rules = DAY_RULES
 
     class Options(PluginOptions):
         long_route: int = Field(22, ge=0, description="The stops of a route from which layers and branching pay")
@@ -58,7 +59,8 @@ class ArcBound(Bounder):
         if not thorough and request.best() and estimate.bound < POOR_SHARE * request.cutoff():
             estimate = replace(estimate, stop_duals=guessed_duals(request.problem, radial, request.cutoff()), rows=())
         yield replace(estimate, search_may_start=True)
-        sees_all_costs = not any(tables.load_dependent or tables.wait_cost for tables in request.problem.tables)
+        all_tables = [*request.problem.tables, *(rules.tables for rules in request.problem.route_rules.values())]
+        sees_all_costs = not any(tables.load_dependent or tables.wait_cost for tables in all_tables)
         worthwhile = thorough and (sees_all_costs or not self.options.long_route)
         if worthwhile and self.options.branch and estimate.bound < request.cutoff():
             from tdgvrp_plugins.bounds.arcs.branch_and_cut import BranchAndCut  # SciPy's clustering is slow to import
@@ -71,7 +73,8 @@ class ArcBound(Bounder):
         if not plan or not self.options.long_route:
             return bool(plan)
         windowed = (tables.latest - tables.earliest)[1:] < 0.6 * (tables.latest[0] - tables.earliest[0])
-        length = sum(len(route.stops) ** 2 for route in plan) / request.problem.stop_count
+        lengths = [len(stops) for kind, stops in plan if kind < len(request.problem.instance.vehicle_types)]
+        length = sum(each**2 for each in lengths) / max(sum(lengths), 1)
         return bool(length >= self.options.long_route and windowed.mean() <= MOST_WINDOWED)
 
 

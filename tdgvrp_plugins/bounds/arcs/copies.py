@@ -33,7 +33,7 @@ class Copies:
         self.stop, self.layer = np.nonzero(present)
         self.first: Ints = np.searchsorted(self.stop, np.arange(problem.stop_count + 1))  # by vertex: its first copy
         self.costs = np.array([self._costs(*pair) for pair in zip(problem.tables, problem.counts, strict=True)])
-        self.limits = [*self._fleet_limits(), *self._load_limits(), *self._time_limits()]
+        self.limits = [*self._fleet_limits(), *self._load_limits(), *self._rule_limits(), *self._time_limits()]
 
     def least_by_stop(self, values: Floats) -> Floats:
         """From an array by (type, tail copy, head copy) to one by (type, tail, head)."""
@@ -66,14 +66,26 @@ class Copies:
         return np.outer(by_type, self.stop == 0)[:, :, None]
 
     def _fleet_limits(self) -> list[Limit]:
-        problem, kinds = self.problem, np.eye(len(self.problem.counts))
-        limits = [
-            Limit(-self._leaving(kinds[kind]), -count)
-            for kind, count in enumerate(problem.counts)
-            if 0 < count < problem.max_vehicles
+        problem = self.problem
+        return [
+            Limit(-self._leaving(kinds.astype(np.float64)), -most) for kinds, most in problem.fleet_limits() if most
         ]
-        if problem.max_vehicles < problem.stop_count:
-            limits.append(Limit(-self._leaving(kinds.sum(axis=0)), -problem.max_vehicles))
+
+    def _rule_limits(self) -> list[Limit]:
+        """What a type's arcs use of its range, its shift or a further capacity, its vehicles have between them."""
+        limits = []
+        for kind, rules in self.problem.route_rules.items():
+            tables, own = self.problem.tables[kind], np.arange(len(self.costs)) == kind
+            trips = math.floor(rules.limits[0]) + 1 if rules.reload else 1
+            amounts = [(least_hours(tables) + tables.service, rules.max_hours)]
+            for uses, most, per_trip in zip(rules.uses, rules.limits, rules.per_trip, strict=True):
+                if rules.reload:
+                    uses = np.minimum(uses[:-1, :-1], uses[:-1, -1, None] + uses[-1, :-1])
+                amounts.append((uses, most * trips if per_trip else most))
+            for uses, most in amounts:
+                if 0 < most < math.inf and uses.any():
+                    shares = self._spread(np.where(tables.usable(), uses, 0.0) / most)
+                    limits.append(Limit(self._leaving(1.0 * own) - own[:, None, None] * shares, 0.0))
         return limits
 
     def _load_limits(self) -> list[Limit]:

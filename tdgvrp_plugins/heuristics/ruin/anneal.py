@@ -2,73 +2,122 @@
 
 import math
 
-from tdgvrp_core import kernel
+from tdgvrp_core import kernel, route_cost, ruled_cost
 from tdgvrp_plugins.arrays import Floats, Ints
-from tdgvrp_plugins.heuristics.ruin.moves import empty, recreate, ruin, uniform
+from tdgvrp_plugins.heuristics.ruin.edits import empty, trim, uniform
+from tdgvrp_plugins.heuristics.ruin.insertion import recreate
+from tdgvrp_plugins.heuristics.ruin.legs import least_cost, tables_of
+from tdgvrp_plugins.heuristics.ruin.removal import ruin
+from tdgvrp_plugins.heuristics.ruin.ruled import rules_of
 from tdgvrp_plugins.heuristics.ruin.state import (
     BEST,
+    BEST_MISSING,
     CHANGED,
     CURRENT,
+    INSISTING,
     KIND,
+    LEAVES,
     LENGTH,
     MISSING,
     STEPS,
     Fleet,
+    Rulebook,
     Search,
     Tours,
 )
-from tdgvrp_plugins.heuristics.ruin.tours import least_cost, retime
+from tdgvrp_plugins.heuristics.ruin.tours import retime
 
 
 @kernel
-def anneal(fleet: Fleet, tours: Tours, search: Search, temperature: float, steps: int) -> None:
-    """Ruin and recreate until the step counter reaches `steps`. Changes `tours` and `search`."""
-    counters, costs = search.counters, search.costs
-    while counters[STEPS] < steps:
+def anneal(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, temperature: float, steps: int) -> None:
+    """Ruin and recreate until the step counter reaches `steps`. Changes `tours` and `search`.
+
+    If tours are marked as changed, the accepted plan was set from outside, and is taken on first.
+    """
+    counters, costs, is_new = search.counters, search.costs, len(tours.facts) == 0 or tours.facts[0, CHANGED] > 0
+    while counters[STEPS] < steps or is_new:
         counters[STEPS] += 300
-        absent_before = _absences(tours, search, 1) if counters[MISSING] else 0
-        ruin(fleet, tours, search)
-        recreate(fleet, tours, search)
+        # Until all stops fit, prefer to leave out those that have been easy to place.
+        insists = counters[INSISTING] and costs[MISSING] > 0
+        absent_before = _absences(fleet, tours, search, 1) if insists else 0.0
         highest = costs[CURRENT] - temperature * math.log(1 - uniform(search))
-        if not counters[MISSING] and fleet.wait_cost == 0 and _least_cost(fleet, tours) >= highest:
+        if is_new:
             restore(fleet, tours, search)
-            continue
-        cost, missing = 0.0, len(fleet.demand) - 1
-        for tour in range(len(tours.facts)):
-            if tours.facts[tour, CHANGED] and not retime(fleet, tours, search, tour, True):
-                empty(tours, tour)
-            cost += tours.costs[tour]
-            missing -= tours.facts[tour, LENGTH]
-        if missing or counters[MISSING]:
-            # Until all stops fit, prefer to leave out those that have been easy to place.
-            accepted = missing < counters[MISSING] or _absences(tours, search, 0) < absent_before
+            for tour in range(len(tours.facts)):
+                tours.facts[tour, CHANGED] = 1
         else:
-            accepted = cost < highest
-        if not accepted:
-            restore(fleet, tours, search)
-            continue
-        costs[CURRENT], counters[MISSING] = cost, missing
-        better = missing == 0 and cost < costs[BEST] * (1 - 1e-10)
-        for tour in range(len(tours.facts)):
-            if tours.facts[tour, CHANGED]:
-                tours.facts[tour, CHANGED], search.kept_costs[tour] = 0, tours.costs[tour]
-                _copy_times(tours.times[tour], search.kept_times[tour], tours.facts[tour, LENGTH])
-                _copy(tours.stops, tours.facts, search.kept_stops, search.kept_facts, tour)
-            if better:
-                _copy(tours.stops, tours.facts, search.best_stops, search.best_facts, tour)
-        costs[BEST] = cost if better else costs[BEST]
+            recreate(fleet, book, tours, search, ruin(fleet, book, tours, search))
+        missing, cost = _left_out(fleet, tours)
+        if is_new or insists or _is_better(missing, cost + _least_cost(fleet, tours), costs[MISSING], highest):
+            missing, cost = _cost_exactly(fleet, book, tours, search)
+            accepted = _is_better(missing, cost, costs[MISSING], -math.inf if insists else highest)
+            if is_new or accepted or (insists and _absences(fleet, tours, search, 0) < absent_before):
+                _accept(fleet, tours, search, missing, cost)
+        restore(fleet, tours, search)
+        is_new = False
 
 
-@kernel
-def take_on(fleet: Fleet, tours: Tours, search: Search) -> None:
-    """Work on the accepted plan, whose stops and costs were set from outside."""
-    restore(fleet, tours, search)
+@kernel(inline=True)
+def _is_better(missing: float, cost: float, other_missing: float, other_cost: float) -> bool:
+    return missing < other_missing or (missing == other_missing and cost < other_cost)
+
+
+@kernel(helper=True)
+def _cost_exactly(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search) -> tuple[float, float]:
+    """Give each changed tour its best start. Return what is missing, and the plan's cost."""
+    total = 0.0
     for tour in range(len(tours.facts)):
-        retime(fleet, tours, search, tour, True)
-        _copy_times(tours.times[tour], search.kept_times[tour], tours.facts[tour, LENGTH])
+        while tours.facts[tour, CHANGED] and tours.facts[tour, LENGTH]:
+            length, kind = tours.facts[tour, LENGTH], tours.facts[tour, KIND]
+            stops, varies = tours.stops[tour][1 : length + 1], fleet.timed_costs or fleet.wait_cost[kind] > 0
+            cost, start = -1.0, tours.times[tour, 0, LEAVES]  # negative: as `retime` finds it
+            if book is not None and book.ruled[kind]:
+                if varies or book.max_hours[kind] < math.inf:
+                    cost, start = ruled_cost(rules_of(fleet, book, kind), stops, book.scratch)
+                    search.counters[STEPS] += length * (50 + 6 * length * varies) * (3 if book.break_hours[kind] else 1)
+            elif varies:
+                cost, start = route_cost(tables_of(fleet, kind), stops, search.scratch)
+                search.counters[STEPS] += length * (30 + 4 * length)
+            tours.times[tour, 0, LEAVES] = start
+            if cost < math.inf and retime(fleet, book, tours, search, tour):
+                tours.costs[tour] = cost if cost >= 0 else tours.costs[tour]
+                break
+            trim(fleet, book, tours, search, tour)
+        tours.costs[tour] = tours.costs[tour] if tours.facts[tour, LENGTH] else 0.0
+        total += tours.costs[tour]
+    missing, penalties = _left_out(fleet, tours)
+    return missing, total + penalties
 
 
-@kernel
+@kernel(helper=True)
+def _accept(fleet: Fleet, tours: Tours, search: Search, missing: float, cost: float) -> None:
+    costs = search.costs
+    costs[CURRENT], costs[MISSING] = cost, missing
+    better = _is_better(missing, cost, costs[BEST_MISSING], costs[BEST] * (1 - 1e-10))
+    better &= missing == 0 or fleet.may_omit
+    for tour in range(len(tours.facts)):
+        if tours.facts[tour, CHANGED]:
+            tours.facts[tour, CHANGED], search.kept_costs[tour] = 0, tours.costs[tour]
+            _copy_times(tours.times[tour], search.kept_times[tour], tours.facts[tour, LENGTH])
+            _copy(tours.stops, tours.facts, search.kept_stops, search.kept_facts, tour)
+        if better:
+            _copy(tours.stops, tours.facts, search.best_stops, search.best_facts, tour)
+    if better:
+        costs[BEST], costs[BEST_MISSING] = cost, missing
+
+
+@kernel(inline=True)
+def _left_out(fleet: Fleet, tours: Tours) -> tuple[float, float]:
+    """The weight and the penalties of the stops that are not served."""
+    missing = penalties = 0.0
+    for stop in range(1, fleet.stop_count + 1):
+        if tours.tour_of[stop] < 0:
+            missing += fleet.weights[stop]
+            penalties += 0.0 if fleet.weights[stop] else fleet.penalties[stop]
+    return missing, penalties
+
+
+@kernel(helper=True)
 def restore(fleet: Fleet, tours: Tours, search: Search) -> None:
     """Put the accepted plan's version back in every tour that is marked as changed."""
     for tour in range(len(tours.facts)):
@@ -90,7 +139,8 @@ def _least_cost(fleet: Fleet, tours: Tours) -> float:
     """Most changes are so bad that this shows it, which saves finding their best schedules."""
     total = 0.0
     for tour in range(len(tours.facts)):
-        total += least_cost(fleet, tours, tour) if tours.facts[tour, CHANGED] else tours.costs[tour]
+        is_changed = tours.facts[tour, CHANGED]
+        total += least_cost(fleet, tours, tour, tours.facts[tour, KIND]) if is_changed else tours.costs[tour]
     return total
 
 
@@ -109,10 +159,10 @@ def _copy_times(times: Floats, to_times: Floats, length: int) -> None:
 
 
 @kernel(inline=True)
-def _absences(tours: Tours, search: Search, more: int) -> int:
-    total = 0
-    for stop in range(1, len(tours.tour_of)):
+def _absences(fleet: Fleet, tours: Tours, search: Search, more: int) -> float:
+    total = 0.0
+    for stop in range(1, fleet.stop_count + 1):
         if tours.tour_of[stop] < 0:
             search.absences[stop] += more
-            total += search.absences[stop]
+            total += search.absences[stop] * fleet.weights[stop]
     return total

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from pydantic import Field
 
-from tdgvrp_core import Heuristic, PluginOptions, Problem, Relaxation, Route, SearchRequest, SearchStep
-from tdgvrp_plugins.heuristics.ruin import state
-from tdgvrp_plugins.heuristics.ruin.anneal import anneal, take_on
+from tdgvrp_core import DAY_RULES, Heuristic, PluginOptions, Problem, Relaxation, Route, SearchRequest, SearchStep
+from tdgvrp_plugins.arrays import Ints
+from tdgvrp_plugins.heuristics.ruin import stacking, state
+from tdgvrp_plugins.heuristics.ruin.anneal import anneal
 
 STEP_SECONDS = 3e-9  # the nominal work of one counted step
 LONGEST_SLICE = 8_000_000  # steps
@@ -25,6 +26,7 @@ class RuinRecreate(Heuristic):
 
     name = "ruin-recreate"
     summary = "Compiled ruin and recreate on the true time-dependent objective"
+    day_rules = DAY_RULES
 
     class Options(PluginOptions):
         patience: int = Field(
@@ -57,26 +59,29 @@ class RuinRecreate(Heuristic):
         problem = self._request.problem
         annealer = self._mender = self._mender or _Annealer(problem, self._request.seed + 1)
         annealer.forget()
+        annealer.insist(not problem.ranked)
         annealer.load(_partial_plan(problem, relaxation))
         steps = MENDING_STEPS * min(problem.stop_count / 100, 2) ** 3
         slices, scale = max(4, math.ceil(steps / LONGEST_SLICE)), annealer.leg_cost()
         for temperature in np.geomspace(WARM, COLD, slices).tolist():
             relaxation.control.checkpoint(annealer.run(scale * temperature, int(steps / slices) + 1).work)
-        return annealer.best_plan() if annealer.best < relaxation.best else None
+        return annealer.best_plan() if annealer.best[1] < (math.inf if problem.ranked else relaxation.best) else None
 
     def _rounds(self, request: SearchRequest) -> Iterator[SearchStep]:
         problem = request.problem
         annealer = _Annealer(problem, request.seed)
         yield annealer.run(0.0, 1)
-        steps, idle_rounds = FIRST_ROUND * (problem.stop_count + 5) ** 2, 0
+        steps, idle_rounds, turns = FIRST_ROUND * (problem.stop_count + 5) ** 2, 0, itertools.count()
         while idle_rounds < self.options.patience * (2 if request.time_limited else 1):
-            before = annealer.best
+            missing, cost = annealer.best
             if plan := request.best() or annealer.best_plan():
                 annealer.load(plan)
+            # A partial plan is sought in turn as if all stops must fit, and by its cost.
+            annealer.insist(not problem.ranked or next(turns) % 3 == 1)
             slices, scale = max(10, math.ceil(steps / LONGEST_SLICE)), annealer.leg_cost()
             for temperature in np.geomspace(HOT, COLD, slices).tolist():
                 yield annealer.run(scale * temperature, int(steps / slices))
-            idle_rounds = 0 if annealer.best < before * (1 - 1e-7) else idle_rounds + 1
+            idle_rounds = 0 if annealer.best < (missing, cost * (1 - 1e-7)) else idle_rounds + 1
             steps *= GROWTH
 
 
@@ -87,7 +92,9 @@ def _partial_plan(problem: Problem, relaxation: Relaxation) -> list[Route]:
     for index in np.argsort(-relaxation.values, kind="stable").tolist():
         kind, stops = relaxation.routes[index]
         rest = Route(kind, tuple(stop for stop in dict.fromkeys(stops) if stop not in served))
-        spare = len(plan) < problem.max_vehicles and sum(other == kind for other, _ in plan) < problem.counts[kind]
+        most = problem.max_vehicles if problem.max_driven is None else problem.max_driven
+        spare = kind < len(problem.instance.vehicle_types) and len(plan) < most
+        spare = spare and sum(other == kind for other, _ in plan) < problem.counts[kind]
         if spare and 2 * len(rest.stops) > len(stops) and problem.costs([rest])[0] < math.inf:
             plan.append(rest)
             served.update(rest.stops)
@@ -96,47 +103,61 @@ def _partial_plan(problem: Problem, relaxation: Relaxation) -> list[Route]:
 
 class _Annealer:
     def __init__(self, problem: Problem, seed: int) -> None:
-        self._problem, self._fleet = problem, state.stack(problem)
-        self._tours, self._search = state.empty_plan(problem, seed)
+        self._problem, self._fleet = problem, stacking.fleet_of(problem)
+        self._book = stacking.rulebook_of(problem, self._fleet)
+        self._tours, self._search = stacking.empty_plan(problem, self._book, seed)
+        self._omission_types = stacking.omission_types(problem).tolist()
 
     @property
-    def best(self) -> float:
-        return float(self._search.costs[state.BEST])
+    def best(self) -> tuple[float, float]:
+        """What the best plan misses, and its cost."""
+        return float(self._search.costs[state.BEST_MISSING]), float(self._search.costs[state.BEST])
 
     def best_plan(self) -> list[Route]:
-        return state.routes_of(self._search.best_stops, self._search.best_facts)
+        if self.best[1] == math.inf:
+            return []
+        plan = self._routes(self._search.best_stops, self._search.best_facts)
+        left_out = set(range(1, self._problem.stop_count + 1)).difference(*(stops for _, stops in plan))
+        return plan + [Route(self._omission_types[stop], (stop,)) for stop in sorted(left_out)]
 
     def leg_cost(self) -> float:
         fleet, tours = self._fleet, self._tours
-        service = fleet.wait_cost * fleet.service[tours.tour_of >= 0].sum()
+        served = np.flatnonzero(tours.tour_of[: fleet.stop_count + 1] >= 0)
+        service = fleet.wait_cost[tours.facts[tours.tour_of[served], state.KIND]] @ fleet.service[0, served]
         legs = tours.facts[:, state.LENGTH].sum() + np.count_nonzero(tours.facts[:, state.LENGTH])
-        return max(float(tours.costs.sum() - service), 0.0) / max(int(legs), 1)
+        if not legs:  # nothing is worth serving so far
+            return float(np.median(np.nan_to_num(fleet.penalties, posinf=0.0)))
+        return max(float(tours.costs.sum() - service), 0.0) / int(legs)
 
     def run(self, temperature: float, steps: int) -> SearchStep:
         search, before = self._search, self.best
         start = int(search.counters[state.STEPS])
-        anneal(self._fleet, self._tours, search, temperature, start + steps)
+        anneal(self._fleet, self._book, self._tours, search, temperature, start + steps)
         return SearchStep(
             work=float(search.counters[state.STEPS] - start) * STEP_SECONDS,
             plan=self.best_plan() if self.best < before else None,
-            columns=state.routes_of(search.kept_stops, search.kept_facts),
+            columns=self._routes(search.kept_stops, search.kept_facts),
         )
 
     def forget(self) -> None:
-        self._search.costs[state.BEST] = math.inf
+        self._search.costs[[state.BEST, state.BEST_MISSING]] = math.inf
+
+    def insist(self, on_all_stops: bool) -> None:
+        self._search.counters[state.INSISTING] = on_all_stops
 
     def load(self, plan: Sequence[Route]) -> None:
         """Carry on from this plan, which may leave stops out."""
-        search = self._search
-        search.kept_facts[:], search.kept_costs[:] = 0, 0.0
-        search.kept_costs[: len(plan)] = self._problem.costs(plan)
-        for row, (kind, stops) in enumerate(plan):
-            search.kept_stops[row, 1 : len(stops) + 2] = *stops, 0
-            search.kept_facts[row, [state.LENGTH, state.KIND]] = len(stops), kind
+        search, driven = self._search, [route for route in plan if route.vehicle_type < len(self._fleet.counts)]
+        search.kept_facts[:] = 0
+        for row, (kind, stops) in enumerate(driven):
+            calls = self._problem.costers[kind].with_reloads(stops)
+            search.kept_stops[row, 1 : len(calls) + 2] = *calls, 0
+            search.kept_facts[row, [state.LENGTH, state.KIND]] = len(calls), kind
         self._tours.facts[:, state.CHANGED] = 1
-        take_on(self._fleet, self._tours, search)
-        missing = self._problem.stop_count - sum(len(route.stops) for route in plan)
-        search.costs[state.CURRENT], search.counters[state.MISSING] = search.kept_costs.sum(), missing
-        if not missing and search.costs[state.CURRENT] <= self.best:
-            search.costs[state.BEST] = search.costs[state.CURRENT]
-            search.best_stops[:], search.best_facts[:] = search.kept_stops, search.kept_facts
+        anneal(self._fleet, self._book, self._tours, search, 0.0, 0)
+
+    def _routes(self, calls: Ints, facts: Ints) -> list[Route]:
+        """Without their reloads."""
+        rows = ((row, calls[row, 1 : facts[row, state.LENGTH] + 1]) for row in np.flatnonzero(facts[:, state.LENGTH]))
+        last = self._problem.stop_count
+        return [Route(int(facts[row, state.KIND]), tuple(own[own <= last].tolist())) for row, own in rows]

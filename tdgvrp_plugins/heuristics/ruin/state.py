@@ -1,11 +1,8 @@
 """The arrays of the search."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from tdgvrp_core import ArcTables, Problem, Route
-from tdgvrp_plugins.arrays import Floats, Ints, Words
+from tdgvrp_plugins.arrays import Bools, Floats, Ints, Words
 
 # Columns of the arc tables' breakpoints.
 DEPARTURE, ARRIVAL, ARC_COST, ARC_COST_PER_LOAD = range(4)
@@ -15,29 +12,32 @@ DEPARTURE, ARRIVAL, ARC_COST, ARC_COST_PER_LOAD = range(4)
 # last six summarise the parts before and after a position at those travel times, for estimating waits.
 SOONEST, DEADLINE, LEAVES, LEG_COST, LEG_TIME, ON_BOARD, CARRIED = range(7)
 HEAD_DURATION, HEAD_EARLIEST, HEAD_LATEST, TAIL_DURATION, TAIL_EARLIEST, TAIL_LATEST = range(7, 13)
+# Further columns, for types with rules. SOONEST is then without a break, and DEADLINE for a driver who needs no more.
+# RESTED and OWING_DEADLINE are their counterparts. The next three are by trip: the most aboard up to this leg, and from
+# it on, and the cost per load of all its legs. WORK, at position 0, is the duration without waits. From USED on, each
+# limit has a column with what the leg's trip, or the day, uses of it.
+RESTED, OWING_DEADLINE, FULLEST_BEFORE, FULLEST_AFTER, TRIP_CARRY, WORK, USED = range(13, 20)
 # Columns of Tours.facts.
 LENGTH, KIND, CHANGED = range(3)
 # Entries of Search.counters.
-STEPS, MISSING = range(2)
-# Entries of Search.costs.
-CURRENT, BEST = range(2)
-
-NEIGHBOURS = 100
+STEPS, INSISTING = range(2)
+# Entries of Search.costs. What is missing is the weight of the stops that are left out and not optional.
+CURRENT, BEST, MISSING, BEST_MISSING = range(4)
 
 
 class Fleet(NamedTuple):
-    """The arc tables of all vehicle types, stacked."""
+    """The true arc tables of all vehicle types, stacked. If any reloads, all have the vertex for that."""
 
     first: Ints  # by type, then as in ArcTables, into the shared `points`
     points: Floats
     earliest: Floats
     latest: Floats
-    service: Floats
+    service: Floats  # by type too
     demand: Floats
     capacity: Floats
     latest_start: Floats
     counts: Ints
-    wait_cost: float
+    wait_cost: Floats
     time_tolerance: float
     free_waiting: bool
     timed_costs: bool
@@ -46,6 +46,30 @@ class Fleet(NamedTuple):
     cheapest_into: Floats  # the same by (type, head, tail)
     neighbours: Ints  # by stop, nearest first, itself included
     remoteness: Floats  # by stop: from the nearest depot
+    stop_count: int
+    penalties: Floats  # by stop; infinite unless it is optional
+    weights: Floats  # by stop: one of any priority outweighs all of the next; zero if it is optional
+    may_omit: bool  # stops that are not optional
+
+
+class Rulebook(NamedTuple):
+    """The `RouteRules` of all vehicle types, stacked. Kernels get None in its place on a day without any."""
+
+    ruled: Bools
+    reload: Ints
+    pickup: Floats  # by vertex alone
+    first_window: Ints  # into the shared `windows`
+    windows: Floats
+    limit_count: Ints
+    uses: Floats
+    limits: Floats
+    per_trip: Bools
+    max_hours: Floats
+    break_hours: Floats
+    break_from: Floats
+    break_until: Floats
+    least: Floats  # empty, since tours say where they reload
+    scratch: Any
 
 
 class Tours(NamedTuple):
@@ -69,70 +93,9 @@ class Search(NamedTuple):
     best_facts: Ints
     unserved: Ints
     order: Floats
+    awake: Bools  # by stop: whether to try it in this iteration, though it is optional
     absences: Ints  # by stop: for how many iterations it has been left out
     scratch: Floats
     random: Words
     counters: Ints
     costs: Floats
-
-
-def stack(problem: Problem) -> Fleet:
-    all_tables, one = problem.tables, problem.tables[0]
-    offsets = np.cumsum([0, *(len(tables.points) for tables in all_tables)])
-    cheapest = np.array([_cheapest(tables) for tables in all_tables])
-    with_duration = np.minimum.reduce([tables.least(tables.points[:, ARC_COST]) for tables in all_tables])
-    apart = np.minimum(with_duration, with_duration.T)
-    np.fill_diagonal(apart, -1.0)
-    return Fleet(
-        first=np.array([tables.first + offset for tables, offset in zip(all_tables, offsets, strict=False)]),
-        points=one.points if len(all_tables) == 1 else np.concatenate([tables.points for tables in all_tables]),
-        earliest=np.array([tables.earliest for tables in all_tables]),
-        latest=np.array([tables.latest for tables in all_tables]),
-        service=one.service,
-        demand=one.demand,
-        capacity=np.array([tables.capacity for tables in all_tables]),
-        latest_start=np.array([tables.latest_start for tables in all_tables]),
-        counts=np.array(problem.counts, np.int64),
-        wait_cost=one.wait_cost,
-        time_tolerance=one.time_tolerance,
-        free_waiting=one.free_waiting,
-        timed_costs=any(tables.timed_costs for tables in all_tables),
-        load_dependent=any(tables.load_dependent for tables in all_tables),
-        cheapest=cheapest,
-        cheapest_into=np.ascontiguousarray(cheapest.swapaxes(1, 2)),
-        neighbours=np.ascontiguousarray(np.argsort(apart[:, 1:], axis=1, kind="stable")[:, :NEIGHBOURS] + 1),
-        remoteness=np.nan_to_num(apart[0], posinf=0.0),
-    )
-
-
-def empty_plan(problem: Problem, seed: int) -> tuple[Tours, Search]:
-    size, rows = problem.stop_count + 1, problem.max_vehicles
-    stops, facts = np.zeros((rows, size + 1), np.int64), np.zeros((rows, 3), np.int64)
-    tours = Tours(stops, facts, np.zeros(rows), np.zeros((rows, size + 1, 13)), np.full(size, -1, np.int64))
-    search = Search(
-        kept_stops=stops.copy(),
-        kept_facts=facts.copy(),
-        kept_costs=np.zeros(rows),
-        kept_times=np.zeros(tours.times.shape),
-        best_stops=stops.copy(),
-        best_facts=facts.copy(),
-        unserved=np.empty(size, np.int64),
-        order=np.empty(size),
-        absences=np.zeros(size, np.int64),
-        scratch=problem.scratch(size),
-        random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
-        counters=np.array([0, size - 1], np.int64),
-        costs=np.full(2, np.inf),
-    )
-    return tours, search
-
-
-def routes_of(stops: Ints, facts: Ints) -> list[Route]:
-    used = np.flatnonzero(facts[:, LENGTH])
-    return [Route(int(facts[row, KIND]), tuple(stops[row, 1 : facts[row, LENGTH] + 1].tolist())) for row in used]
-
-
-def _cheapest(tables: ArcTables) -> Floats:
-    points = tables.points
-    driving = tables.wait_cost * (points[:, ARRIVAL] - points[:, DEPARTURE]) if tables.wait_cost else 0.0
-    return tables.least(points[:, ARC_COST] - driving) - tables.wait_cost * tables.service

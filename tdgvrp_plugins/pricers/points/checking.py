@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdgvrp_core import ArcTables, PricingRequest, kernel, route_cost
+from tdgvrp_core import ArcTables, Coster, PricingRequest, RouteRules, kernel
 from tdgvrp_plugins.arrays import Floats, Ints, Words
 from tdgvrp_plugins.pricers.points.graphs import Graphs
 from tdgvrp_plugins.pricers.points.labeller import Stops
@@ -15,6 +15,7 @@ from tdgvrp_plugins.pricers.points.shape import padded
 
 SLICE_LEGS = 100_000  # that are costed between two checkpoints
 LEG_SECONDS = 1e-7  # the nominal work of costing one
+RULED_FACTOR = 15  # rules make that so many times more
 
 
 class Checked(NamedTuple):
@@ -24,37 +25,39 @@ class Checked(NamedTuple):
 
 
 class Checker:
-    def __init__(self, tables: ArcTables) -> None:
-        self._tables = tables
-        self._scratch = tables.scratch(8 * tables.size + 2)  # each half of a route is cut off at four times the size
+    def __init__(self, tables: ArcTables, rules: RouteRules | None) -> None:
+        self._coster, self._effort = Coster(tables, rules), 1 if rules is None else RULED_FACTOR
+        self.unwanted: list[Stops] = []  # of the last routes that `wanted` was asked about
+        self.asked = 0
 
     def reduced_costs(self, request: PricingRequest, graphs: Graphs, routes: Ints) -> Floats:
         """For each row of stops, which is padded with zeros; infinity if it is infeasible."""
-        costs, batch = np.empty(len(routes)), SLICE_LEGS // (routes.shape[1] + 1)
+        costs, batch = np.empty(len(routes)), 1 + SLICE_LEGS // (self._effort * (routes.shape[1] + 1))
         member, memory, penalties = graphs.subset_rows(request.penalties)
         prices, odd = np.ascontiguousarray(request.prices, np.float64), np.empty(member.shape[1], np.uint64)
         for first in range(0, len(routes), batch):
             some = routes[first : first + batch]
-            _price(self._tables, prices, member, memory, penalties, some, self._scratch, odd, costs[first:])
-            request.control.checkpoint(LEG_SECONDS * some.size)
+            _price(prices, member, memory, penalties, some, odd, costs[first:])
+            starts = np.append(0, np.cumsum(np.count_nonzero(some, axis=1)))
+            costs[first : first + batch] += self._coster.costs(starts, some[some > 0])
+            request.control.checkpoint(self._effort * LEG_SECONDS * some.size)
         return costs
 
     def wanted(self, request: PricingRequest, graphs: Graphs, routes: Sequence[Stops]) -> Checked:
         routes = list(dict.fromkeys(routes))
         costs = self.reduced_costs(request, graphs, padded(routes))
         below = list(compress(routes, costs < request.threshold))
+        self.unwanted, self.asked = list(compress(routes, costs >= request.threshold)), len(routes)
         return Checked(below, float(costs.min(initial=0.0)), int(np.isinf(costs).sum()))
 
 
 @kernel
 def _price(
-    tables: ArcTables,
     prices: Floats,
     member: Words,
     memory: Words,
     penalties: Floats,
     routes: Ints,
-    scratch: Floats,
     odd: Words,
     costs: Floats,
 ) -> None:
@@ -70,4 +73,4 @@ def _price(
                 total = penalty(penalties, word, odd[word] & member[head, word], total, np.inf)
                 odd[word] ^= member[head, word]
             length, tail = length + 1, head
-        costs[row] = total + prices[tail, 0] + route_cost(tables, routes[row, :length], scratch)[0]
+        costs[row] = total + prices[tail, 0]

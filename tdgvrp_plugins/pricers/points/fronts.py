@@ -18,7 +18,20 @@ STEP_SECONDS = 3e-9  # the nominal work of one counted step
 SLICE_STEPS = 8_000_000
 SLICE_BYTES = 32 * 2**20  # the most that the labels of one slice take
 FIRST_ROOM = 9 * LANES  # an odd number of blocks keeps the rows from meeting in the processor's cache
-BY_SLOT = ("cost", "loaded", "carry", "free_until", "main", "side", "memory", "trail", "odd", "visited", "cheapest")
+BY_SLOT = (
+    "cost",
+    "loaded",
+    "carry",
+    "free_until",
+    "amounts",
+    "main",
+    "side",
+    "memory",
+    "trail",
+    "odd",
+    "visited",
+    "cheapest",
+)
 CHAINS = 1 << 20  # over all vertices
 
 
@@ -43,12 +56,13 @@ class Labels:
             loaded=np.zeros(slots),
             carry=np.zeros(slots),
             free_until=np.zeros(slots),
+            amounts=np.zeros(slots, np.uint64),
             main=np.zeros(slots, np.int32),
             side=np.zeros(slots, np.int32),
             memory=np.zeros(slots, np.uint32),
             trail=np.zeros(slots, layout.TRAIL),
             odd=np.zeros((*slots, 0), np.uint64),
-            visited=np.zeros((*slots, -(-size // 64) if listing else 0), np.uint64),
+            visited=np.zeros((*slots, -(-size // 64) + 1 if listing else 0), np.uint64),
             chains=np.zeros((size, CHAINS >> size.bit_length() if listing else 1), np.int32),
             cheapest=np.zeros((size, FIRST_ROOM // LANES)),
             start=np.zeros((size, steps), np.int32),

@@ -10,15 +10,17 @@ from tdgvrp_core import SubsetRow, kernel
 from tdgvrp_plugins.arrays import Floats, Ints, Words
 from tdgvrp_plugins.breakpoints import shortest_paths
 from tdgvrp_plugins.pricers.neighbourhoods import Neighbourhoods
+from tdgvrp_plugins.pricers.points.amounts import no_limits
 from tdgvrp_plugins.pricers.points.layout import (
     ARC,
     FULL,
     FULL_BITS,
     MOST_NEIGHBOURS,
+    TALLY,
     VERTEX,
-    Amounts,
     Graph,
     Records,
+    Shorts,
 )
 from tdgvrp_plugins.pricers.points.shape import Resource, Shape
 
@@ -31,6 +33,7 @@ class _Layout(NamedTuple):
 
     first: Ints
     arcs: Records
+    tallies: Records
     places: Ints  # by link: its arc's index in the prices
     vertices: Records
 
@@ -60,7 +63,7 @@ class Graphs:
         self._bits = np.zeros((size, size), np.uint32)
         np.put_along_axis(self._bits, stops, 1 << np.arange(width, dtype=np.uint32), axis=1)
         self._bits[:, 0] = 0
-        self._last_chance: list[Amounts] = []
+        self._last_chance: list[Shorts] = []
         for closes, shortest in ((self._main.closes, self._shortest), (FULL - self._main.opens, self._shortest.T)):
             latest = np.take_along_axis(closes - shortest, self.neighbours, axis=1)
             self._last_chance.append(latest.clip(-1, FULL).astype(np.int32))
@@ -75,10 +78,13 @@ class Graphs:
         member, memory, penalties = self.subset_rows(rows) if rows else self._no_rows
         arcs, first = np.empty(len(links.arcs), ARC), np.zeros(size + 1, np.int64)
         remembered, onward = np.empty((len(arcs), member.shape[1]), np.uint64), np.zeros_like(member)
-        _price_arcs(links, prices.ravel(), memory, first, arcs, remembered, onward)
+        tallies = np.empty(len(links.tallies), TALLY)
+        _price_arcs(links, prices.ravel(), memory, first, arcs, tallies, remembered, onward)
         return Graph(
             first=first,
             arcs=arcs[: first[-1]],
+            tallies=tallies,
+            limits=shape.amounts.limits(backward, with_side) if shape.amounts else no_limits(),
             vertices=links.vertices,
             neighbours=self.neighbours,
             bits=self._bits,
@@ -100,7 +106,10 @@ class Graphs:
             shape, size = self._shape, self._shape.tables.size
             tails, heads = (shape.heads, shape.tails) if backward else (shape.tails, shape.heads)
             order = np.lexsort([self._main.use, heads])
-            order = order[shape.usable[order]]
+            tallies = np.zeros(0, TALLY)
+            if shape.amounts:
+                order = order[shape.amounts.usable[order]]
+                tallies = shape.amounts.tallies(order, backward) if with_side else np.zeros(len(order), TALLY)
             arcs, vertices = np.zeros(len(order), ARC), np.zeros(size, VERTEX)
             arcs["tail"], arcs["unpriced"], arcs["per_load"] = tails[order], shape.cost[order], shape.per_load[order]
             for name, resource in (("main", self._main), ("side", self._side if with_side else self._side.unlimited())):
@@ -110,13 +119,14 @@ class Graphs:
                 )
                 vertices[f"{name}_opens"] = FULL - resource.closes if backward else resource.opens
                 vertices[f"{name}_closes"] = FULL - resource.opens if backward else resource.closes
+            arcs["kept"] = np.where(shape.reloads[order], 0, -1)
             vertices["demand"] = shape.demand
             np.maximum.at(vertices["longest_arc"], arcs["tail"], arcs["main"])
             first, places = (
                 np.searchsorted(heads[order], np.arange(size + 1)),
                 (shape.tails * size + shape.heads)[order],
             )
-            self._layouts[backward, with_side] = _Layout(first, arcs, places, vertices)
+            self._layouts[backward, with_side] = _Layout(first, arcs, tallies, places, vertices)
         return self._layouts[backward, with_side]
 
     def subset_rows(self, rows: Sequence[tuple[SubsetRow, float]]) -> tuple[Words, Words, Floats]:
@@ -154,9 +164,16 @@ def _mark(stops: Ints, arcs: Ints, row: int, member: Words, memory: Words) -> No
 
 @kernel
 def _price_arcs(
-    links: _Layout, prices: Floats, memory: Words, first: Ints, arcs: Records, remembered: Words, onward: Words
+    links: _Layout,
+    prices: Floats,
+    memory: Words,
+    first: Ints,
+    arcs: Records,
+    tallies: Records,
+    remembered: Words,
+    onward: Words,
 ) -> None:
-    """Fill in the last four with the links that may be used."""
+    """Fill in the last five with the links that may be used."""
     made = 0
     for head in range(len(onward)):
         for link in range(links.first[head], links.first[head + 1]):
@@ -164,6 +181,8 @@ def _price_arcs(
             if cost < np.inf:
                 arcs[made] = links.arcs[link]
                 arcs[made].cost = cost
+                if len(tallies):
+                    tallies[made] = links.tallies[link]
                 for word in range(memory.shape[1]):
                     remembered[made, word] = memory[links.places[link], word]
                     onward[arcs[made].tail, word] |= remembered[made, word]

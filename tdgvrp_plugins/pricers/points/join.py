@@ -43,9 +43,10 @@ def join(
                         continue
                     if not low <= front.main[tail, label] + arc.main <= arc.main_closes:
                         continue
-                    if front.side[tail, label] + arc.side > arc.side_closes:
+                    if (front.side[tail, label] & arc.kept) + arc.side > arc.side_closes:
                         continue
-                    arrive(graph, front, entry, label, head, candidate, odd)
+                    if not arrive(graph, front, entry, label, head, candidate, odd):
+                        continue
                     if graph.load_is_main:
                         candidate.main += ballast
                     else:

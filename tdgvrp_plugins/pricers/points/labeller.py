@@ -99,7 +99,7 @@ class Labeller:
 
     def least_per_load(self, request: PricingRequest, least: float) -> float | None:
         """After exact pricing: the same labels, joined to ever lighter routes until none is below the threshold."""
-        if not (self.shape.room and (self.load_is_main or self.side_binds)):
+        if not (self.shape.room and (self.load_is_main or self.side_binds)) or self.shape.reloads.any():
             return None
         (ahead, middle), demands = self._joined, self.shape.tables.demand[1:]
         share, per_load = 1.0, 0.0
@@ -116,7 +116,7 @@ class Labeller:
 
     def guide(self, prices: Floats) -> Graph:
         """A backward graph with no side resource and no subset rows. Its labels are few, and bound the true ones."""
-        side_costs = self.shape.tables.load_dependent and not self.load_is_main
+        side_costs = self.shape.load_costs and not self.load_is_main
         return self.graphs.build(prices, (), backward=True, with_side=side_costs)
 
     def mostly_break_side(self, routes: list[Stops]) -> bool:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from tdgvrp_plugins.arrays import Floats, Ints, Words
 
 Records = NDArray[Any]
-Amounts = NDArray[np.int32]
+Shorts = NDArray[np.int32]
 Masks = NDArray[np.uint32]
 
 FULL_BITS = 29
@@ -22,21 +22,33 @@ SIDE_BITS = 5  # the side resource has this many bits of buckets for ceilings
 DONE, PAUSED, FRONT_FULL, BATCH_FULL, ENDLESS_CYCLE = range(5)
 
 # Values of Rules.listing.
-PRICING, CHEAPEST_ORDER, EVERY_ORDER = range(3)
+PRICING, CHEAPEST_ORDER, EVERY_ORDER, EACH_ORDER_ONCE = range(4)
 
 # An arc is a link of the shape. A label that gets to its end with less of a resource than "opens" waits.
+# "kept" has the bits of the side resource that it keeps: all, or none if it reloads.
 _WINDOWS = [("main_opens", "i4"), ("main_closes", "i4"), ("side_opens", "i4"), ("side_closes", "i4")]
 _COSTS = [("cost", "f8"), ("unpriced", "f8"), ("per_load", "f8")]
-ARC = np.dtype([*_COSTS, ("tail", "i4"), ("main", "i4"), ("side", "i4"), *_WINDOWS], align=True)
+ARC = np.dtype([*_COSTS, ("tail", "i4"), ("main", "i4"), ("side", "i4"), ("kept", "i4"), *_WINDOWS], align=True)
+TALLY = np.dtype([("before", "u8"), ("kept", "u8"), ("after", "u8")])  # what an arc does to a label's amounts
 VERTEX = np.dtype([("demand", "f8"), ("longest_arc", "i4"), *_WINDOWS], align=True)
 TRAIL = np.dtype([("slot", "i4"), ("chained", "i4"), ("vertex", "i2"), ("depth", "i2")], align=True)
 CANDIDATE = np.dtype(
-    [("cost", "f8"), ("loaded", "f8"), ("rank", "f8"), ("carry", "f8"), ("free_until", "f8"), ("main", "i4"),
-     ("side", "i4"), ("memory", "u4"), ("tail", "i4"), ("slot", "i4")],
+    [("cost", "f8"), ("loaded", "f8"), ("rank", "f8"), ("carry", "f8"), ("free_until", "f8"), ("amounts", "u8"),
+     ("main", "i4"), ("side", "i4"), ("memory", "u4"), ("tail", "i4"), ("slot", "i4")],
     align=True,
 )  # fmt: skip
 JOINT = np.dtype([("cost", "f8"), ("tail", "i4"), ("slot", "i4"), ("partner", "i4")], align=True)
 PROGRESS = np.dtype([("step", "i8"), ("visit", "i8"), ("idle", "i8"), ("reach", "i8"), ("work", "i8")], align=True)
+
+
+class Limits(NamedTuple):
+    """On a label's amounts: see the module of that name."""
+
+    guards: np.uint64  # zero if there are none
+    bias: np.uint64
+    ahead: Words  # by vertex: the least that the rest of a route adds
+    overdue: np.uint64  # and what it adds once the main resource is beyond the next
+    overdue_after: int
 
 
 class Graph(NamedTuple):
@@ -44,10 +56,12 @@ class Graph(NamedTuple):
 
     first: Ints  # the arcs into vertex v are arcs[first[v]:first[v + 1]], from the least main resource up
     arcs: Records
+    tallies: Records  # by arc, if there are limits
+    limits: Limits
     vertices: Records
-    neighbours: Amounts  # by vertex and bit of its memory: the stop that the bit stands for
+    neighbours: Shorts  # by vertex and bit of its memory: the stop that the bit stands for
     bits: Masks  # by vertex and stop: the reverse, or zero
-    last_chance: Amounts  # by vertex and bit: with more of the main resource used, that stop is out of reach
+    last_chance: Shorts  # by vertex and bit: with more of the main resource used, that stop is out of reach
     member: Words  # by vertex: its subset rows
     remembered: Words  # by arc: the subset rows that remember across it
     onward: Words  # by vertex: those that remember across some arc out of it
@@ -84,15 +98,16 @@ class Front(NamedTuple):
     loaded: Floats  # the cost plus the penalties of the odd rows: a label that dominates has no more of this either
     carry: Floats  # backward, the load aboard; forward, what each further unit of load will cost
     free_until: Floats  # by leaving the depot later, the path can be here up to this time without waiting any longer
-    main: Amounts
-    side: Amounts
+    amounts: Words
+    main: Shorts
+    side: Shorts
     memory: Masks
     trail: Records
     odd: Words  # by vertex and slot: the subset rows with an unpaired visit
-    visited: Words  # by vertex and slot, in a pass that lists routes: all the stops
-    chains: Amounts  # likewise, by vertex and hash of the stops: one more than the last slot that has it
+    visited: Words  # by vertex and slot, in a pass that lists routes: all the stops, and then a hash of their order
+    chains: Shorts  # likewise, by vertex and hash of the stops: one more than the last slot that has it
     cheapest: Floats  # by vertex and block of lanes: the least cost in it and in all before
-    start: Amounts  # by vertex and step: its first slot
+    start: Shorts  # by vertex and step: its first slot
     least: Floats  # by vertex and step
     ceiling: Floats  # by vertex and bucket of the side resource: whatever costs more is dominated
     fresh: Ints  # by vertex: the first slot that its last visit filled

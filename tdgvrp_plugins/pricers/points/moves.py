@@ -12,19 +12,26 @@ from tdgvrp_plugins.pricers.points.scans import closing_time, penalty
 
 
 @kernel(inline=True)
-def arrive(graph: Graph, front: Front, entry: int, slot: int, head: int, into: Any, odd: Words) -> None:
-    """Write the label in this slot of the arc's tail, as it reaches the head, into a candidate and its rows."""
+def arrive(graph: Graph, front: Front, entry: int, slot: int, head: int, into: Any, odd: Words) -> bool:
+    """Write the label in this slot of the arc's tail, as it reaches the head, into a candidate and its rows.
+
+    Say whether its amounts are within their limits.
+    """
     arc = graph.arcs[entry]
     tail = arc.tail
     into.tail, into.slot = tail, slot
     into.main = max(front.main[tail, slot] + arc.main, arc.main_opens)
-    into.side = max(front.side[tail, slot] + arc.side, arc.side_opens)
+    if graph.limits.guards and not _tally(graph, entry, front.amounts[tail, slot], head, into):
+        return False
+    into.side = max((front.side[tail, slot] & arc.kept) + arc.side, arc.side_opens)
     into.cost, into.carry = front.cost[tail, slot] + arc.cost, 0.0
     if graph.load_unit > 0:
         into.carry = front.carry[tail, slot]
         if graph.backward:
             into.cost += into.carry * arc.per_load
-        else:
+        if not arc.kept:
+            into.carry = 0.0
+        if not graph.backward:
             into.carry += arc.per_load
     if graph.wait_unit > 0:
         _wait(graph, arc, head, front.free_until[tail, slot], into)
@@ -35,6 +42,18 @@ def arrive(graph: Graph, front: Front, entry: int, slot: int, head: int, into: A
     into.memory = memory
     for word in range(len(odd)):
         odd[word] = front.odd[tail, slot, word] & graph.remembered[entry, word]
+    return True
+
+
+@kernel(inline=True)
+def _tally(graph: Graph, entry: int, amounts: np.uint64, head: int, into: Any) -> bool:
+    tally, limits = graph.tallies[entry], graph.limits
+    halfway = amounts + tally.before
+    into.amounts = (halfway & tally.kept) + tally.after
+    at_the_end = into.amounts + limits.ahead[head]
+    if head and into.main > limits.overdue_after:
+        at_the_end += limits.overdue
+    return not (halfway + limits.bias | into.amounts + limits.bias | at_the_end + limits.bias) & limits.guards
 
 
 @kernel(inline=True)

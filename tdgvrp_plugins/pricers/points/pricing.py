@@ -41,7 +41,7 @@ class PointPricing:
 
     def __init__(self, shape: Shape, neighbourhoods: Neighbourhoods, lazy_side: bool) -> None:
         self.shape, self._neighbourhoods, self._lazy_side = shape, neighbourhoods, lazy_side
-        self.checker = Checker(shape.tables)
+        self.checker = Checker(shape.tables, shape.rules)
         self.labeller = self._new_labeller(shape.load_ends_routes())
         self.exact_work = self._total_work = 0.0
         self._rival_losses = 0
@@ -66,7 +66,7 @@ class PointPricing:
         wanted, _, late = self.checker.wanted(request, labeller.graphs, routes[:MOST_ROUTES])
         self._late_beams = self._late_beams + 1 if late > MOST_LATE * MOST_ROUTES else 0
         if self._late_beams >= MOST_LATE_BEAMS and self._cautious is None:
-            shape = Shape(self.shape.tables, request.control, CAUTION)
+            shape = Shape(self.shape.tables, request.control, self.shape.rules, self.shape.enforced, CAUTION)
             self._cautious = Labeller(shape, self._neighbourhoods, labeller.load_is_main, labeller.side_binds)
         return wanted
 
@@ -97,7 +97,7 @@ class PointPricing:
         labeller, shape = self.labeller, self.shape
         if self._without_side is not None:
             return self._without_side
-        if shape.tables.load_dependent and not labeller.load_is_main:
+        if shape.load_costs and not labeller.load_is_main:
             return None
         ways = [self._neighbourhoods] if labeller.side_binds else []
         for neighbourhoods in (
@@ -146,5 +146,6 @@ class PointPricing:
         return None
 
     def _new_labeller(self, load_is_main: bool) -> Labeller:
-        side_costs = not self.shape.exact if load_is_main else self.shape.tables.load_dependent
+        side_costs = not self.shape.exact if load_is_main else self.shape.load_costs
+        side_costs |= bool(self.shape.enforced)  # amounts are kept only with the side resource
         return Labeller(self.shape, self._neighbourhoods, load_is_main, side_costs or not self._lazy_side)

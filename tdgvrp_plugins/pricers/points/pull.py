@@ -89,7 +89,7 @@ def _gather(graph: Graph, rules: Rules, front: Front, opposite: Front, head: int
             begin, end = front.start[tail, step], front.start[tail, step + 1]
             for slot in range(max(begin, front.fresh[tail]) if again else begin, end):
                 work += 1
-                cost, side = front.cost[tail, slot] + arc.cost, front.side[tail, slot] + arc.side
+                cost, side = front.cost[tail, slot] + arc.cost, (front.side[tail, slot] & arc.kept) + arc.side
                 if cost >= highest or side > arc.side_closes or cost >= front.ceiling[head, side >> SIDE_SHIFT]:
                     continue
                 if not least <= front.main[tail, slot] <= most or front.memory[tail, slot] & bit:
@@ -103,7 +103,8 @@ def _gather(graph: Graph, rules: Rules, front: Front, opposite: Front, head: int
                     return -1
                 work += CANDIDATE_WORK
                 candidate, odd = front.batch[gathered], front.batch_odd[gathered]
-                arrive(graph, front, entry, slot, head, candidate, odd)
+                if not arrive(graph, front, entry, slot, head, candidate, odd):
+                    continue
                 if candidate.main >= rules.partners_from:
                     partner, _, scanned = best_partner(graph, opposite, head, candidate, odd, rules.threshold, True)
                     work += scanned
@@ -156,7 +157,7 @@ def _settle(graph: Graph, rules: Rules, front: Front, vertex: int, gathered: int
         if front.in_band[band] >= rules.width or (depth > rules.deepest and not rules.exact):
             continue
         if rules.listing:
-            if not is_new_order(rules, front, vertex, candidate):
+            if not is_new_order(graph, rules, front, vertex, candidate):
                 continue
         elif slot > oldest and dominated(graph, rules, front, vertex, oldest, index):
             continue
@@ -165,6 +166,8 @@ def _settle(graph: Graph, rules: Rules, front: Front, vertex: int, gathered: int
         front.memory[vertex, slot], front.carry[vertex, slot] = candidate.memory, candidate.carry
         if graph.wait_unit > 0:
             front.free_until[vertex, slot] = candidate.free_until
+        if graph.limits.guards:
+            front.amounts[vertex, slot] = candidate.amounts
         trail = front.trail[vertex, slot]
         trail.vertex, trail.slot, trail.depth = candidate.tail, candidate.slot, depth
         for word in range(front.odd.shape[2]):
@@ -197,9 +200,11 @@ def _sift(front: Front, place: int, size: int) -> None:
 
 @kernel(inline=True)
 def _lower_ceiling(graph: Graph, rules: Rules, front: Front, vertex: int, step: int) -> None:
-    """A label of a finished step that remembers nothing dominates all dearer ones with more of the side resource."""
+    """A label of a finished step with no memory or amount dominates all dearer ones with more of the side resource."""
     for slot in range(front.start[vertex, step], front.start[vertex, step + 1]):
-        if front.memory[vertex, slot] and rules.compare_stops:
+        if (front.memory[vertex, slot] and rules.compare_stops) or (
+            graph.limits.guards and front.amounts[vertex, slot]
+        ):
             continue
         cost = front.loaded[vertex, slot] if rules.compare_stops else front.cost[vertex, slot]
         cost -= rules.tie

@@ -46,6 +46,7 @@ def listed_routes(labeller: Labeller, request: PricingRequest) -> Ints | None:
     """After `used_arcs`: label backward without repeats, and take each label on to the depot. Rows end in zeros."""
     _, behind = labeller.both_graphs(request, request.prices, Effort())
     listing = layout.EVERY_ORDER if request.orders == "every" else layout.CHEAPEST_ORDER
+    listing = listing if request.rules is None else layout.EACH_ORDER_ONCE
     threshold = request.threshold + labeller.rounding
     rules = labeller.rules(Effort(), FULL)._replace(partners_from=0, threshold=threshold, listing=listing)
     if labeller.run(behind, rules, request) != layout.DONE:
@@ -65,4 +66,5 @@ def listed_routes(labeller: Labeller, request: PricingRequest) -> Ints | None:
     if cells > 2 * MOST_LEGS or depths.sum() > MOST_LEGS:
         return None
     request.control.reserve(8 * cells)
-    return labeller.listed.padded_paths(*labels)
+    routes = labeller.listed.padded_paths(*labels)
+    return routes if request.rules is None else np.unique(routes, axis=0)

@@ -37,6 +37,12 @@ def closing_time(graph: Graph, vertex: int) -> float:
 
 
 @kernel(inline=True)
+def uses_no_more(graph: Graph, ours: np.uint64, theirs: np.uint64) -> bool:
+    """In every field of two labels' amounts."""
+    return bool(((theirs | graph.limits.guards) - ours) & graph.limits.guards == graph.limits.guards)
+
+
+@kernel(inline=True)
 def dominated(graph: Graph, rules: Rules, front: Front, vertex: int, oldest: int, candidate: int) -> bool:
     """Whether a label of the vertex, from the slot `oldest` on, is as good as this candidate of the batch."""
     label, count = front.batch[candidate], front.filled[vertex]
@@ -60,6 +66,8 @@ def dominated(graph: Graph, rules: Rules, front: Front, vertex: int, oldest: int
             rival = block * LANES + trailing_zeros(lanes)
             lanes &= lanes - 1
             work += RIVAL_WORK
+            if graph.limits.guards and not uses_no_more(graph, front.amounts[vertex, rival], label.amounts):
+                continue
             total = front.cost[vertex, rival]
             if ahead > 0:
                 total += max(front.carry[vertex, rival] - label.carry, 0.0) * ahead
@@ -86,7 +94,7 @@ def best_partner(
     """
     main, side, row = FULL - arrival.main, FULL - arrival.side, vertex * opposite.cost.shape[1]
     count = opposite.start[vertex, (main >> graph.shift) + 1]
-    wait, apart = graph.wait_unit, FULL - arrival.free_until
+    wait, apart, guards = graph.wait_unit, FULL - arrival.free_until, graph.limits.guards
     block, lanes, best, work = (count - 1) // LANES, ALL_LANES >> (-count & (LANES - 1)), -1, 0
     while block >= 0 and opposite.cheapest[vertex, block] + arrival.cost < limit:
         offset, room = row + block * LANES, limit - arrival.cost
@@ -100,6 +108,8 @@ def best_partner(
             partner = block * LANES + trailing_zeros(lanes)
             lanes &= lanes - 1
             work += RIVAL_WORK
+            if guards and (arrival.amounts + opposite.amounts[vertex, partner] + graph.limits.bias) & guards:
+                continue
             total = arrival.cost + opposite.cost[vertex, partner]
             if graph.load_unit > 0:
                 total += arrival.carry * opposite.carry[vertex, partner]

@@ -1,0 +1,50 @@
+"""The working space for costing a route under its rules."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdgvrp_core.problem.pieces import PIECE, Functions
+
+# A route's vertices, its depots and reloads included. `load` is aboard on leaving, and `soonest` is when that can be.
+CALL = np.dtype([("vertex", "i8"), ("load", "f8"), ("soonest", "f8")])
+SCHEDULE = np.dtype([("score", "f8"), ("cost", "f8"), ("start", "f8"), ("end", "f8"), ("place", "i8")])
+OBEYING, ANY_LENGTH, OF_ALL_TRIPS = range(3)  # the best within the shift, the best at all, and that over all reloads
+# By the position of a trip's first stop: the least that the rest of the route takes, and in how many trips.
+# One more entry has the least duration of the whole route.
+REST = np.dtype([("cost", "f8"), ("hours", "f8"), ("trips", "i8")])
+# By the position after a trip's last stop: the least that the trip takes, and when the vehicle is then ready again.
+WALK = np.dtype([("cost", "f8"), ("hours", "f8"), ("ready", "f8")])
+# By trip, while reloads are placed: its first stop, the least taken before it, and the last of its ends to be tried.
+TRIP = np.dtype([("first", "i8"), ("cost", "f8"), ("hours", "f8"), ("ready", "f8"), ("bound", "f8"), ("end", "i8")])
+
+
+class Bench(NamedTuple):
+    functions: Functions
+    calls: NDArray[Any]
+    schedules: NDArray[Any]
+    spans: NDArray[np.float64]  # of start times that are still to be searched
+    rests: NDArray[Any]
+    walked: NDArray[Any]
+    trips: NDArray[Any]
+    used: NDArray[np.float64]  # by limit
+    tried: NDArray[np.int64]
+    best: NDArray[np.int64]  # the stops and reloads of the best route, and then a zero
+
+
+def bench_for(stops: int, breakpoints: int, limits: int) -> Bench:
+    """The room for pieces is ample, but not proved to be enough, so the kernels say when it runs out."""
+    room = 4 * (stops + 2) * (breakpoints + 4)
+    return Bench(
+        functions=Functions(np.empty((4, room), PIECE), np.zeros(5, np.int64), np.zeros(2)),
+        calls=np.empty(2 * stops + 2, CALL),
+        schedules=np.zeros(3, SCHEDULE),
+        spans=np.empty((room, 2)),
+        rests=np.empty(stops + 2, REST),
+        walked=np.empty(stops + 1, WALK),
+        trips=np.empty(stops + 2, TRIP),
+        used=np.empty(limits),
+        tried=np.zeros(2 * stops + 1, np.int64),
+        best=np.zeros(2 * stops + 1, np.int64),
+    )

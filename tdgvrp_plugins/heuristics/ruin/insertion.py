@@ -1,0 +1,149 @@
+"""Kernels that insert the stops that are not served."""
+
+import numpy as np
+
+from tdgvrp_core import kernel
+from tdgvrp_plugins.heuristics.ruin.edits import count_of, put_in, shed, take_out, uniform
+from tdgvrp_plugins.heuristics.ruin.legs import least_cost
+from tdgvrp_plugins.heuristics.ruin.places import alone_cost, best_position, best_trip
+from tdgvrp_plugins.heuristics.ruin.state import (
+    CHANGED,
+    KIND,
+    LEAVES,
+    LENGTH,
+    ON_BOARD,
+    STEPS,
+    Fleet,
+    Rulebook,
+    Search,
+    Tours,
+)
+from tdgvrp_plugins.heuristics.ruin.tours import retime, retime_around
+
+# Greedy insertion never opens a tour or a trip whose first stop is dearer than a detour, so sometimes one comes free.
+FREE_TOUR_RATE, FREE_TOUR_RATE_IF_LEFT_OUT = 0.05, 0.3
+# Nor does it serve optional stops that pay only together. So penalties often count more, up to this many times.
+GREEDY_RATE, MOST_GREED = 0.5, 4.0
+
+
+@kernel(helper=True)
+def recreate(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, near_left_out: bool) -> None:
+    """Insert the unserved stops one by one, each where it seems cheapest."""
+    count = _line_up(fleet, tours, search)
+    free_tour = uniform(search) < (FREE_TOUR_RATE_IF_LEFT_OUT if near_left_out else FREE_TOUR_RATE)
+    greed = MOST_GREED ** uniform(search) if uniform(search) < GREEDY_RATE else 1.0
+    has_optional = False
+    for index in range(count):
+        stop = search.unserved[index]
+        has_optional |= fleet.penalties[stop] < np.inf
+        _insert(fleet, book, tours, search, stop, greed * fleet.penalties[stop], free_tour and index == 0)
+    for tour in range(len(tours.facts)):
+        if tours.facts[tour, CHANGED] and tours.facts[tour, LENGTH]:
+            if has_optional and _drop_dear_stops(fleet, tours, tour):
+                shed(fleet, book, tours, search, tour)
+            if len(fleet.counts) > 1:
+                _take_cheaper_type(fleet, book, tours, search, tour)
+
+
+@kernel(inline=True)
+def _line_up(fleet: Fleet, tours: Tours, search: Search) -> int:
+    """Fill `search.unserved` by weight, and then in one of several orders. Return how many they are."""
+    rule, count = uniform(search) * (20 if fleet.may_omit else 13), 0
+    for stop in range(1, fleet.stop_count + 1):
+        is_wanted, search.awake[stop] = search.awake[stop] or fleet.weights[stop] > 0, False
+        if tours.tour_of[stop] >= 0 or not is_wanted:
+            continue
+        if rule < 4:
+            key = uniform(search)
+        elif rule < 7:
+            key = -fleet.demand[stop] * (1 + 0.01 * uniform(search))
+        elif rule < 10:
+            key = fleet.remoteness[stop] * (1 if rule < 8 else -1)
+        elif rule < 11:
+            key = fleet.latest[0, stop] - fleet.earliest[0, stop]
+        elif rule < 13:
+            key = fleet.earliest[0, stop] if rule < 12 else -fleet.latest[0, stop]
+        else:  # the most stops fit if they are light or quick
+            key = (fleet.demand[stop] if rule < 18 else fleet.service[0, stop]) * (1 + 0.05 * uniform(search))
+        place = count
+        while place > 0:
+            lead = fleet.weights[stop] - fleet.weights[search.unserved[place - 1]]
+            if lead < 0 or (lead == 0 and search.order[place - 1] <= key):
+                break
+            search.order[place], search.unserved[place] = search.order[place - 1], search.unserved[place - 1]
+            place -= 1
+        search.order[place], search.unserved[place] = key, stop
+        search.counters[STEPS] += (count - place) // 4
+        count += 1
+    return count
+
+
+@kernel(inline=True)
+def _insert(
+    fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, stop: int, most: float, alone: bool
+) -> None:
+    best, best_tour, best_place, best_kind, opens_trip, spare = most, -1, 0, 0, False, -1
+    for tour in range(len(tours.facts)):
+        kind = tours.facts[tour, KIND]
+        if tours.facts[tour, LENGTH] == 0:
+            spare = tour if spare < 0 else spare
+            continue
+        reloads = book is not None and book.reload[kind] > 0
+        if reloads or tours.times[tour, 0, ON_BOARD] + fleet.demand[stop] <= fleet.capacity[kind]:
+            cost, place = best_position(fleet, book, tours, search, tour, stop, best)
+            if cost < best:
+                best, best_tour, best_place, opens_trip = cost, tour, place, False
+        if book is not None and reloads:
+            cost, place = best_trip(fleet, book, tours, search, tour, stop, np.inf if alone else best)
+            cost = -uniform(search) if alone and place >= 0 else cost
+            if cost < best:
+                best, best_tour, best_place, opens_trip = cost, tour, place, True
+    search.counters[STEPS] += len(tours.facts)
+    for kind in range(len(fleet.counts) if spare >= 0 else 0):
+        if not alone and fleet.cheapest[kind, 0, stop] + fleet.cheapest[kind, stop, 0] >= best:
+            continue
+        cost, start = alone_cost(fleet, book, kind, stop)
+        cost = -uniform(search) if alone and cost < np.inf else cost
+        if cost < best and count_of(tours, kind) < fleet.counts[kind]:
+            best, best_tour, best_place, best_kind, opens_trip = cost, spare, 0, kind, False
+            tours.times[spare, 0, LEAVES] = start
+    if best_tour < 0:
+        return
+    length = tours.facts[best_tour, LENGTH]
+    if length == 0:
+        tours.facts[best_tour, KIND], tours.stops[best_tour, 1] = best_kind, 0
+    put_in(tours, best_tour, best_place + 1, stop)
+    if opens_trip:
+        put_in(tours, best_tour, best_place + (1 if best_place == length else 2), fleet.stop_count + 1)
+    if not retime_around(fleet, book, tours, search, best_tour, best_place + 1):
+        shed(fleet, book, tours, search, best_tour)
+
+
+@kernel(inline=True)
+def _drop_dear_stops(fleet: Fleet, tours: Tours, tour: int) -> bool:
+    """Leave out the optional stops whose detour costs more than their penalty. Say whether there were any."""
+    stops, cheapest, dropped = tours.stops[tour], fleet.cheapest[tours.facts[tour, KIND]], False
+    for position in range(tours.facts[tour, LENGTH], 0, -1):
+        before, stop, after = stops[position - 1], stops[position], stops[position + 1]
+        direct = cheapest[before, after] if before or after else 0.0
+        if stop <= fleet.stop_count and cheapest[before, stop] + cheapest[stop, after] - direct > fleet.penalties[stop]:
+            take_out(tours, tour, position)
+            dropped = True
+    return dropped
+
+
+@kernel(inline=True)
+def _take_cheaper_type(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, tour: int) -> None:
+    own = best = tours.facts[tour, KIND]
+    least = np.inf
+    for kind in range(len(fleet.counts) if tours.facts[tour, LENGTH] else 0):
+        if tours.times[tour, 0, ON_BOARD] <= fleet.capacity[kind]:
+            cost = least_cost(fleet, tours, tour, kind) * (1.0 if kind == own else 1 + 1e-9)
+            search.counters[STEPS] += tours.facts[tour, LENGTH]
+            if cost < least and (kind == own or count_of(tours, kind) < fleet.counts[kind]):
+                best, least = kind, cost
+    if best != own and fleet.wait_cost[best] <= fleet.wait_cost[own]:
+        tours.facts[tour, KIND] = best
+        if not retime(fleet, book, tours, search, tour):
+            tours.facts[tour, KIND] = own
+            shed(fleet, book, tours, search, tour)

@@ -1,0 +1,102 @@
+"""Kernels that remove strings of stops, and that now and then give a tour another type or another reload."""
+
+from tdgvrp_core import kernel
+from tdgvrp_plugins.heuristics.ruin.edits import close_empty_trips, count_of, put_in, shed, uniform
+from tdgvrp_plugins.heuristics.ruin.state import CHANGED, KIND, LENGTH, Fleet, Rulebook, Search, Tours
+
+MEAN_REMOVED = 10
+LONGEST_STRING = 10
+MOST_WOKEN = 20  # of the optional stops near the strings that are not served
+RETYPING_RATE = 0.15  # of iterations
+MERGING_RATE, SPLITTING_RATE = 0.1, 0.1  # of strings: with the reloads that they hold, and with one more in the gap
+
+
+@kernel(helper=True)
+def ruin(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search) -> bool:
+    """Remove a string from each of a few tours that pass near one stop. Say whether that stop was left out before."""
+    stop_count, used = fleet.stop_count, 0
+    for tour in range(len(tours.facts)):
+        used += tours.facts[tour, LENGTH] > 0
+    longest = min(LONGEST_STRING * (3.0 if uniform(search) < 0.1 else 1.0), stop_count / max(used, 1))
+    strings = int(1 + uniform(search) * max(4 * MEAN_REMOVED / (1 + longest) - 1, 2.0))
+    seed = 1 + int(uniform(search) * stop_count)
+    was_left_out, to_wake = bool(tours.tour_of[seed] < 0), int(1 + uniform(search) * MOST_WOKEN)
+    retypes = len(fleet.counts) > 1 and uniform(search) < RETYPING_RATE
+    for stop in fleet.neighbours[seed]:
+        tour = tours.tour_of[stop]
+        if tour < 0 and to_wake and not search.awake[stop]:
+            search.awake[stop], to_wake = True, to_wake - 1
+        if tour < 0 or tours.facts[tour, CHANGED] or strings == 0:
+            if strings == 0 and not (was_left_out and to_wake):
+                break
+            continue
+        _remove_string(fleet, book, tours, search, stop, longest)
+        if retypes and tours.facts[tour, LENGTH]:
+            _retype(fleet, book, tours, search, tour)
+            retypes = False
+        shed(fleet, book, tours, search, tour)  # without the triangle inequality, a short cut can be late
+        strings -= 1
+    return was_left_out
+
+
+@kernel(inline=True)
+def _remove_string(
+    fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, stop: int, longest: float
+) -> None:
+    tour = tours.tour_of[stop]
+    length, stops = tours.facts[tour, LENGTH], tours.stops[tour]
+    removed, spared = int(1 + uniform(search) * min(length, longest)), 0
+    if 1 < removed < length and uniform(search) < 0.5:
+        spared = 1
+        while removed + spared < length and uniform(search) > 0.1:
+            spared += 1
+    at = 1
+    while stops[at] != stop:
+        at += 1
+    lowest, highest = max(1, at - removed - spared + 1), min(at, length - removed - spared + 1)
+    begin = lowest + int(uniform(search) * (highest - lowest + 1))
+    gap = begin + 1 + int(uniform(search) * (removed - 1))
+    kept, merges = begin, book is not None and uniform(search) < MERGING_RATE
+    for position in range(begin, length + 2):
+        vertex = stops[position]
+        is_in_string = position < begin + removed + spared and not gap <= position < gap + spared
+        if is_in_string and (vertex <= fleet.stop_count or merges):
+            tours.tour_of[vertex], search.awake[vertex] = -1, True
+        else:
+            stops[kept] = vertex
+            kept += 1
+    tours.facts[tour, LENGTH], tours.facts[tour, CHANGED] = kept - 2, 1
+    if book is not None and book.reload[tours.facts[tour, KIND]]:
+        if (
+            uniform(search) < SPLITTING_RATE
+            and _reloads(fleet, tours, tour) + 1 <= book.limits[tours.facts[tour, KIND], 0]
+        ):
+            put_in(tours, tour, begin, fleet.stop_count + 1)
+        close_empty_trips(fleet, book, tours, tour)
+
+
+@kernel(inline=True)
+def _reloads(fleet: Fleet, tours: Tours, tour: int) -> int:
+    count = 0
+    for position in range(1, tours.facts[tour, LENGTH] + 1):
+        count += tours.stops[tour, position] > fleet.stop_count
+    return count
+
+
+@kernel(inline=True)
+def _retype(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, tour: int) -> None:
+    """Give a tour another type. If all its vehicles are in use, one of them takes this tour's type."""
+    own, kinds = tours.facts[tour, KIND], len(fleet.counts)
+    kind = (own + 1 + int(uniform(search) * (kinds - 1))) % kinds
+    in_use = count_of(tours, kind)
+    if fleet.counts[kind] == 0:
+        return
+    passed = int(uniform(search) * in_use) if in_use == fleet.counts[kind] else -1
+    for other in range(len(tours.facts) if passed >= 0 else 0):
+        if tours.facts[other, LENGTH] and tours.facts[other, KIND] == kind:
+            if passed == 0:
+                tours.facts[other, KIND], tours.facts[other, CHANGED] = own, 1
+                shed(fleet, book, tours, search, other)
+                break
+            passed -= 1
+    tours.facts[tour, KIND] = kind

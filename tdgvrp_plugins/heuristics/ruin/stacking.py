@@ -1,0 +1,154 @@
+"""From a problem to the arrays of the search."""
+
+from typing import Any
+
+import numpy as np
+
+from tdgvrp_core import ArcTables, Problem
+from tdgvrp_plugins.arrays import Floats, Ints
+from tdgvrp_plugins.heuristics.ruin.state import (
+    ARC_COST,
+    ARRIVAL,
+    DEPARTURE,
+    RESTED,
+    USED,
+    Fleet,
+    Rulebook,
+    Search,
+    Tours,
+)
+
+NEIGHBOURS = 100
+
+
+def fleet_of(problem: Problem) -> Fleet:
+    true, stops = _true_tables(problem), problem.stop_count
+    all_tables = [_widened(tables, max(other.size for other in true)) for tables in true]
+    one, offsets = all_tables[0], np.cumsum([0, *(len(tables.points) for tables in all_tables)])
+    cheapest = np.array([_cheapest(tables) for tables in all_tables])
+    with_duration = np.minimum.reduce([tables.least(tables.points[:, ARC_COST]) for tables in all_tables])
+    apart = np.minimum(with_duration, with_duration.T)[: stops + 1, : stops + 1]
+    np.fill_diagonal(apart, -1.0)
+    penalties = np.array([np.inf, *(np.inf if s.penalty is None else s.penalty for s in problem.instance.stops)])
+    return Fleet(
+        first=np.array([tables.first + offset for tables, offset in zip(all_tables, offsets, strict=False)]),
+        points=one.points if len(all_tables) == 1 else np.concatenate([tables.points for tables in all_tables]),
+        earliest=np.array([tables.earliest for tables in all_tables]),
+        latest=np.array([tables.latest for tables in all_tables]),
+        service=np.array([tables.service for tables in all_tables]),
+        demand=one.demand,
+        capacity=np.array([tables.capacity for tables in all_tables]),
+        latest_start=np.array([tables.latest_start for tables in all_tables]),
+        counts=np.array(problem.counts[: len(true)], np.int64),
+        wait_cost=np.array([tables.wait_cost for tables in all_tables]),
+        time_tolerance=min(tables.time_tolerance for tables in all_tables),
+        free_waiting=one.free_waiting,
+        timed_costs=any(tables.timed_costs for tables in all_tables),
+        load_dependent=any(tables.load_dependent for tables in all_tables),
+        cheapest=cheapest,
+        cheapest_into=np.ascontiguousarray(cheapest.swapaxes(1, 2)),
+        neighbours=np.ascontiguousarray(np.argsort(apart[:, 1:], axis=1, kind="stable")[:, :NEIGHBOURS] + 1),
+        remoteness=np.nan_to_num(apart[0], posinf=0.0),
+        stop_count=stops,
+        penalties=penalties,
+        weights=_weights(problem) * np.isinf(penalties),
+        may_omit=bool(problem.ranked),
+    )
+
+
+def rulebook_of(problem: Problem, fleet: Fleet) -> Rulebook | None:
+    if not problem.route_rules:
+        return None
+    (kinds, size), given = fleet.earliest.shape, problem.route_rules
+    most_limits = max(len(rules.limits) for rules in given.values())
+    scratches = [problem.costers[kind].scratch(2 * size) for kind in given]
+    book = Rulebook(
+        ruled=np.isin(np.arange(kinds), list(given)),
+        reload=np.zeros(kinds, np.int64),
+        pickup=np.zeros(size),
+        first_window=np.zeros((kinds, size + 1), np.int64),
+        windows=np.concatenate([rules.windows for rules in given.values()]),
+        limit_count=np.zeros(kinds, np.int64),
+        uses=np.zeros((kinds, most_limits, size, size)),
+        limits=np.zeros((kinds, most_limits)),
+        per_trip=np.zeros((kinds, most_limits), np.bool_),
+        max_hours=np.full(kinds, np.inf),
+        break_hours=np.zeros(kinds),
+        break_from=np.zeros(kinds),
+        break_until=np.zeros(kinds),
+        least=np.zeros((3, 0, 0)),
+        scratch=max(scratches, key=lambda each: each.functions.pieces.size)._replace(used=np.empty(most_limits)),
+    )
+    offset = 0
+    for kind, rules in given.items():
+        count, own = len(rules.limits), rules.tables.size
+        book.pickup[:own] = rules.pickup
+        book.first_window[kind] = offset + np.pad(rules.first_window, (0, size - own), "edge")
+        book.limit_count[kind], offset = count, offset + len(rules.windows)
+        book.uses[kind, :count, :own, :own] = rules.uses
+        book.limits[kind, :count], book.per_trip[kind, :count] = rules.limits, rules.per_trip
+        for field in ("reload", "max_hours", "break_hours", "break_from", "break_until"):
+            getattr(book, field)[kind] = getattr(rules, field)
+    return book
+
+
+def empty_plan(problem: Problem, book: Rulebook | None, seed: int) -> tuple[Tours, Search]:
+    size, rows = problem.stop_count + 1, problem.max_vehicles if problem.max_driven is None else problem.max_driven
+    reloads = max((int(rules.limits[0]) for rules in problem.route_rules.values() if rules.reload), default=0)
+    places, columns = size + 1 + reloads, RESTED if book is None else USED + book.limits.shape[1]
+    stops, facts = np.zeros((rows, places), np.int64), np.zeros((rows, 3), np.int64)
+    tours = Tours(stops, facts, np.zeros(rows), np.zeros((rows, places, columns)), np.full(size + 1, -1, np.int64))
+    search = Search(
+        kept_stops=stops.copy(),
+        kept_facts=facts.copy(),
+        kept_costs=np.zeros(rows),
+        kept_times=np.zeros(tours.times.shape),
+        best_stops=stops.copy(),
+        best_facts=facts.copy(),
+        unserved=np.empty(size, np.int64),
+        order=np.empty(size),
+        awake=np.ones(size + 1, np.bool_),
+        absences=np.zeros(size, np.int64),
+        scratch=problem.scratch(size),
+        random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
+        counters=np.array([0, 1], np.int64),
+        costs=np.full(4, np.inf),
+    )
+    return tours, search
+
+
+def omission_types(problem: Problem) -> Ints:
+    """By stop: the type whose route stands for leaving it out, or -1."""
+    kinds = np.full(problem.stop_count + 1, -1)
+    for kind in range(len(problem.instance.vehicle_types), len(problem.tables)):
+        kinds[np.diff(problem.tables[kind].first[: len(kinds) + 1]) > 0] = kind
+    return kinds
+
+
+def _weights(problem: Problem) -> Floats:
+    weights, kinds, weight = np.ones(problem.stop_count + 1), omission_types(problem), 1.0
+    for kind in problem.ranked[::-1]:
+        weights[kinds == kind] = weight
+        weight = min(weight * (problem.counts[kind] + 1), 1e300)
+    return weights
+
+
+def _true_tables(problem: Problem) -> list[ArcTables]:
+    rules, kinds = problem.route_rules, range(len(problem.instance.vehicle_types))
+    return [rules[kind].tables if kind in rules else problem.tables[kind] for kind in kinds]
+
+
+def _widened(tables: ArcTables, size: int) -> ArcTables:
+    """With a vertex that no arc reaches."""
+    if tables.size == size:
+        return tables
+    counts = np.pad(np.diff(tables.first).reshape(tables.size, -1), (0, 1))
+    fields = "earliest", "latest", "service", "demand"
+    vertices: dict[str, Any] = {field: np.pad(getattr(tables, field), (0, 1)) for field in fields}
+    return tables._replace(first=np.append(0, np.cumsum(counts)), **vertices)
+
+
+def _cheapest(tables: ArcTables) -> Floats:
+    points = tables.points
+    driving = tables.wait_cost * (points[:, ARRIVAL] - points[:, DEPARTURE]) if tables.wait_cost else 0.0
+    return tables.least(points[:, ARC_COST] - driving) - tables.wait_cost * tables.service

@@ -1,0 +1,218 @@
+"""Brute force for days with rules. It shares no code with the solver, and reads only the instance's own fields.
+
+Every order, every place of the reloads and every place of the break is tried. A schedule is a chain of steps, each a
+rising function of time. The best one passes through a kink of some step, or has just the longest shift.
+"""
+
+import itertools
+import math
+from functools import cache
+
+SLACK = 1e-9
+JUST_AFTER = 1e-8  # an arrival this far past a window waits for the next
+
+
+class RulesOracle:
+    """`rates` has one function per vehicle type, from speed and capacity to kg per km empty and per kg carried."""
+
+    def __init__(self, instance, settings, rates):
+        self.instance, self.settings, self.weights, self.rates = instance, settings, settings.objective, rates
+        self.places = [*instance.depots, *instance.stops]
+        self.cost, self.optimum = cache(self.cost), cache(self.optimum)
+
+    def optimum(self):
+        """How many stops of each priority are left out, and the objective; None if there is no plan."""
+        stops, kinds = self.instance.stops, self.instance.vehicle_types
+        ranks = sorted({s.priority or math.inf for s in stops if s.penalty is None})
+        cheapest = [self._cheapest_by_set(kind) for kind in range(len(kinds))]
+
+        @cache
+        def cover(left, used):
+            if not left:
+                return (0,) * len(ranks), 0.0
+            stop, options = stops[min(left) - 1], []
+            if (stop.penalty is not None or self.settings.allow_unserved) and (rest := cover(left - {min(left)}, used)):
+                counted = [stop.penalty is None and rank == (stop.priority or math.inf) for rank in ranks]
+                options.append((tuple(map(sum, zip(rest[0], counted, strict=True))), rest[1] + (stop.penalty or 0.0)))
+            for kind, by_set in enumerate(cheapest):
+                if used[kind] == kinds[kind].count or sum(used) == self.instance.max_vehicles:
+                    continue
+                more = (*used[:kind], used[kind] + 1, *used[kind + 1 :])
+                for served, cost in by_set.items():
+                    if min(left) in served and served <= left and (rest := cover(left - served, more)):
+                        options.append((rest[0], rest[1] + cost))
+            return min(options, default=None)
+
+        return cover(frozenset(range(1, len(stops) + 1)), (0,) * len(kinds))
+
+    def cost(self, kind, stops):
+        """Of an order of stops, numbered from 1, over all the places to reload."""
+        cuts = range(1, len(stops))
+        splits = (c for n in range(self.instance.vehicle_types[kind].trips) for c in itertools.combinations(cuts, n))
+        days = ([stops[a:b] for a, b in itertools.pairwise((0, *split, len(stops)))] for split in splits)
+        return min(self._day_cost(kind, trips) for trips in days)
+
+    def _cheapest_by_set(self, kind):
+        by_set, numbers = {}, range(1, len(self.instance.stops) + 1)
+        for stops in (order for size in numbers for order in itertools.permutations(numbers, size)):
+            if self.cost(kind, stops) < by_set.get(frozenset(stops), math.inf):
+                by_set[frozenset(stops)] = self.cost(kind, stops)
+        return by_set
+
+    def _day_cost(self, kind, trips):
+        vehicle, depots = self.instance.vehicle_types[kind], [depot.id for depot in self.instance.depots]
+        home = depots.index(vehicle.depot or depots[0])
+        end = None if vehicle.ends_at == "anywhere" else depots.index(vehicle.ends_at or depots[home])
+        trips = [[len(depots) + stop - 1 for stop in trip] for trip in trips]
+        if sum(map(len, trips)) > (vehicle.max_stops or math.inf) or not all(self._fits(vehicle, t) for t in trips):
+            return math.inf
+        drives = []  # tail, head and load
+        for trip in trips:
+            path = [home, *trip, home if trip is not trips[-1] else end]
+            drives += [
+                (path[n], path[n + 1], load) for n, load in enumerate(self._loads(trip)) if path[n + 1] is not None
+            ]
+        if sum(self._arc(tail, head)[0] for tail, head, _ in drives) > (vehicle.max_km or math.inf) + SLACK:
+            return math.inf
+        first = max(t for t in (self.places[home].earliest, vehicle.earliest) if t is not None)
+        last = min(t for t in (self.places[home if end is None else end].latest, vehicle.latest) if t is not None)
+        starts = (first, last) if vehicle.fixed_start is None else (vehicle.fixed_start,) * 2
+        steps, rests = [], []
+        for position, (tail, head, load) in enumerate(drives):
+            steps.append(_Drive(self, kind, tail, head, load, may_linger=position > 0))
+            if head >= len(depots):
+                rests += [len(steps), len(steps) + 1]
+                steps.append(_Gate(self._windows(self.places[head]), self.places[head].service))
+            elif position < len(drives) - 1:
+                hours = vehicle.reload_min / 60
+                steps.append(_Gate([(-math.inf, self.places[home].latest - hours)], hours))
+        if not vehicle.break_min:
+            return self._best(kind, steps, starts, last)
+        rest = _Gate([(vehicle.break_from, vehicle.break_until)], vehicle.break_min / 60)
+        return min(
+            self._best(kind, steps, (max(starts[0], vehicle.break_from), starts[1]), last),
+            self._best(kind, steps, starts, min(last, vehicle.break_until)),
+            *(self._best(kind, [*steps[:place], rest, *steps[place:]], starts, last) for place in rests),
+        )
+
+    def _fits(self, vehicle, trip):
+        stops = [self.places[place] for place in trip]
+        return (
+            all({need.lower() for need in stop.needs} <= {tag.lower() for tag in vehicle.has} for stop in stops)
+            and max(self._loads(trip)) <= vehicle.capacity + SLACK
+            and all(
+                sum(s.loads.get(name, 0) for s in stops) <= most + SLACK for name, most in vehicle.capacities.items()
+            )
+        )
+
+    def _loads(self, trip):
+        stops = [self.places[place] for place in trip]
+        return [sum(s.pickup for s in stops[:n]) + sum(s.demand for s in stops[n:]) for n in range(len(trip) + 1)]
+
+    def _windows(self, stop):
+        given = [(stop.earliest, stop.latest), *stop.later_windows]
+        ends = [
+            (-math.inf if opens is None else opens, math.inf if closes is None else closes) for opens, closes in given
+        ]
+        return [(opens, max(closes - self.settings.buffer / 60, opens)) for opens, closes in ends]
+
+    def _arc(self, tail, head):
+        instance, a, b = self.instance, self.places[tail], self.places[head]
+        length = instance.distances[tail][head] if instance.distances else math.dist((a.x, a.y), (b.x, b.y))
+        return length, instance.speed_profiles[instance.arc_profiles[tail][head] if instance.arc_profiles else 0]
+
+    def _best(self, kind, steps, starts, last):
+        vehicle, weights = self.instance.vehicle_types[kind], self.weights
+        steps, longest = [*steps, _Gate([(-math.inf, last)], 0.0)], vehicle.max_hours or math.inf
+        if starts[0] > starts[1] or _through(steps, starts[0]) == math.inf:
+            return math.inf
+        tried = sorted({*starts, *(t for t in _kinks(steps)[0] if starts[0] < t < starts[1])})
+        if longest < math.inf:
+            over = [(start, _through(steps, start) - start - longest) for start in tried]
+            tried += [
+                a + (b - a) * x / (x - y)
+                for (a, x), (b, y) in itertools.pairwise(over)
+                if x * y < 0 and x + y < math.inf
+            ]
+        if longest < math.inf and self.settings.waiting == "free":
+            ends = {_through(steps[place:], time) for place, step in enumerate(steps) for time in step.kinks(())}
+            tried += [end - longest for end in ends if starts[0] < end - longest < starts[1]]
+        hourly = weights.duration + weights.cost * vehicle.cost_per_hour
+        least = min(self._from(steps, start, start + longest, hourly) for start in set(tried))
+        return least + weights.vehicles + weights.cost * vehicle.cost_per_day
+
+    def _from(self, steps, start, deadline, hourly):
+        """The least cost from one start."""
+        if _through(steps, start) > deadline + SLACK:
+            return math.inf
+        steps, free = [*steps, _Gate([(-math.inf, deadline)], 0.0)], self.settings.waiting == "free"
+        states = [(start, 0.0)]
+        for step, kinks in zip(steps, _kinks(steps) if free else steps, strict=True):
+            if free and step.may_linger and states:
+                offers = sorted([*states, *((time, math.inf) for time in kinks if time < math.inf)])
+                leasts = itertools.accumulate((cost for _, cost in offers), min)
+                states = [(time, cost) for (time, _), cost in zip(offers, leasts, strict=True) if cost < math.inf]
+            states = [(after, cost + more) for time, cost in states for after, more in [step(time)] if after < math.inf]
+        return min((cost + hourly * (end - start) for end, cost in states), default=math.inf)
+
+
+def _through(steps, time):
+    for step in steps:
+        time = step(time)[0] if abs(time) < math.inf else math.inf
+    return time
+
+
+def _kinks(steps):
+    """By step: the times before it from which, without lingering, some later step is met at a kink."""
+    found, later = [], ()
+    for step in reversed(steps):
+        found.insert(0, later := step.kinks(later))
+    return found
+
+
+class _Gate:
+    """Something that takes so many hours, and starts at the first moment that lies in a window."""
+
+    may_linger = False
+
+    def __init__(self, windows, hours):
+        self.windows, self.hours = windows, hours
+
+    def __call__(self, time):
+        opens = next((opens for opens, closes in self.windows if time <= closes + SLACK), math.inf)
+        return max(time, opens) + self.hours, 0.0
+
+    def kinks(self, later):
+        edges = {edge for opens, closes in self.windows for edge in (opens, closes) if abs(edge) < math.inf}
+        inside = {t - self.hours for t in later if any(a < t - self.hours < b for a, b in self.windows)}
+        return edges | inside | {closes + JUST_AFTER for _, closes in self.windows[:-1]}
+
+
+class _Drive:
+    def __init__(self, oracle, kind, tail, head, load, may_linger):
+        vehicle, weights = oracle.instance.vehicle_types[kind], oracle.weights
+        self.length, profile = oracle._arc(tail, head)
+        self.edges, self.may_linger = [-math.inf, *profile.starts[1:], math.inf], may_linger
+        rates = [oracle.rates[kind](speed, vehicle.capacity) for speed in profile.speeds]
+        flat = weights.distance + weights.cost * vehicle.cost_per_km
+        per_km = [flat + weights.emissions * (empty + extra * load) for empty, extra in rates]
+        self.periods = list(zip(self.edges, self.edges[1:], profile.speeds, per_km, strict=False))
+
+    def __call__(self, time):
+        left, cost = self.length, 0.0
+        for _, end, speed, per_km in self.periods:
+            if time < end and left > 0:
+                part = min(left, (end - time) * speed)
+                time, left, cost = time + part / speed, left - part, cost + part * per_km
+        return time, cost
+
+    def kinks(self, later):
+        return {*self.edges[1:-1], *map(self._departure, {*self.edges[1:-1], *later})}
+
+    def _departure(self, time):
+        left = self.length
+        for start, _, speed, _ in reversed(self.periods):
+            if time > start and left > 0:
+                part = min(left, (time - start) * speed)
+                time, left = time - part / speed, left - part
+        return time
