@@ -14,7 +14,7 @@ from tdgvrp_core.model.record import Record
 from tdgvrp_core.model.result import Result
 from tdgvrp_core.model.settings import Settings
 
-FORMAT, VERSION, SUFFIX = "tdgvrp-project", 1, ".tdgvrp"
+FORMAT, VERSION, SUFFIX = "tdgvrp-project", 2, ".tdgvrp"
 SIZE_LIMIT_MB = 1024
 SNIFFED_JSON_BYTES = 2**26  # another program may have sorted the keys
 
@@ -30,11 +30,14 @@ class Run(Record):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        ids = {place.id for place in self.instance.places}
+        ids, stops = {place.id for place in self.instance.places}, {stop.id for stop in self.instance.stops}
         for route in self.result.routes:
-            if len(route.legs) != len(route.departures) or [leg.to for leg in route.legs[:-1]] != list(route.stops):
+            if (
+                len(route.legs) != len(route.departures)
+                or tuple(leg.to for leg in route.legs if leg.to in stops) != route.stops
+            ):
                 raise ValueError(f"the legs of a route of the run '{self.name}' do not match its stops")
-            if not route.legs or any(leg.to not in ids for leg in route.legs):
+            if not route.legs or any(leg.to not in ids for leg in route.legs) or route.depot not in ids:
                 raise ValueError(f"a route of the run '{self.name}' visits a place that is not in its instance")
         return self
 
@@ -75,9 +78,10 @@ class Project(Record):
         content = _parse(Path(path))
         if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
             raise InputError("this is not a tdgvrp project", path)
-        if (version := content.pop("format_version", None)) != VERSION:
+        # Version 2 only added fields, whose defaults mean what version 1 did.
+        if (version := content.pop("format_version", None)) not in (1, VERSION):
             advice = ": update tdgvrp" if isinstance(version, int) and version > VERSION else ""
-            raise InputError(f"its format_version is {version}, and this release reads {VERSION}{advice}", path)
+            raise InputError(f"its format_version is {version}, and this release reads up to {VERSION}{advice}", path)
         try:
             if isinstance(runs := content.get("runs"), list) and "instance" in content:
                 shared = content["instance"] = Instance.model_validate(content["instance"], context=_beside(path))

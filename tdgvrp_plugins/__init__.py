@@ -20,7 +20,8 @@ from tdgvrp_plugins.formats.solomon import Solomon
 from tdgvrp_plugins.formats.solutions import ResultRoutes, VrplibRoutes
 from tdgvrp_plugins.formats.tables.own_routes import RouteTable
 from tdgvrp_plugins.formats.tables.stop_list import StopList
-from tdgvrp_plugins.formats.vrplib import Vrplib
+from tdgvrp_plugins.formats.vroom.reader import Vroom
+from tdgvrp_plugins.formats.vrplib.reader import Vrplib
 from tdgvrp_plugins.formats.writers.maps import GeoJson, Gpx
 from tdgvrp_plugins.formats.writers.result_json import ResultJson
 from tdgvrp_plugins.formats.writers.schedules import CsvSchedule, XlsxSchedule
@@ -51,7 +52,7 @@ def tdgvrp_plugins() -> list[type[Plugin]]:
         *(CapacityCuts, SubsetRowCuts),
         *(PoolMip, RuinRecreate),
         *(ArcBound, Flat),
-        *(Dabia, Lera, Solomon, Vrplib, StopList, Foreign),
+        *(Dabia, Lera, Solomon, Vrplib, Vroom, StopList, Foreign),
         *(RouteTable, VrplibRoutes, ResultRoutes),
         *(XlsxSchedule, CsvSchedule, GeoJson, Gpx, VrplibSolution, ResultJson),
     ]

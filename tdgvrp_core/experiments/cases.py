@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Literal
 
 from pydantic import Field, ValidationError
 
@@ -14,7 +13,7 @@ from tdgvrp_core.atomic import replace_file
 from tdgvrp_core.engine.solve import solve
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Instance
-from tdgvrp_core.model.record import Record
+from tdgvrp_core.model.record import FormatVersion, Record
 from tdgvrp_core.model.result import Result
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.registry import Registry
@@ -25,7 +24,7 @@ LIBRARIES = ("numpy", "numba", "highspy", "scipy", "pyscipopt")
 class Outcome(Record):
     """A result, or why there is none, with the versions in the process that ran it."""
 
-    format_version: Literal[1] = 1
+    format_version: FormatVersion = 2
     result: Result | None = None
     error: str | None = None
     versions: dict[str, str] = Field(default_factory=dict)

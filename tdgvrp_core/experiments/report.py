@@ -13,7 +13,7 @@ from tdgvrp_core.experiments.cases import Case, Outcome, versions
 
 Row = dict[str, Any]
 FIGURES = ("objective", "lower_bound", "gap", "root_bound", "nodes", "seconds", "stopped_by")
-TOTALS = ("emissions_kg", "distance", "duration", "vehicles")
+TOTALS = ("emissions_kg", "distance", "duration", "vehicles", "cost")
 PROVED = ("optimal", "infeasible")
 SHORTEST_SECONDS = 0.01  # below this, a ratio of times is noise
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933")
@@ -21,7 +21,7 @@ COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#3
 
 def write_report(folder: Path, outcomes: Mapping[Case, Outcome]) -> list[Row]:
     rows = [_row(case, outcome) for case, outcome in outcomes.items()]
-    whole = {"format_version": 1, "versions": versions(), "cases": rows}
+    whole = {"format_version": 2, "versions": versions(), "cases": rows}
     replace_file(folder / "results.json", json.dumps(whole, indent=2).encode())
     text = io.StringIO()
     flat = [
@@ -63,6 +63,7 @@ def _row(case: Case, outcome: Outcome) -> Row:
         "status": result.status if result else "failed",
         **{name: getattr(result, name, None) for name in FIGURES},
         **{name: getattr(result and result.totals, name, None) for name in TOTALS},
+        "unserved": len(result.unserved) if result and result.totals else None,
         "error": outcome.error,
         "versions": outcome.versions,
         "file": f"cases/{case.key}.json",

@@ -1,8 +1,8 @@
 """The base of all plain data."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 
 class Record(BaseModel):
@@ -18,3 +18,13 @@ class Record(BaseModel):
 def if_given(default: Any) -> Any:
     """A field that is written out only where it differs from its default, so that a day shows only its own rules."""
     return Field(default, exclude_if=lambda value: value == default)
+
+
+def _migrated(version: Any) -> Any:
+    """Version 2 only added fields, whose defaults mean what version 1 did."""
+    if isinstance(version, int) and version > 2:
+        raise ValueError(f"its format_version is {version}, and this release reads up to 2: update tdgvrp")
+    return 2 if version == 1 else version
+
+
+FormatVersion = Annotated[Literal[2], BeforeValidator(_migrated)]  # of results and of an experiment's cases

@@ -1,12 +1,12 @@
 """What a solve returns. `Result.model_dump_json()` is the JSON of the command line."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from tdgvrp_core.model.instance import SpeedProfile
-from tdgvrp_core.model.record import Record, if_given
+from tdgvrp_core.model.record import FormatVersion, Record, if_given
 from tdgvrp_core.model.settings import Settings
 
 StopCause = Literal["time-limit", "memory-limit", "gap", "cancelled"]
@@ -27,6 +27,17 @@ class Leg(Record):
     reload: bool = if_given(False)  # it ends a trip at the depot, and another trip follows
     break_start: float | None = if_given(None)  # of the break, if it is taken at this stop
     break_end: float | None = if_given(None)
+
+    @property
+    def wait(self) -> float:
+        """From the arrival to the service, apart from a break."""
+        is_first = self.break_start is not None and self.break_end is not None and self.break_end <= self.start
+        return self.start - self.arrival - ((self.break_end or 0.0) - (self.break_start or 0.0) if is_first else 0.0)
+
+    @property
+    def done(self) -> float:
+        """When the driver has finished here, the break included."""
+        return self.end if self.break_end is None else max(self.end, self.break_end)
 
 
 class Totals(Record):
@@ -53,6 +64,17 @@ class PlannedRoute(Record):
     departures: tuple[float, ...]
     legs: tuple[Leg, ...]
     totals: Totals
+    starts_at: str | None = if_given(None)  # the depot, if the route does not end there
+
+    @property
+    def depot(self) -> str:
+        """Where it starts."""
+        return self.starts_at or self.legs[-1].to
+
+    @property
+    def calls(self) -> tuple[str, ...]:
+        """The stops, with the depot wherever it reloads: what `OwnRoute.stops` takes."""
+        return tuple(leg.to for leg in self.legs[: len(self.stops) + sum(leg.reload for leg in self.legs)])
 
 
 class Unserved(Record):
@@ -83,7 +105,7 @@ class EmissionBasis(Record):
 class Result(Record):
     """The best plan found and what is proved about it. "optimal" means a gap of at most 1e-6."""
 
-    format_version: Literal[2] = 2
+    format_version: FormatVersion = 2
     instance: str = ""
     status: Literal["optimal", "feasible", "infeasible", "unknown", "evaluated"]  # the last comes only from `evaluate`
     objective: float | None = None
@@ -107,14 +129,6 @@ class Result(Record):
     notes: tuple[str, ...] = ()  # conversions and assumptions; those that start with "Warning:" need attention
     settings: Settings = Field(default_factory=Settings)  # as used, with the objective and the plugins filled in
     statistics: dict[str, float] = Field(default_factory=dict)  # for the curious; the keys may change
-
-    @field_validator("format_version", mode="before")
-    @classmethod
-    def _migrate(cls, version: Any) -> Any:
-        """Version 2 only added fields, whose defaults mean what version 1 did."""
-        if isinstance(version, int) and version > 2:
-            raise ValueError(f"the result's format_version is {version}, and this release reads up to 2: update tdgvrp")
-        return 2 if version == 1 else version
 
     @property
     def verdict(self) -> str:

@@ -72,7 +72,6 @@ FORMATS = (
     Format("a problem in the pragmatic format of vrp-cli", _keys("plan", "jobs"), NO_READER),
     Format("a request to GraphHopper", _keys("vehicle_id", "(start_)?address"), NO_READER),
     Format("a request to Google's route optimisation", _keys("model", "(shipments|vehicles)"), NO_READER),
-    Format("a problem for VROOM", _keys("(jobs|shipments|vehicles)"), NO_READER),
     Format("a request to cuOpt", _keys("(fleet_data|task_data|cost_matrix_data)"), NO_READER),
 )
 
@@ -84,7 +83,7 @@ class Foreign(Reader):
     summary = "Names the files of other problems and programs, and says what tdgvrp lacks for them"
 
     def _might_read(self, path: Path) -> bool:
-        return _format_of(path) is not None
+        return is_foreign(path)
 
     def read(self, path: Path) -> Instance:
         refuse_foreign(path)
@@ -94,6 +93,10 @@ class Foreign(Reader):
 def refuse_foreign(path: Path) -> None:
     if found := _format_of(path):
         raise InputError(f"this is {found.name}, which tdgvrp does not solve: {found.lack}", path)
+
+
+def is_foreign(path: Path) -> bool:
+    return _format_of(path) is not None
 
 
 def _format_of(path: Path) -> Format | None:

@@ -14,7 +14,7 @@ class PresetOptions(PluginOptions):
     preset: Literal["paper", "classic"] = Field(
         "paper", description="paper: a 07:00-19:00 day with rush hours, in km; classic: the file's own VRPTW"
     )
-    rounding: Literal["none", "down-to-tenth", "nearest-whole"] | None = Field(
+    rounding: Literal["none", "down-to-tenth", "nearest-whole", "nearest-thousandth"] | None = Field(
         None, description="Of distances; by default none under paper, and down-to-tenth under classic"
     )
 
@@ -22,14 +22,14 @@ class PresetOptions(PluginOptions):
 def with_preset(
     options: PresetOptions,
     name: str,
-    depot: Depot,
+    depots: list[Depot],
     stops: list[Stop],
     capacity: float,
     vehicles: int | None,
     distances: list[list[float]] | None = None,
 ) -> Instance:
-    """An instance from a depot and stops in the file's own units."""
-    classic = options.preset == "classic"
+    """An instance from depots and stops in the file's own units. Only the classic preset takes several depots."""
+    classic, depot = options.preset == "classic", depots[0]
     rounding = "none" if distances else options.rounding or ("down-to-tenth" if classic else "none")
     lengths = (
         "as listed" if distances else {"none": "not rounded"}.get(rounding, f"rounded {rounding.replace('-', ' ')}")
@@ -38,7 +38,7 @@ def with_preset(
         name=name,
         units="none",
         coordinates="none" if depot.x is None else "planar",
-        depots=(depot,),
+        depots=tuple(depots),
         stops=tuple(stops),
         vehicle_types=(VehicleType(capacity=capacity),),
         max_vehicles=vehicles,

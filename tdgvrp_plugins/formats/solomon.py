@@ -76,7 +76,7 @@ class Solomon(Reader):
             raise InputError("the first row is the depot, so its demand and service time must be 0")
         depot = Depot(**base.model_dump(exclude={"demand", "service"}))
         capacity = capacity or sum(stop.demand for stop in stops) or 1.0
-        return with_preset(self.options, name, depot, stops, capacity, vehicles)
+        return with_preset(self.options, name, [depot], stops, capacity, vehicles)
 
 
 def _heading(lines: Lines, word: str) -> int:

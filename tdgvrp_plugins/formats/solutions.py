@@ -3,34 +3,41 @@
 import re
 from pathlib import Path
 
-from tdgvrp_core import InputError, Instance, OwnRoute, Result, RouteReader
+from tdgvrp_core import InputError, Instance, OwnRoute, Result, RouteReader, VehicleType
 from tdgvrp_plugins.formats.text import located, numbered_lines, read_text, whole_number
 
 
 class VrplibRoutes(RouteReader):
-    """Stops are numbered from 1 in the instance's order. A line `Types:` numbers each route's vehicle type likewise."""
+    """Stops are numbered from 1 in the instance's order, and 0 is a reload. A line `Types:` numbers the routes' types.
+
+    Without that line, a mixed fleet needs one route for each vehicle in turn, as PyVRP writes them. Its numbers count
+    the depots too, from 0.
+    """
 
     name = "vrplib"
     summary = "A VRPLIB solution"
     suffixes = (".sol",)
 
     def read(self, path: Path, instance: Instance) -> list[OwnRoute]:
-        routes, kinds = [], []
+        routes, kinds, types = [], [], instance.vehicle_types
         for line, text in numbered_lines(read_text(path)):
             with located(path, line):
                 if route := re.fullmatch(r"(?i)route\s*#?\s*\d+\s*:(.*)", text):
-                    routes.append(_named(route[1], [stop.id for stop in instance.stops], "stop"))
-                elif types := re.fullmatch(r"(?i)types\s*:(.*)", text):
-                    kinds = _named(types[1], [kind.name for kind in instance.vehicle_types], "vehicle type")
-        if not any(routes):
+                    routes.append((line, route[1].split()))
+                elif listed := re.fullmatch(r"(?i)types\s*:(.*)", text):
+                    kinds = [types[_position(cell, 1, len(types), "vehicle type")] for cell in listed[1].split()]
+        if not any(cells for _, cells in routes):
             raise InputError("there is no line such as 'Route #1: 3 1 2'", path)
         if kinds and len(kinds) != len(routes):
             raise InputError(f"there are {len(routes)} routes, but {len(kinds)} types", path)
-        return [
-            OwnRoute(stops=tuple(stops), vehicle_type=kinds[index] if kinds else None)
-            for index, stops in enumerate(routes)
-            if stops
-        ]
+        first, counts = 1, [kind.count or 0 for kind in types]
+        if not kinds and len(types) > 1 and all(counts) and sum(counts) == len(routes):
+            first, kinds = len(instance.depots), [kind for kind in types for _ in range(kind.count or 0)]
+        own = []
+        for index, (line, cells) in enumerate(routes):
+            with located(path, line):
+                own += [_route(instance, cells, first, kinds[index] if kinds else None)] if cells else []
+        return own
 
 
 class ResultRoutes(RouteReader):
@@ -42,11 +49,21 @@ class ResultRoutes(RouteReader):
 
     def read(self, path: Path, instance: Instance) -> list[OwnRoute]:
         result = Result.model_validate_json(read_text(path, unicode_only=True))
-        return [OwnRoute(stops=r.stops, vehicle_type=r.vehicle_type, departures=r.departures) for r in result.routes]
+        return [OwnRoute(stops=r.calls, vehicle_type=r.vehicle_type, departures=r.departures) for r in result.routes]
 
 
-def _named(text: str, names: list[str], what: str) -> list[str]:
-    numbers = [whole_number(cell, f"a {what}") for cell in text.split()]
-    if wrong := [number for number in numbers if not 1 <= number <= len(names)]:
-        raise InputError(f"there is no {what} {wrong[0]}: they are numbered from 1 to {len(names)}")
-    return [names[number - 1] for number in numbers]
+def _route(instance: Instance, cells: list[str], first: int, kind: VehicleType | None) -> OwnRoute:
+    home = instance.depots[instance.depot_index(kind or instance.vehicle_types[0])]
+    calls = [
+        home.id
+        if cell == "0" and 0 < place < len(cells) - 1
+        else instance.stops[_position(cell, first, len(instance.stops), "stop")].id
+        for place, cell in enumerate(cells)
+    ]
+    return OwnRoute(stops=tuple(calls), vehicle_type=kind and kind.name)
+
+
+def _position(cell: str, first: int, count: int, what: str) -> int:
+    if not first <= (number := whole_number(cell, f"a {what}")) < first + count:
+        raise InputError(f"there is no {what} {number}: they are numbered from {first} to {first + count - 1}")
+    return number - first

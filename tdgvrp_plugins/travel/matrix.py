@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, NonNegativeInt
 
 from tdgvrp_core import Control, InputError, Instance, Network, PluginOptions, TravelModel
 from tdgvrp_plugins.arrays import Floats
@@ -32,6 +32,9 @@ class Matrix(TravelModel):
         file: Path = Field(description="A table with km, or minutes for each period, or both; or OSRM's table JSON")
         holds: Holds | None = Field(None, description="For a matrix that does not say")
         order: list[str] | None = Field(None, description="For a matrix without ids: the id of each of its rows")
+        rows: dict[str, NonNegativeInt] | None = Field(
+            None, description="Or the row of each id, from 0; ids may share one"
+        )
 
     options: Options
 
@@ -60,7 +63,7 @@ class Matrix(TravelModel):
 
     def _matrices(self, instance: Instance, control: Control) -> Matrices:
         ids, options = [place.id for place in instance.places], self.options
-        return read_matrices(options.file, ids, options.order or ids, options.holds, control)
+        return read_matrices(options.file, ids, options.rows or options.order or ids, options.holds, control)
 
 
 def _timed(distances: Floats, matrices: Matrices, instance: Instance) -> Network:

@@ -38,5 +38,7 @@ def straight_lines(instance: Instance) -> Floats:
         distances = np.floor(distances * 10 + 1e-9) / 10  # an exact tenth must not drop to the one below
     elif instance.rounding == "nearest-whole":
         distances = np.floor(distances + 0.5)
+    elif instance.rounding == "nearest-thousandth":
+        distances = np.floor(distances * 1000 + 0.5) / 1000
     rounded: Floats = distances
     return rounded

@@ -32,11 +32,6 @@ def _refuse(fault: str, stops: Sequence[str]) -> None:
     raise ReplayError(f"the plan failed its replay: {fault}")
 
 
-def _done(leg: Leg) -> float:
-    """When the driver has finished at the leg's end."""
-    return leg.end if leg.break_end is None else max(leg.end, leg.break_end)
-
-
 class Simulator:
     """`on_fault` hears of each broken rule and the stops concerned. `grace` is lateness that does not count."""
 
@@ -86,7 +81,7 @@ class Simulator:
             elif position < len(calls):
                 leg = self._reload(kind, leg)
             legs.append(leg)
-            ready = _done(leg)
+            ready = leg.done
         self._check_day(kind, legs)
         return PlannedRoute(
             vehicle_type=kind.name,
@@ -94,6 +89,7 @@ class Simulator:
             departures=tuple(leg.departure for leg in legs),
             legs=tuple(legs),
             totals=self._totals([(kind, legs)]),
+            starts_at=None if end == depot else self._places[depot].id,
         )
 
     def plan(self, routes: Sequence[PlannedRoute], excused: Collection[str] = ()) -> Totals:
@@ -185,7 +181,7 @@ class Simulator:
         return leg.replace(end=end, reload=True)
 
     def _check_day(self, kind: VehicleType, legs: Sequence[Leg]) -> None:
-        start, end, closes = legs[0].departure, _done(legs[-1]), self._instance.hours(kind)[1]
+        start, end, closes = legs[0].departure, legs[-1].done, self._instance.hours(kind)[1]
         slack, clock = self._slack(end), self._instance.format_time
         if end > closes + slack:
             verb = "finishes" if self._instance.end_index(kind) is None else "returns"
@@ -204,7 +200,7 @@ class Simulator:
         legs = [leg for _, own in routes for leg in own]
         kg = math.fsum(leg.emissions_kg or 0.0 for leg in legs)
         tonne_km = math.fsum(leg.load * leg.distance for leg in legs) / 1000
-        hours = [_done(own[-1]) - own[0].departure for _, own in routes]
+        hours = [own[-1].done - own[0].departure for _, own in routes]
         costs = [
             kind.cost_per_day + kind.cost_per_hour * duration + kind.cost_per_km * sum(leg.distance for leg in own)
             for (kind, own), duration in zip(routes, hours, strict=True)

@@ -9,6 +9,7 @@ from tdgvrp_core import InputError
 from tdgvrp_plugins.arrays import Floats
 from tdgvrp_plugins.formats.tables.matrices.measures import LENGTHS
 from tdgvrp_plugins.formats.text import located, read_json, read_sample
+from tdgvrp_plugins.formats.vroom.schema import Request
 
 Rows = list[list[NonNegativeFloat | None]]  # null where there is no route
 
@@ -24,9 +25,17 @@ def is_json(path: Path) -> bool:
     return read_sample(path).lstrip().startswith("{")
 
 
+def _unwrapped(content: object) -> object:
+    """A request to VROOM holds such a table for its vehicles' profile."""
+    if isinstance(content, dict) and "vehicles" in content:
+        matrices = Request.model_validate(content).own_matrices()
+        return matrices.model_dump() if matrices else {}
+    return content
+
+
 def osrm_table(path: Path) -> dict[float, Floats]:
     with located(path):
-        table = _Table.model_validate(read_json(path))
+        table = _Table.model_validate(_unwrapped(read_json(path)))
         if table.code != "Ok":
             raise InputError(f"OSRM answered with the error {table.code[:40]}: {table.message[:200]}")
         given = {LENGTHS: (table.distances, 1e-3), 0.0: (table.durations, 1 / 3600)}
