@@ -15,6 +15,8 @@ from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Instance
 from tdgvrp_core.model.result import OwnRoute, Result
+from tdgvrp_core.model.rules import SHOWN_IN_PLANS, in_words, rules_of
+from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.project import Project
 from tdgvrp_core.registry import Registry
 
@@ -58,13 +60,17 @@ def write(
 def rendered(
     path: Path, instance: Instance, result: Result, name: PluginChoice | str | None, registry: Registry
 ) -> bytes:
-    plugin = able_writer(path, instance, name, registry)
+    plugin = able_writer(path, instance, result.settings, name, registry)
     with blaming(plugin):
         return bytes(plugin.render(instance, result))
 
 
-def able_writer(path: Path, instance: Instance, name: PluginChoice | str | None, registry: Registry) -> Writer:
+def able_writer(
+    path: Path, instance: Instance, settings: Settings, name: PluginChoice | str | None, registry: Registry
+) -> Writer:
     plugin = registry.create(Writer, name or registry.name_for(Writer, path))
+    if unknown := rules_of(instance, settings) & SHOWN_IN_PLANS - plugin.day_rules:
+        raise InputError(f"the writer '{plugin.name}' is not made for {in_words(unknown)}, which this day has", path)
     with blaming(plugin):
         plugin.check(instance)
     return plugin

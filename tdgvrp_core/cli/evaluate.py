@@ -29,7 +29,7 @@ def evaluate(
     """Score your own routes, and see what the best plan saves."""
     registry = registry_with_warnings()
     instance, settings = load(file, flags, registry)
-    check_outputs(output or (), instance, [file, routes], flags, registry)
+    check_outputs(output or (), instance, settings, [file, routes], flags, registry)
     own = score(instance, files.read_routes(routes, instance, registry=registry), settings, registry=registry)
     failure = write_outputs(output or (), instance, own, registry)
     if not as_json:

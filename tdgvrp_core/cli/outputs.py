@@ -12,12 +12,18 @@ from tdgvrp_core.cli.terminal import say
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Instance
 from tdgvrp_core.model.result import Result
+from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.project import Project
 from tdgvrp_core.registry import Registry
 
 
 def check_outputs(
-    outputs: Sequence[Path], instance: Instance, inputs: list[Path], flags: Flags, registry: Registry
+    outputs: Sequence[Path],
+    instance: Instance,
+    settings: Settings,
+    inputs: list[Path],
+    flags: Flags,
+    registry: Registry,
 ) -> None:
     """Refuse now what would otherwise fail after a long solve."""
     given = [*inputs, flags.fleet, flags.matrix, flags.roads, Path(flags.depot) if flags.depot else None]
@@ -28,7 +34,7 @@ def check_outputs(
             raise InputError("--output would overwrite the input file", output)
         if Project.recognises(output):
             raise InputError("--output would overwrite a project", output)
-        files.able_writer(output, instance, None, registry)
+        files.able_writer(output, instance, settings, None, registry)
         check_writable(output)
 
 

@@ -31,7 +31,7 @@ def solve(
         say("No file was given, so this is the bundled example.")
         file = Path(str(resources.files("tdgvrp_resources.examples") / EXAMPLE))
     instance, settings = load(file, flags, registry)
-    check_outputs(output or (), instance, [file], flags, registry)
+    check_outputs(output or (), instance, settings, [file], flags, registry)
     outcome = solve_live(instance, settings, registry)
     try:
         if as_json:

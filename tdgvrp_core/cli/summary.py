@@ -26,11 +26,17 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
         kind = f" ({route.vehicle_type})" if len(instance.vehicle_types) > 1 else ""
         console.print(plain(f"\nRoute {number}{kind}: {_amounts(instance, route.totals)}"), style="bold")
         console.print(_route_table(instance, route, result.snap_distances))
+    if result.unserved:
+        console.print(f"\nNot served: {_count(len(result.unserved), 'stop')}", style="bold yellow")
+    for left in result.unserved:
+        console.print(plain(f"- {left.stop}: {left.reason}"))
     colour = {"optimal": "green", "feasible": "yellow"}.get(result.status, "red")
     colour = "yellow" if result.status == "evaluated" and not result.violations else colour
     console.print(f"\n{_verdict(result)}", style=f"bold {colour}")
     for reason in (*result.reasons, *result.violations):
         console.print(plain(f"- {reason}"))
+    if result.status == "infeasible":
+        console.print("To plan the stops that do fit, add --allow-unserved.")
     for warning in result.warnings:
         console.print(plain(warning), style="yellow")
     if result.totals is not None:
@@ -58,19 +64,21 @@ def print_saving(console: Console, instance: Instance, own: Result, best: Result
     for title in ("Your plan", "Optimised", "Saving", "%"):
         table.add_column(title, justify="right")
     metric = instance.units == "metric"
-    titles = {"emissions_kg": "kg CO2e", "distance": "km", "duration": "Hours", "vehicles": "Vehicles"}
+    titles = {"emissions_kg": "kg CO2e", "distance": "km", "duration": "Hours", "vehicles": "Vehicles", "cost": "Cost"}
     for field, saved in saving(own.totals, best.totals).items():
         mine, digits = getattr(own.totals, field), 0 if field == "vehicles" else 2
         figures = (f"{value:z.{digits}f}" for value in (mine, mine - saved, saved))
         table.add_row(titles[field] if metric else field.title(), *figures, f"{saved / mine:z.1%}" if mine else "")
     console.print("", table)
     console.print(f"The optimised plan is {best.verdict}.", style="bold")
+    if len(own.unserved) != len(best.unserved):
+        console.print(f"It leaves out {len(best.unserved)} and yours {len(own.unserved)} of the stops.", style="yellow")
     if own.violations:
         console.print("It keeps every rule and yours does not, so the two are not like for like.", style="yellow")
 
 
 def saving(own: Totals, best: Totals) -> dict[str, float]:
-    fields = ("emissions_kg", "distance", "duration", "vehicles")
+    fields = ("emissions_kg", "distance", "duration", "vehicles", "cost")
     return {name: getattr(own, name) - getattr(best, name) for name in fields if getattr(own, name) is not None}
 
 
@@ -79,17 +87,20 @@ def _verdict(result: Result) -> str:
         return "Infeasible: no plan exists." if result.status == "infeasible" else "Unknown: no plan was found."
     weights = {name: weight for name, weight in result.settings.objective or () if weight}
     terms = " + ".join(name if weight == 1 else f"{weight:g} x {name}" for name, weight in weights.items())
+    terms += " + penalties" if result.totals and result.totals.penalties else ""
     if result.status == "evaluated":
         return f"Your plan: {terms} = {result.objective:.4f}. It {result.verdict}."
     if result.status == "optimal":
-        return f"Optimal: {terms} = {result.objective:.4f}, and no plan does better."
+        rival = "serves more, or as much and does better" if result.settings.allow_unserved else "does better"
+        return f"Optimal: {terms} = {result.objective:.4f}, and no plan {rival}."
     return f"Feasible: {terms} = {result.objective:.4f}, {result.verdict}."
 
 
 def _amounts(instance: Instance, totals: Totals) -> str:
+    cost = "" if totals.cost is None else f", cost {totals.cost:,.2f}"
     if instance.units == "none":
-        return f"distance {totals.distance:.1f}, duration {totals.duration:.1f}"
-    return f"{totals.emissions_kg:.2f} kg CO2e, {totals.distance:.1f} km, {totals.duration:.2f} h"
+        return f"distance {totals.distance:.1f}, duration {totals.duration:.1f}{cost}"
+    return f"{totals.emissions_kg:.2f} kg CO2e, {totals.distance:.1f} km, {totals.duration:.2f} h{cost}"
 
 
 def _route_table(instance: Instance, route: PlannedRoute, snaps: dict[str, float]) -> Table:
@@ -101,18 +112,20 @@ def _route_table(instance: Instance, route: PlannedRoute, snaps: dict[str, float
         table.add_column(title, justify="right", no_wrap=True)
     if snaps:
         table.add_column("To road", justify="right", no_wrap=True)
-    depot = f"{names[route.legs[-1].to]} (depot)"
-    table.add_row(depot, "", "", "", clock(route.departures[0]), f"{route.legs[0].load:g}")
+    table.add_row(f"{names[route.depot]} (depot)", "", "", "", clock(route.departures[0]), f"{route.legs[0].load:g}")
     for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
         amounts = [f"{leg.distance:.1f}", *([f"{leg.emissions_kg:.2f}"] if metric else [])]
         amounts += [f"{1000 * snaps[leg.to]:.0f} m"] if snaps else []
-        if onward is None:
-            table.add_row(depot, clock(leg.arrival), "", "", "", "", *amounts)
+        if onward is None and leg.to not in route.stops:
+            table.add_row(f"{names[leg.to]} (depot)", clock(leg.arrival), "", "", "", "", *amounts)
             continue
-        waited = round((leg.start - leg.arrival) * 60) if metric else round(leg.start - leg.arrival, 1)
+        waited = round(leg.wait * 60) if metric else round(leg.wait, 1)
         wait = f"{waited:g}{' min' * metric}" if waited else ""
-        times = clock(leg.arrival), wait, clock(leg.start), clock(onward.departure)
-        table.add_row(names[leg.to], *times, f"{onward.load:g}", *amounts)
+        times = clock(leg.arrival), wait, clock(leg.start), clock(onward.departure if onward else leg.done)
+        name = f"{names[leg.to]} (reload)" if leg.reload else names[leg.to]
+        table.add_row(name, *times, f"{onward.load:g}" if onward else "", *amounts)
+        if leg.break_start is not None and leg.break_end is not None:
+            table.add_row(f"  break {clock(leg.break_start)}-{clock(leg.break_end)}", style="italic")
     return table
 
 

@@ -21,6 +21,8 @@ TITLES = {
     "money": "costs in money",
 }
 DAY_RULES = frozenset(TITLES)
+# Those under which a writer that does not know them would leave out a part of the plan, or misread its legs.
+SHOWN_IN_PLANS = frozenset({"optional-stops", "partial-plan", "break", "reloading", "another-end"})
 FITTING = 1e-10  # a load fits a capacity that it passes by no more than this share, which is rounding
 
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from tdgvrp_core import InputError, Instance, OwnRoute, RouteReader
+from tdgvrp_core import InputError, Instance, OwnRoute, RouteReader, VehicleType
 from tdgvrp_plugins.formats.tables.fields import STOP_FIELDS
 from tdgvrp_plugins.formats.tables.grid import Row
 from tdgvrp_plugins.formats.tables.headers.columns import header_of
@@ -88,10 +88,10 @@ def _route(table: Table, visits: list[_Visit], instance: Instance) -> OwnRoute |
         return None
     stops, homes = visits[served[0] : served[-1] + 1], {visit.place for visit in visits} & depots - {""}
     kinds = {visit.vehicle_type for visit in visits} - {""}
-    based = [kind.name for kind in instance.vehicle_types if homes <= {instance.depots[instance.depot_index(kind)].id}]
+    based = [kind.name for kind in instance.vehicle_types if homes <= _depots_of(instance, kind)]
     with table.reading(next((visit.row for visit in stops if visit.place in depots), visits[0].row)):
-        if len(stops) > len(served):
-            raise InputError("a route cannot go back to the depot to reload; make it two routes")
+        if len(stops) > len(served) and all(kind.trips == 1 for kind in instance.vehicle_types):
+            raise InputError("a route cannot go back to the depot to reload; give its vehicle trips, or make it two")
         if len(kinds) > 1:
             raise InputError(f"the route has several vehicle types: {', '.join(sorted(kinds))}")
         kind = kinds.pop() if kinds else based[0] if len(based) == 1 else None
@@ -108,6 +108,11 @@ def _route(table: Table, visits: list[_Visit], instance: Instance) -> OwnRoute |
         departures = (start, *(visit.leaves for visit in stops))
         return OwnRoute(stops=tuple(visit.place for visit in stops), vehicle_type=kind, departures=departures)
     return None
+
+
+def _depots_of(instance: Instance, kind: VehicleType) -> set[str]:
+    ends = instance.depot_index(kind), instance.end_index(kind)
+    return {instance.depots[index].id for index in ends if index is not None}
 
 
 def _is_start(table: Table) -> bool:

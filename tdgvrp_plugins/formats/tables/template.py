@@ -13,8 +13,26 @@ HELP = (
     ("Count", "Leave it empty for as many as are needed."),
     ("Start", "Leave at exactly this time. If it is empty, the solver chooses."),
     ("Emission model", "A name with options, as `tdgvrp plugins --options` lists them."),
+    ("Rules", "The columns after Service and after Emission model may stay empty. Each turns on a rule."),
+    ("Earliest 2, Latest 2", "A second window, later in the day."),
+    ("Pick-up", "Taken back to the depot."),
+    ("Volume, Pallets", "Further capacities, for each trip."),
+    ("Needs, Has", "Tags separated by ; such as cold; lift. A vehicle serves a stop only if it has all that it needs."),
+    ("Priority", "If stops may go unserved, those of priority 1 are kept first."),
+    ("Penalty", "The stop may be left out, at this price in the objective."),
+    ("Max stops, Max hours", "For a vehicle's whole day, as is its range."),
+    ("Break", "Owed by a route that leaves before Break from and ends after Break until. It starts between the two."),
+    ("Trips, Reload", "How often a vehicle may go out, and how long it takes to load it again."),
+    ("Ends at", "A depot's ID, or anywhere."),
+    ("Cost per km, hour, day", "In any one currency. The objective cost makes their sum the least."),
     ("Traffic", "The speed from each time on. Roads and matrices bring their own speeds, and do not use this sheet."),
 )
+STOP_RULES = ("Earliest 2", "Latest 2", "Pick-up (kg)", "Volume", "Pallets", "Needs", "Priority", "Penalty")
+VEHICLE_RULES = (
+    *("Has", "Volume", "Pallets", "Max stops", "Max hours", "Range (km)", "Break (min)", "Break from", "Break until"),
+    *("Trips", "Reload (min)", "Ends at", "Cost per km", "Cost per hour", "Cost per day"),
+)
+TIMES = ("Earliest", "Latest", "Earliest 2", "Latest 2", "Start", "From", "Break from", "Break until")
 
 
 def template_workbook() -> bytes:
@@ -25,19 +43,40 @@ def template_workbook() -> bytes:
     return workbook(
         {
             "Stops": [
-                ("ID", "Name", "Type", "Latitude", "Longitude", "Demand (kg)", "Earliest", "Latest", "Service (min)"),
+                (
+                    "ID",
+                    "Name",
+                    "Type",
+                    "Latitude",
+                    "Longitude",
+                    "Demand (kg)",
+                    "Earliest",
+                    "Latest",
+                    "Service (min)",
+                    *STOP_RULES,
+                ),
                 ("D", "Warehouse", "depot", 52.09, 5.06, None, at(7), at(19)),
                 ("001", "Bakery", "stop", 52.16, 5.38, 240, at(7), at(10), 15),
                 ("002", "School", "stop", 52.22, 5.17, 400, at(9), at(12), 20),
                 ("003", "Grocer", "stop", 52.01, 4.71, 650, None, None, 30),
             ],
             "Vehicles": [
-                ("Name", "Capacity (kg)", "Count", "Depot", "Earliest", "Latest", "Start", "Emission model"),
+                (
+                    "Name",
+                    "Capacity (kg)",
+                    "Count",
+                    "Depot",
+                    "Earliest",
+                    "Latest",
+                    "Start",
+                    "Emission model",
+                    *VEHICLE_RULES,
+                ),
                 ("diesel van", 1200, 3, "D", None, None, None, "copert:vehicle=diesel-van"),
-                ("electric van", 800, 1, "D", at(8), at(16), None, "copert:vehicle=electric-van"),
+                ("electric van", 800, 1, "D", at(8), at(16), None, "copert:vehicle=electric-van", *[None] * 5, 200),
             ],
             "Traffic": [("From", "Speed (km/h)"), *zip(map(at, traffic.starts), traffic.speeds, strict=True)],
             "Help": [("What", "How"), *HELP],
         },
-        formats={"ID": "@", "Depot": "@"} | dict.fromkeys(("Earliest", "Latest", "Start", "From"), "[hh]:mm"),
+        formats=dict.fromkeys(("ID", "Depot", "Ends at"), "@") | dict.fromkeys(TIMES, "[hh]:mm"),
     )

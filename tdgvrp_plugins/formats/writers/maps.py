@@ -4,9 +4,9 @@ import json
 from typing import Any
 from xml.etree import ElementTree
 
-from tdgvrp_core import InputError, Instance, Result, Writer
+from tdgvrp_core import DAY_RULES, InputError, Instance, Result, Stop, Writer
 from tdgvrp_plugins.formats.text import xml_safe
-from tdgvrp_plugins.formats.writers.visits import basis, facts, track, visits
+from tdgvrp_plugins.formats.writers.visits import Visit, basis, facts, track, visits
 
 
 class _MapWriter(Writer):
@@ -21,19 +21,21 @@ class GeoJson(_MapWriter):
     name = "geojson"
     summary = "Routes and stops, for QGIS and web maps"
     suffixes = (".geojson",)
+    day_rules = DAY_RULES
 
     def render(self, instance: Instance, result: Result) -> bytes:
-        features, served = [], {}
+        features, served = [], dict[str, dict[str, Any]]()
         for number, route in enumerate(result.routes, 1):
             model, scope, _ = basis(result, route.vehicle_type)
             about = {"route": number, "vehicle_type": route.vehicle_type, "stops": list(route.stops)}
+            about |= {"calls": list(route.calls)} if route.calls != route.stops else {}
             about |= route.totals.model_dump(exclude={"vehicles"}) | {"emission_model": model, "scope": scope}
             features.append(
                 _feature("LineString", track(instance, route), about | {"attribution": result.attribution or None})
             )
-            for order, visit in enumerate(list(visits(instance, route))[1:-1], 1):
-                times = {name: instance.format_time(getattr(visit, name)) for name in ("arrive", "start", "leave")}
-                served[visit.place.id] = {"route": number, "order": order, **times}
+            for order, visit in enumerate((v for v in visits(instance, route) if isinstance(v.place, Stop)), 1):
+                served[visit.place.id] = {"route": number, "order": order, **_times(instance, visit)}
+        served |= {left.stop: {"not_served": left.reason} for left in result.unserved}
         for index, place in enumerate(instance.places):
             about = {"id": place.id, "name": place.name, "kind": "depot" if index < len(instance.depots) else "stop"}
             features.append(_feature("Point", (place.x, place.y), about | served.get(place.id, {})))
@@ -47,6 +49,7 @@ class Gpx(_MapWriter):
     name = "gpx"
     summary = "Routes for a satnav"
     suffixes = (".gpx",)
+    day_rules = DAY_RULES
 
     def render(self, instance: Instance, result: Result) -> bytes:
         root = ElementTree.Element("gpx", version="1.1", creator="tdgvrp", xmlns="http://www.topografix.com/GPX/1/1")
@@ -55,8 +58,8 @@ class Gpx(_MapWriter):
         for number, route in enumerate(result.routes, 1):
             stops = _element(root, "rte", name=f"Route {number}", desc=route.vehicle_type)
             for visit in visits(instance, route):
-                times = {"arrive": visit.arrive, "start": visit.start, "leave": visit.leave}
-                said = ", ".join(f"{name} {instance.format_time(at)}" for name, at in times.items() if at is not None)
+                times = [f"{name.replace('_', ' ')} {time}" for name, time in _times(instance, visit).items()]
+                said = ", ".join(["reload", *times] if visit.reloads else times)
                 point = _element(stops, "rtept", name=f"{visit.place.id} {visit.place.name}".strip(), desc=said)
                 point.attrib.update(lat=f"{visit.place.y:.7f}", lon=f"{visit.place.x:.7f}")
         for number, route in enumerate(result.routes, 1):
@@ -65,6 +68,11 @@ class Gpx(_MapWriter):
                 ElementTree.SubElement(segment, "trkpt", lat=f"{y:.7f}", lon=f"{x:.7f}")
         ElementTree.indent(root)
         return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True)) + b"\n"
+
+
+def _times(instance: Instance, visit: Visit) -> dict[str, str]:
+    times = {name: getattr(visit, name) for name in ("arrive", "start", "leave", "break_start", "break_end")}
+    return {name: instance.format_time(time) for name, time in times.items() if time is not None}
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:

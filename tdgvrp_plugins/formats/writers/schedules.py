@@ -5,7 +5,7 @@ import io
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 
-from tdgvrp_core import Instance, Result, Writer
+from tdgvrp_core import DAY_RULES, Instance, Result, Writer
 from tdgvrp_plugins.formats.tables.grid import FORMULA_STARTS
 from tdgvrp_plugins.formats.tables.workbook import Value, workbook
 from tdgvrp_plugins.formats.writers.visits import basis, facts, visits
@@ -19,6 +19,7 @@ class XlsxSchedule(Writer):
     name = "xlsx"
     summary = "Totals, routes and schedule, as a workbook"
     suffixes = (".xlsx",)
+    day_rules = DAY_RULES
 
     def render(self, instance: Instance, result: Result) -> bytes:
         def clock(time: float) -> Value:
@@ -31,18 +32,25 @@ class XlsxSchedule(Writer):
             "Routes": _table(_route_rows(instance, result, clock), "Route"),
             "Schedule": _table(_visit_rows(instance, result, clock), "Route"),
         }
+        if result.unserved:
+            sheets["Not served"] = _table(_unserved_rows(instance, result), "ID")
         return workbook(sheets)
 
 
 class CsvSchedule(Writer):
-    """In UTF-8 with a byte-order mark, which Excel needs. Each route's last row has its totals."""
+    """In UTF-8 with a byte-order mark, which Excel needs. Each route's last row has its totals.
+
+    A stop that is not served has a row with no route.
+    """
 
     name = "csv"
     summary = "The schedule, one row for each visit"
     suffixes = (".csv",)
+    day_rules = DAY_RULES
 
     def render(self, instance: Instance, result: Result) -> bytes:
         rows = _visit_rows(instance, result, lambda time: instance.format_time(time, seconds=True), totals=True)
+        rows += _unserved_rows(instance, result)
         text = io.StringIO()
         csv.writer(text).writerows(
             [f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell for cell in row]
@@ -53,27 +61,33 @@ class CsvSchedule(Writer):
 
 def _table(rows: list[dict[str, Value]], first: str) -> list[list[Value]]:
     """Without the columns that no row fills."""
-    titles = [
-        title for title in (rows[0] if rows else [first]) if not rows or any(row[title] is not None for row in rows)
-    ]
+    given = dict.fromkeys(title for row in rows for title in row)
+    titles = [title for title in given if any(row.get(title) is not None for row in rows)] or [first]
     return [
         list(titles),
-        *([round(v, 6) if isinstance(v := row[title], float) else v for title in titles] for row in rows),
+        *([round(v, 6) if isinstance(v := row.get(title), float) else v for title in titles] for row in rows),
     ]
+
+
+def _unserved_rows(instance: Instance, result: Result) -> list[dict[str, Value]]:
+    names = {stop.id: stop.name for stop in instance.stops}
+    return [{"ID": left.stop, "Name": names[left.stop] or None, "Not served": left.reason} for left in result.unserved]
 
 
 def _route_rows(instance: Instance, result: Result, clock: Clock) -> list[dict[str, Value]]:
-    metric = instance.units == "metric"
+    metric, has_reloads = instance.units == "metric", any(leg.reload for route in result.routes for leg in route.legs)
     return [
         {
             "Route": number,
             "Vehicle type": route.vehicle_type,
             "Stop count": len(route.stops),
             "Out": clock(route.departures[0]),
-            "Back": clock(route.legs[-1].arrival),
+            "Back": clock(route.legs[-1].done),
+            "Trips": 1 + sum(leg.reload for leg in route.legs) if has_reloads else None,
             "Load" + " (kg)" * metric: route.legs[0].load,
             "Distance" + " (km)" * metric: route.totals.distance,
             "Duration" + " (h)" * metric: route.totals.duration,
+            "Cost": route.totals.cost,
             "kg CO2e": route.totals.emissions_kg,
             "kg CO2e per tonne-km": route.totals.kg_per_tonne_km,
             **dict(zip(("Emission model", "Scope", "Fuel factor"), basis(result, route.vehicle_type), strict=True)),
@@ -88,9 +102,8 @@ def _visit_rows(instance: Instance, result: Result, clock: Clock, totals: bool =
         model, scope, _ = basis(result, route.vehicle_type)
         for order, visit in enumerate(visits(instance, route)):
             place, snap, last = visit.place, result.snap_distances.get(visit.place.id), order == len(route.legs)
-            times = {"Arrive": visit.arrive, "Start": visit.start, "Leave": visit.leave}
-            arrive, start, leave = (None if time is None else clock(time) for time in times.values())
-            wait = None if visit.start is None or visit.arrive is None else visit.start - visit.arrive
+            times = visit.arrive, visit.start, visit.leave, visit.break_start, visit.break_end
+            arrive, start, leave, rests, rested = (None if time is None else clock(time) for time in times)
             row: dict[str, Value] = {
                 "Route": number,
                 "Vehicle type": route.vehicle_type,
@@ -98,10 +111,14 @@ def _visit_rows(instance: Instance, result: Result, clock: Clock, totals: bool =
                 "ID": place.id,
                 "Name": place.name or None,
                 "Arrive": arrive,
-                "Wait" + " (min)" * metric: wait and round(wait * (60 if metric else 1), 1),
+                "Wait" + " (min)" * metric: visit.wait and round(visit.wait * (60 if metric else 1), 1),
                 "Service starts": start,
+                "Break starts": rests,
+                "Break ends": rested,
                 "Leave": leave,
+                "Reload": "yes" if visit.reloads else None,
                 "Deliver" + " (kg)" * metric: getattr(place, "demand", None),
+                "Pick up" + " (kg)" * metric: getattr(place, "pickup", None) or None,
                 "Load" + " (kg)" * metric: visit.load,
                 "Distance" + " (km)" * metric: visit.distance,
                 "kg CO2e": visit.emissions_kg,
@@ -110,6 +127,7 @@ def _visit_rows(instance: Instance, result: Result, clock: Clock, totals: bool =
             sums: dict[str, Value] = {
                 "Route kg CO2e": route.totals.emissions_kg,
                 "Route kg CO2e per tonne-km": route.totals.kg_per_tonne_km,
+                "Route cost": route.totals.cost,
                 "Emission model": model,
                 "Scope": scope,
                 "Roads": result.attribution or None,

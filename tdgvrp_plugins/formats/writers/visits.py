@@ -7,7 +7,7 @@ from tdgvrp_core import Depot, Instance, PlannedRoute, Result, Stop
 
 
 class Visit(NamedTuple):
-    """The depot is the first and the last. Distance and emissions are those of the leg that leads here."""
+    """The depot is the first. Distance and emissions are those of the leg that leads here."""
 
     place: Depot | Stop
     arrive: float | None = None
@@ -16,16 +16,24 @@ class Visit(NamedTuple):
     load: float | None = None  # on leaving
     distance: float | None = None
     emissions_kg: float | None = None
+    wait: float | None = None  # before the service, apart from the break
+    reloads: bool = False
+    break_start: float | None = None
+    break_end: float | None = None
 
 
 def visits(instance: Instance, route: PlannedRoute) -> Iterator[Visit]:
-    places, last = {place.id: place for place in instance.places}, route.legs[-1]
-    yield Visit(places[last.to], leave=route.departures[0], load=route.legs[0].load)
-    for leg, onward in zip(route.legs, route.legs[1:], strict=False):
-        yield Visit(
-            places[leg.to], leg.arrival, leg.start, onward.departure, onward.load, leg.distance, leg.emissions_kg
-        )
-    yield Visit(places[last.to], last.arrival, distance=last.distance, emissions_kg=last.emissions_kg)
+    places = {place.id: place for place in instance.places}
+    yield Visit(places[route.depot], leave=route.departures[0], load=route.legs[0].load)
+    for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
+        visit = Visit(place := places[leg.to], leg.arrival, distance=leg.distance, emissions_kg=leg.emissions_kg)
+        if onward is not None:
+            visit = visit._replace(leave=onward.departure, load=onward.load)
+        elif isinstance(place, Stop):  # the route ends here
+            visit = visit._replace(leave=leg.done, load=max(leg.load - place.demand + place.pickup, 0.0))
+        if visit.leave is not None:
+            visit = visit._replace(start=leg.start, wait=leg.wait, reloads=leg.reload)
+        yield visit._replace(break_start=leg.break_start, break_end=leg.break_end)
 
 
 def track(instance: Instance, route: PlannedRoute) -> list[tuple[float, float]]:
@@ -52,10 +60,13 @@ def facts(instance: Instance, result: Result) -> list[tuple[str, str | float]]:
             ("Distance (km)" if metric else "Distance", totals.distance),
             ("Duration (h)" if metric else "Duration", totals.duration),
             ("Vehicles", totals.vehicles),
+            ("Cost", totals.cost),
+            ("Penalties", totals.penalties or None),
         ]
     for each in result.emission_bases:
         text = ", ".join(filter(None, (*basis(result, each.vehicle_type), each.vehicle and f"for {each.vehicle}")))
         listed.append((f"Emissions of {each.vehicle_type}", f"A modelled estimate: {text}"))
+    listed += [("Not served", f"Stop {left.stop}: {left.reason}") for left in result.unserved]
     listed += [("Reason", text) for text in result.reasons] + [("Broken rule", text) for text in result.violations]
     listed += [("Roads", result.attribution), *(("Note", text) for text in result.notes)]
     return [
