@@ -79,8 +79,8 @@ def _peers_python(folder: Path) -> Path:
 
 def _run_all(cases: list[Case], pythons: dict[str, Path], job: Job, jobs: int) -> Iterator[dict[str, Outcome]]:
     """Load the kernels here, so that each case's process starts with them."""
-    tiny = read(cases[0].file, **cases[0].options).first(1)
-    solve(tiny, Settings(**cases[0].settings | job["settings"]), cancelled=lambda: True)
+    instance = worker.instance_of(asdict(cases[0]))
+    solve(instance, Settings(**cases[0].settings | job["settings"]), cancelled=lambda: True)
     with ProcessPoolExecutor(jobs, FORK) as pool:
         yield from pool.map(partial(_run_in_turn, pythons, job), cases)
 

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 from benchmarks.sets import Case
 
-TOLERANCE = 0.002  # the references are rounded, and come from solvers with tolerances of their own
-
 
 @dataclass(frozen=True)
 class Outcome:
@@ -29,9 +27,9 @@ def fault(case: Case, outcome: Outcome) -> str | None:
     if outcome.status == "infeasible":
         return "called infeasible"
     proved = outcome.value if outcome.status == "optimal" else outcome.bound
-    if proved is not None and proved > case.reference + TOLERANCE:
+    if proved is not None and proved > case.reference + case.precision:
         return f"proved a bound above the reference {case.reference:.3f}"
-    if case.proven and outcome.value is not None and outcome.value < case.reference - TOLERANCE:
+    if case.proven and outcome.value is not None and outcome.value < case.reference - case.precision:
         return f"below the proven optimum {case.reference:.3f}"
     return None
 

@@ -10,6 +10,14 @@ from typing import Any
 
 CLASSIC = {"preset": "classic"}
 LOAD_FLEET_STOPS = 100  # the largest day that is also solved with load-dependent emissions
+RULED_STOPS = 100  # likewise with rules
+PUBLISHED = {
+    "mixed_fleet": ("exact", 1e5),
+    "multi_depot": ("exact", 1e3),
+    "site_dependent": ("exact", 1e3),
+    "prizes": ("dimacs", 10.0),
+    "pickup_delivery": ("none", 1.0),
+}
 
 
 @dataclass(frozen=True)
@@ -22,9 +30,12 @@ class Case:
     options: dict[str, Any] = field(default_factory=dict)  # of the reader
     service: float | None = None
     capacity: float | None = None
+    fleet_changes: dict[str, dict[str, Any]] = field(default_factory=dict)  # by vehicle type, or "all"
     settings: dict[str, Any] = field(default_factory=dict)
+    peer_units: tuple[str, float] | None = None  # PyVRP reads the file itself: its rounding, and its units in ours
     reference: float | None = None
     proven: bool = False  # the reference is the optimum, not just the best known
+    precision: float = 0.002  # the references are rounded, and come from solvers with tolerances of their own
 
 
 @dataclass(frozen=True)
@@ -115,12 +126,50 @@ def _days(fleet: str, data: Path) -> list[Case]:
     return cases
 
 
+def _ruled_days(data: Path) -> list[Case]:
+    """The mixed fleet on a real day: a break and a longest shift for all, and a range and two trips if electric."""
+    shift = {"break_min": 30, "break_from": 5, "break_until": 7, "max_hours": 9}  # the days start at 07:00
+    changes = {"all": shift, "electric": {"max_km": 120, "trips": 2, "reload_min": 20}}
+    days = [case for case in _days("mixed", data) if int(case.name.rsplit("-", 1)[1]) <= RULED_STOPS]
+    return [replace(case, fleet_changes=changes, reference=None, proven=False) for case in days]
+
+
+def _partial_days(data: Path) -> list[Case]:
+    days = [case for case in _days("van", data) if case.name.endswith("-200")]
+    changes, unserved = {"all": {"count": 2}}, {"allow_unserved": True}
+    return [
+        replace(case, fleet_changes=changes, settings=case.settings | unserved, reference=None, proven=False)
+        for case in days
+    ]
+
+
+def _published(folder: str, data: Path) -> list[Case]:
+    """The values are in a table, or else at the end of each solution."""
+    rounding, scale = PUBLISHED[folder]
+    rows = {row["instance"]: row for row in _rows(data / "rules" / folder / "best_known.csv")}
+    cases = []
+    for file in sorted((data / "rules" / folder).glob("*.vrp*")):
+        row = rows.get(file.stem, {})
+        known: dict[str, Any]
+        if "distance_divided_by_10000" in row:
+            known = {"reference": 1e4 * float(row["distance_divided_by_10000"]), "precision": 100}
+        elif row:
+            known = {"reference": float(row["cost"]), "precision": 0.01, "proven": row["proven_optimal"] == "True"}
+        else:
+            known = {"reference": float(file.with_suffix(".sol").read_text().split()[-1]) / scale}
+        cases.append(replace(Case(file.stem, file, peer_units=(rounding, scale)), **known))
+    return cases
+
+
 def _coordinates(data: Path) -> list[Case]:
     return [Case(file.stem, file) for file in sorted((data / "days").glob("coordinates-*.csv"))]
 
 
 SETS = {
     **{f"days-{fleet}": BenchmarkSet(partial(_days, fleet), 60, threads=2) for fleet in ("van", "mixed", "load")},
+    "days-rules": BenchmarkSet(_ruled_days, 60, threads=2),
+    "days-partial": BenchmarkSet(_partial_days, 10, threads=2),
+    **{folder.replace("_", "-"): BenchmarkSet(partial(_published, folder), 60, "pyvrp") for folder in PUBLISHED},
     "coordinates": BenchmarkSet(_coordinates, 60, threads=2),
     "cvrp": BenchmarkSet(_cvrp, 60, threads=2),
     "paper": BenchmarkSet(partial(_green, 25, 0.9, "forced", "C1"), 60),

@@ -19,8 +19,8 @@ EARLY_SECONDS = 10
 HEURISTIC_SECONDS_PER_STOP = 0.01  # for kayros's heuristic, whose plan its prover starts from
 
 
-def tdgvrp(job: Record) -> Record:
-    from tdgvrp_core import Progress, Settings, read, solve
+def instance_of(job: Record) -> Any:
+    from tdgvrp_core import read
 
     instance = read(job["file"], **job["options"])
     instance = instance.first(job["customers"] or len(instance.stops))
@@ -29,6 +29,16 @@ def tdgvrp(job: Record) -> Record:
     if job["capacity"] is not None:
         kinds = [kind.replace(capacity=job["capacity"]) for kind in instance.vehicle_types]
         instance = instance.replace(vehicle_types=kinds)
+    if changes := job["fleet_changes"]:
+        kinds = [kind.replace(**changes["all"], **changes.get(kind.name, {})) for kind in instance.vehicle_types]
+        instance = instance.replace(vehicle_types=kinds)
+    return instance
+
+
+def tdgvrp(job: Record) -> Record:
+    from tdgvrp_core import Progress, Settings, solve
+
+    instance = instance_of(job)
     early: list[float | None] = [None]
 
     def on_progress(progress: Progress) -> None:
@@ -86,9 +96,38 @@ def kayros(job: Record) -> Record:
 
 
 def pyvrp(job: Record) -> Record:
-    """Takes the instance as tdgvrp read it, in tenths, since PyVRP works in whole numbers."""
-    from pyvrp import Model
+    from pyvrp import read, solve
     from pyvrp.stop import MaxRuntime
+
+    if job["peer_units"] is None:
+        data, scale = _windows_for_pyvrp(job), 10
+    else:
+        rounding, scale = job["peer_units"]
+        data = _pickups_for_pyvrp(job) if job["file"].endswith(".vrpspd") else read(job["file"], rounding)
+    started = time.perf_counter()
+    answer = solve(data, MaxRuntime(job["seconds"]), seed=1, display=False)
+    seconds, value = time.perf_counter() - started, answer.cost() / scale if answer.is_feasible() else None
+    return {"status": "unknown" if value is None else "feasible", "value": value, "bound": None, "seconds": seconds}
+
+
+def _pickups_for_pyvrp(job: Record) -> Any:
+    """Its reader does not take these files, so it gets the instance as tdgvrp read it."""
+    from pyvrp import Model
+
+    instance, model = job["instance"], Model()
+    locations = [model.add_location(0, 0) for _ in instance["distances"]]
+    model.add_depot(locations[0])
+    model.add_vehicle_type(instance["max_vehicles"], capacity=round(instance["vehicle_types"][0]["capacity"]))
+    for location, stop in zip(locations[1:], instance["stops"], strict=True):
+        model.add_client(location, delivery=round(stop["demand"]), pickup=round(stop.get("pickup", 0)))
+    for tail, head in product(range(len(locations)), repeat=2):
+        model.add_edge(locations[tail], locations[head], distance=round(instance["distances"][tail][head]))
+    return model.data()
+
+
+def _windows_for_pyvrp(job: Record) -> Any:
+    """The instance as tdgvrp read it, in tenths, since PyVRP works in whole numbers."""
+    from pyvrp import Model
 
     instance, model = job["instance"], Model()
     [depot], stops = instance["depots"], instance["stops"]
@@ -108,10 +147,7 @@ def pyvrp(job: Record) -> Record:
     for tail, head in product(range(len(places)), repeat=2):
         tenths = math.floor(10 * math.dist(places[tail], places[head]) + 1e-9)
         model.add_edge(locations[tail], locations[head], distance=tenths, duration=tenths)
-    started = time.perf_counter()
-    answer = model.solve(MaxRuntime(job["seconds"]), seed=1, display=False)
-    seconds, value = time.perf_counter() - started, answer.cost() / 10 if answer.is_feasible() else None
-    return {"status": "unknown" if value is None else "feasible", "value": value, "bound": None, "seconds": seconds}
+    return model.data()
 
 
 def measure(solver: str, job: Record) -> Record:
