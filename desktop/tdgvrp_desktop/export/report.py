@@ -6,7 +6,7 @@ from html import escape
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, Qt, QUrl
 from PySide6.QtGui import QFont, QImage, QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 
-from tdgvrp_core import Run
+from tdgvrp_core import Depot, Instance, Run, Stop, Totals
 from tdgvrp_desktop.export import pictures
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.theme import LIGHT
@@ -73,8 +73,8 @@ def _overview(scene: Scene, run: Run, title: str, stale: bool) -> tuple[str, QIm
     )
     rows = []
     for number, route in enumerate(result.routes):
-        times = clock(route.departures[0]), clock(route.legs[-1].arrival)
-        amounts = [f.number for f in wording.figures(instance, route.totals)[:3] if f.value is not None]
+        times = clock(route.departures[0]), clock(route.legs[-1].done)
+        amounts = [f.number for f in _route_figures(instance, route.totals)]
         rows.append(
             [wording.route_name(run, number), str(len(route.stops)), *times, f"{route.legs[0].load:g}", *amounts]
         )
@@ -86,21 +86,36 @@ def _overview(scene: Scene, run: Run, title: str, stale: bool) -> tuple[str, QIm
         _paragraphs([proof, "This plan is out of date: it was made before an edit." * stale]),
         f"<table width=100% cellpadding=6 cellspacing=0><tr>{tiles}</tr></table>",
         _picture(view),
-        _table(["Route", "Stops", "Leave", "Back", "Load", *(f.unit for f in figures[:-1])], rows),
+        _table(
+            ["Route", "Stops", "Leave", "Back", "Load", *(f.unit for f in _route_figures(instance, result.totals))],
+            rows,
+        ),
+        _paragraphs(f"Not served: {name}. {why}." for name, why in wording.unserved(run)),
         _paragraphs(result.violations),
         _paragraphs([wording.basis(result), *result.notes], "muted"),
     ]
     return "".join(parts), pictures.image(scene, view, Style(LIGHT))
 
 
+def _route_figures(instance: Instance, totals: Totals | None) -> list[wording.Figure]:
+    *measures, _, cost = wording.figures(instance, totals)
+    return [figure for figure in (*measures, cost) if figure.value is not None]
+
+
+def _work(instance: Instance, place: Depot | Stop | None, with_pickups: bool) -> list[str]:
+    """The window, and what is delivered and picked up."""
+    amounts = [f"{place.demand:g}", f"{place.pickup:g}"] if isinstance(place, Stop) else ["", ""]
+    return [wording.window(instance, place) if place else "", *amounts[: 1 + with_pickups]]
+
+
 def _driver_sheet(scene: Scene, run: Run, number: int) -> tuple[str, QImage]:
     instance, route = run.instance, run.result.routes[number]
     places, titles = {place.id: place for place in instance.places}, wording.schedule_titles(instance)
+    with_pickups = any(stop.pickup for stop in instance.stops if stop.id in route.stops)
     rows = [
-        [cells[0], wording.window(instance, places[place]), f"{getattr(places[place], 'demand', 0):g}", *cells[1:]]
+        [cells[0], *_work(instance, places.get(place), with_pickups), *cells[1:]]
         for place, cells in wording.schedule(instance, route)
     ]
-    rows[0][2] = rows[-1][2] = ""
     view = Viewport.around(scene.extent(number), WIDTH, 300)
     others = frozenset(range(len(run.result.routes))) - {number}
     parts = [
@@ -108,7 +123,7 @@ def _driver_sheet(scene: Scene, run: Run, number: int) -> tuple[str, QImage]:
         _paragraphs([f"{wording.count(len(route.stops), 'stop')}, {wording.amounts(instance, route.totals)}."]),
         _paragraphs([wording.late_start(run, route)], "muted"),
         _picture(view),
-        _table([titles[0], "Window", "Deliver", *titles[1:]], rows),
+        _table([titles[0], "Window", *["Deliver", "Pick up"][: 1 + with_pickups], *titles[1:]], rows),
     ]
     return "".join(parts), pictures.image(scene, view, Style(LIGHT, hidden=others), ratio=2, legend=False)
 

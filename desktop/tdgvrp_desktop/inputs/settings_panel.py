@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QDoubleSpinBox, QFormLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QScrollArea, QWidget
 
 from tdgvrp_core import Objective, Registry
 from tdgvrp_desktop.inputs.pickers import Fold, MultiPicker, Picker
@@ -36,6 +36,10 @@ class SettingsPanel(QScrollArea):
             box.valueChanged.connect(self._on_weights)
         self.waiting = self._choices("Waiting", wording.WAITING)
         self.waiting.activated.connect(lambda: self._set("waiting", self.waiting.currentData()))
+        self.unserved = having(QCheckBox("Leave out stops that do not fit"), toolTip="As few as can be, by priority")
+        self.unserved.clicked.connect(lambda: self._set("allow_unserved", self.unserved.isChecked()))
+        self.slack = having(self._spin("Slack", 0, 1440, 0, " min"), toolTip="Each window closes this much sooner")
+        self.slack.valueChanged.connect(partial(self._set, "buffer"))
         self.time_limit = self._spin("Time limit", 0, 1e6, 1, " s")
         self.time_limit.setSpecialValueText("None")
         self.time_limit.setSingleStep(10)
@@ -49,6 +53,7 @@ class SettingsPanel(QScrollArea):
             _section("Objective", self.objective, self._weight_form),
             _section("Emission model", self.pickers["emission-model"]),
             _section("Waiting at a stop", self.waiting),
+            _section("Windows and stops", _form({"Slack": self.slack}), self.unserved),
             _section("Time limit", self.time_limit),
             _section("Distances and traffic", self.pickers["travel-model"]),
         ]
@@ -132,7 +137,9 @@ class SettingsPanel(QScrollArea):
         self._weight_form.setVisible(not single)
         self._method_summary.setText(METHODS[given.method])
         numbers = {box: getattr(given, field) * (100 if field == "gap" else 1) for field, box in self.numbers.items()}
-        numbers |= {self.time_limit: given.time_limit or 0} | {self.weights[name]: w for name, w in weights.items()}
+        numbers |= {self.time_limit: given.time_limit or 0, self.slack: given.buffer}
+        numbers |= {self.weights[name]: weight for name, weight in weights.items()}
+        self.unserved.setChecked(given.allow_unserved)
         for spin, number in numbers.items():
             spin.blockSignals(True)
             spin.setValue(number)

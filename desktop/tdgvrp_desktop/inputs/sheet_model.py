@@ -24,16 +24,25 @@ class SheetModel(QAbstractTableModel):
         super().__init__(document)
         self.document, self.sheet = document, sheet
         self.columns: list[Column] = []
+        self.hidden: list[Column] = []  # of rules that no row uses
+        self._shows_all_rules = False
+        self._shown: set[str] = set()  # a column stays when its last cell is cleared
         self.rows: tuple[Any, ...] = ()
         self.rejected: dict[tuple[int, str], RejectedCell] = {}
         self._blamed: tuple[str, ...] = ()
+        document.opening.connect(self._shown.clear)
         document.instance_changed.connect(self.refresh)
         document.plan_changed.connect(self._refresh_blame)
         self.refresh()
 
     def refresh(self) -> None:
         instance = self.document.instance
-        columns, rows = self.sheet.columns(instance), tuple(self.sheet.rows(instance))
+        every, rows = self.sheet.columns(instance), tuple(self.sheet.rows(instance))
+        self._shown.update(cell.field for cell in self.document.inputs.rejected if cell.table == self.sheet.name)
+        unseen = [kind for kind in every if kind.is_rule and kind.field not in self._shown]
+        self._shown.update(kind.field for kind in unseen if any(kind.text_of(row, instance) for row in rows))
+        self.hidden = [kind for kind in unseen if not (self._shows_all_rules or kind.field in self._shown)]
+        columns = [kind for kind in every if kind not in self.hidden]
         if reshaped := columns != self.columns or len(rows) != len(self.rows):
             self.beginResetModel()
         self.columns, self.rows = columns, rows
@@ -43,11 +52,16 @@ class SheetModel(QAbstractTableModel):
         else:
             self._repaint()
 
+    def show_all_rules(self, wanted: bool) -> None:
+        self._shows_all_rules = wanted
+        self._shown.clear()
+        self.refresh()
+
     def text(self, row: int, column: int) -> str:
         kind = self.columns[column]
         if cell := self.rejected.get((row, kind.field)):
             return cell.text
-        return kind.show(getattr(self.rows[row], kind.field), self.document.instance)
+        return kind.text_of(self.rows[row], self.document.instance)
 
     def rowCount(self, parent: Index = TOP) -> int:
         return 0 if parent.isValid() else len(self.rows)

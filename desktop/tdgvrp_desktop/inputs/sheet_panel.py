@@ -30,7 +30,7 @@ class _Editors(QStyledItemDelegate):
             return None  # type: ignore[return-value]
         if isinstance(kind, DepotId):
             box = QComboBox(parent)
-            box.addItems([depot.id for depot in self._model.document.instance.depots])
+            box.addItems(kind.choices(self._model.document.instance))
             return box
         return super().createEditor(parent, option, index)
 
@@ -64,7 +64,12 @@ class SheetPanel(QWidget):
         self.delete = tool_button("trash", "Delete the selected rows", self._delete, bare=True)
         self.paste = tool_button("paste", "Paste rows from a spreadsheet, below the last", self._append, bare=True)
         heading = [label(title, "heading"), None] if title else []
-        self.tools = row(*heading, self.add, self.delete, self.paste, *[None] * (not title), margins=(6, 2), spacing=1)
+        self.rules = having(tool_button("rules", "Show the columns of all rules", bare=True), checkable=True)
+        self.rules.toggled.connect(self._show_rules)
+        buttons = [self.add, self.delete, self.paste]
+        if any(kind.is_rule for kind in sheet.columns(document.instance)):
+            buttons.append(self.rules)
+        self.tools = row(*heading, *buttons, *[None] * (not title), margins=(6, 2), spacing=1)
         self.setLayout(column(self.tools, self.table, self.problem, spacing=0))
         for text, keys, slot in (
             ("Copy", QKeySequence(QKeySequence.StandardKey.Copy), self._copy),
@@ -93,6 +98,12 @@ class SheetPanel(QWidget):
         fields = [kind.field for kind in self.model.columns]
         self.table.setCurrentIndex(self.model.index(row, fields.index(field) if field in fields else 0))
         self.table.setFocus()
+
+    def _show_rules(self, wanted: bool) -> None:
+        self.model.show_all_rules(wanted)
+        if wanted:
+            first = next(index for index, kind in enumerate(self.model.columns) if kind.is_rule)
+            self.table.horizontalScrollBar().setValue(first)
 
     def _fit_columns(self) -> None:
         self.table.resizeColumnsToContents()
@@ -144,7 +155,7 @@ class SheetPanel(QWidget):
 
     def _paste_at(self, top: int, left: int) -> None:
         def paste(inputs: Inputs) -> Inputs:
-            cells = clipboard.pasted(QApplication.clipboard().text(), self.model.columns, top, left)
+            cells = clipboard.pasted(QApplication.clipboard().text(), self.model.columns, top, left, self.model.hidden)
             return editing.enter(inputs, self.model.sheet, cells)
 
         self.model.document.try_edit("paste", paste)

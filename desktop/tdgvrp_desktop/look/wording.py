@@ -9,6 +9,7 @@ GOALS = {
     "distance": "Shortest distance",
     "duration": "Least time",
     "vehicles": "Fewest vehicles",
+    "cost": "Least cost",
 }
 WAITING = {"forced": "Only for a window to open", "free": "Also to sit out a jam"}
 STOPPED = {
@@ -30,7 +31,7 @@ class Figure(NamedTuple):
 
 
 def figures(instance: Instance, totals: Totals | None) -> list[Figure]:
-    """Emissions, distance, duration and vehicles."""
+    """Emissions, distance, duration, vehicles and cost."""
     metric, values = instance.units == "metric", dict(totals or ())
     emissions = values.get("emissions_kg")
     return [
@@ -38,11 +39,14 @@ def figures(instance: Instance, totals: Totals | None) -> list[Figure]:
         Figure(values.get("distance"), "km" if metric else "distance"),
         Figure(values.get("duration"), "hours" if metric else "duration"),
         Figure(values.get("vehicles"), "vehicle" if values.get("vehicles") == 1 else "vehicles", 0),
+        Figure(values.get("cost"), "cost", 2),
     ]
 
 
 def amounts(instance: Instance, totals: Totals) -> str:
-    return ", ".join(f"{f.number} {f.unit}" for f in figures(instance, totals)[:3] if f.value is not None)
+    *measures, _, cost = figures(instance, totals)
+    texts = [f"{figure.number} {figure.unit}" for figure in measures if figure.value is not None]
+    return ", ".join(texts if cost.value is None else [*texts, f"cost {cost.number}"])
 
 
 def count(number: int, noun: str) -> str:
@@ -82,7 +86,12 @@ def place(where: Depot | Stop) -> str:
 
 
 def window(instance: Instance, where: Depot | Stop) -> str:
-    opens, closes = (None if time is None else instance.format_time(time) for time in (where.earliest, where.latest))
+    windows = where.windows if isinstance(where, Stop) else ((where.earliest, where.latest),)
+    return ", ".join(_window(instance, times) for times in windows)
+
+
+def _window(instance: Instance, times: tuple[float | None, float | None]) -> str:
+    opens, closes = (None if time is None else instance.format_time(time) for time in times)
     if opens and closes:
         return f"{opens}\N{EN DASH}{closes}"
     return f"from {opens}" if opens else f"until {closes}" if closes else "any time"
@@ -99,22 +108,41 @@ def schedule_titles(instance: Instance) -> list[str]:
 
 
 def schedule(instance: Instance, route: PlannedRoute) -> list[tuple[str, list[str]]]:
-    """The id and the cells of each row, from the depot back to the depot. Load is what is aboard on leaving."""
+    """The id and the cells of each row. Load is what is aboard on leaving. A break has a row with no id."""
     metric, clock = instance.units == "metric", instance.format_time
-    names = {where.id: place(where) for where in instance.places}
-    home = route.legs[-1].to
-    depot = names[home] if "depot" in names[home].lower() else f"{names[home]} (depot)"
-    rows = [(home, [depot, "", "", "", clock(route.departures[0]), f"{route.legs[0].load:g}", *[""] * (1 + metric)])]
+    names, nothing = {where.id: place(where) for where in instance.places}, [""] * (1 + metric)
+
+    def depot(name: str) -> str:
+        return names[name] if "depot" in names[name].lower() else f"{names[name]} (depot)"
+
+    rows = [
+        (route.depot, [depot(route.depot), "", "", "", clock(route.departures[0]), f"{route.legs[0].load:g}", *nothing])
+    ]
     for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
         ends = [f"{leg.distance:.1f}", *([f"{leg.emissions_kg:.2f}"] if metric else [])]
-        if onward is None:
-            rows.append((home, [depot, clock(leg.arrival), "", "", "", "", *ends]))
+        if onward is None and leg.to not in route.stops:
+            rows.append((leg.to, [depot(leg.to), clock(leg.arrival), "", "", "", "", *ends]))
             continue
-        waited = round((leg.start - leg.arrival) * 60) if metric else round(leg.start - leg.arrival, 1)
+        waited = round(leg.wait * 60) if metric else round(leg.wait, 1)
         wait = f"{waited:g}{' min' * metric}" if waited else ""
-        times = clock(leg.arrival), wait, clock(leg.start), clock(onward.departure)
-        rows.append((leg.to, [names[leg.to], *times, f"{onward.load:g}", *ends]))
+        times = clock(leg.arrival), wait, clock(leg.start), clock(onward.departure if onward else leg.done)
+        name = f"{names[leg.to]} (reload)" if leg.reload else names[leg.to]
+        rows.append((leg.to, [name, *times, f"{onward.load:g}" if onward else "", *ends]))
+        if leg.break_start is not None and leg.break_end is not None:
+            when = "before" if leg.break_end <= leg.start else "after"
+            rows.append(
+                (
+                    "",
+                    [f"Break, {when} this service", "", "", clock(leg.break_start), clock(leg.break_end), "", *nothing],
+                )
+            )
     return rows
+
+
+def unserved(run: Run) -> list[list[str]]:
+    """Each stop that is left out, and why."""
+    names = {stop.id: place(stop) for stop in run.instance.stops}
+    return [[names.get(left.stop, left.stop), sentence(left.reason)] for left in run.result.unserved]
 
 
 def late_start(run: Run, route: PlannedRoute) -> str:

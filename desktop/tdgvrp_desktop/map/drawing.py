@@ -150,7 +150,7 @@ def _draw_places(painter: QPainter, scene: Scene, pixels: Floats, seen: list[int
             painter.drawEllipse(QPointF(*points[index]), radius, radius)
     painter.setPen(QPen(QColor(theme.bad), 2.5))
     painter.setBrush(faded(theme.bad, 0.3))
-    for index in (scene.index[stop] for stop in scene.blamed if stop in scene.index):
+    for index in (scene.index[stop] for stop in {*scene.blamed, *scene.unserved} if stop in scene.index):
         painter.drawEllipse(QPointF(*points[index]), 9, 9)
     painter.setPen(QPen(QColor(theme.land), 1.5))
     painter.setBrush(QColor(theme.text))

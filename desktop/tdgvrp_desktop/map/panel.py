@@ -56,7 +56,7 @@ class MapPanel(QWidget):
         routes = self.canvas.scene.routes
         self._set_playing(bool(routes) and not self._frames.isActive())
         now = self._focus.time
-        if self._frames.isActive() and (now is None or now >= max(route.legs[-1].arrival for route in routes)):
+        if self._frames.isActive() and (now is None or now >= max(route.legs[-1].done for route in routes)):
             self._focus.set_time(min(route.departures[0] for route in routes))
 
     def _set_playing(self, playing: bool) -> None:
@@ -69,7 +69,7 @@ class MapPanel(QWidget):
 
     def _span(self) -> tuple[float, float]:
         scene = self.canvas.scene
-        return day_span(scene.instance, max((route.legs[-1].arrival for route in scene.routes), default=None))
+        return day_span(scene.instance, max((route.legs[-1].done for route in scene.routes), default=None))
 
     def _advance(self) -> None:
         start, end = self._span()

@@ -64,6 +64,7 @@ class Scene:
         self.index = {place.id: index for index, place in enumerate(self.places)}
         self.routes = run.result.routes if run else ()
         self.blamed = frozenset(run.result.blamed_stops if run else ())
+        self.unserved = {left.stop: left.reason for left in run.result.unserved} if run else {}
         self.visits = {
             stop: (number, position)
             for number, route in enumerate(self.routes)
@@ -121,11 +122,15 @@ class Scene:
             return [wording.place(place), f"Depot, open {wording.window(instance, place)}", road]
         kg, clock = " kg" * (instance.units == "metric"), instance.format_time
         lines = [wording.place(place), f"Demand {place.demand:g}{kg}, {wording.window(instance, place)}"]
+        lines += [f"Pick-up {place.pickup:g}{kg}"] if place.pickup else []
         if self.run and place.id in self.visits:
             number, position = self.visits[place.id]
-            leg, onward = self.routes[number].legs[position : position + 2]
+            legs = self.routes[number].legs
+            leg, onward = next(pair for pair in zip(legs, [*legs[1:], None], strict=True) if pair[0].to == place.id)
+            leaves = onward.departure if onward else leg.done
             lines.append(f"{wording.route_name(self.run, number)}, stop {position + 1}")
-            lines.append(f"Arrive {clock(leg.arrival)}, start {clock(leg.start)}, leave {clock(onward.departure)}")
+            lines.append(f"Arrive {clock(leg.arrival)}, start {clock(leg.start)}, leave {clock(leaves)}")
+        lines += [f"Not served: {self.unserved[place.id]}"] if place.id in self.unserved else []
         blame = "A rule is broken here." if self.run and self.run.purpose == "own" else "It makes the day impossible."
         return [*lines, road, blame * (place.id in self.blamed)]
 
@@ -143,7 +148,7 @@ class Scene:
 
     def _tracks(self, number: int) -> list[Track]:
         route, tracks = self.routes[number], []
-        for origin, leg in zip([route.legs[-1].to, *route.stops], route.legs, strict=True):
+        for origin, leg in zip([route.depot, *(leg.to for leg in route.legs[:-1])], route.legs, strict=True):
             if origin in self._then and leg.to in self._then:
                 way = self.projection.to_world(() if self.schematic else leg.path)
                 tracks.append(Track(number, leg, np.vstack([self._then[origin], way, self._then[leg.to]])))

@@ -2,9 +2,9 @@
 
 from tdgvrp_core import Run
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.state.document import same_models
+from tdgvrp_desktop.state.document import same_models, served_by
 
-MEASURES = ("Emissions", "Distance", "Time", "Vehicles")
+MEASURES = ("Emissions", "Distance", "Time", "Vehicles", "Cost")
 
 
 def comparable(first: Run, second: Run) -> bool:
@@ -35,6 +35,8 @@ def conclusion(first: Run, second: Run) -> tuple[str, str]:
         )
     if broken := next((run for run in (first, second) if run.result.violations), None):
         return headline, f"{broken.name} {broken.result.verdict}, so the two are not like for like."
+    if served_by(first) != served_by(second):
+        return headline, "They serve different stops, so the two are not like for like."
     if second.purpose != "baseline":
         return headline, "Both are for the same stops, traffic and emission model."
     proof = "" if second.result.status == "optimal" else f" Their length is {second.result.verdict}."
@@ -50,7 +52,7 @@ def table(first: Run, second: Run) -> list[list[str]]:
         if mine.value is not None and theirs.value is not None and mine.number != theirs.number:
             change = f"{mine.value - theirs.value:+,.{mine.digits}f}"
             change += f" ({mine.value / theirs.value - 1:+.1%})" if theirs.value else ""
-        units = title != "Vehicles" and first.instance.units == "metric"
+        units = title not in ("Vehicles", "Cost") and first.instance.units == "metric"
         if mine.value is not None or theirs.value is not None:
             rows.append([title, *(f"{f.number} {f.unit}" if units else f.number for f in (mine, theirs)), change])
     mine_said, theirs_said = _description(first), _description(second)
@@ -71,6 +73,7 @@ def _description(run: Run) -> dict[str, str]:
         "Proof": wording.sentence(result.verdict),
         "kg CO2e per tonne-km": f"{rate:.3f}" if (rate := result.totals and result.totals.kg_per_tonne_km) else "",
         "Stops": str(len(instance.stops)),
+        "Not served": str(len(result.unserved) or ""),
         "Emission model": ", ".join(models) if instance.units == "metric" else "",
         "Distances and traffic": str(settings.travel_model),
         "Waiting": wording.WAITING[settings.waiting],

@@ -14,12 +14,12 @@ class Headline(QFrame):
         super().__init__()
         self._document, self._solver = document, solver
         self.setProperty("role", "strip")
-        self.values = [label(role="heading", scale=1.7) for _ in range(4)]
-        self.units = [label(role="muted") for _ in range(4)]
+        self.values = [label(role="heading", scale=1.7) for _ in range(5)]
+        self.units = [label(role="muted") for _ in range(5)]
         self.verdict, self.detail = label(wrap=True), ShortLabel(role="muted")
         tiles = [column(*pair, spacing=0) for pair in zip(self.values, self.units, strict=True)]
         layout = row(*tiles, column(None, self.verdict, self.detail, None, spacing=1), margins=(14, 5), spacing=20)
-        layout.setStretch(4, 1)
+        layout.setStretch(5, 1)
         self.setLayout(layout)
         for signal in (document.shown_changed, solver.state_changed):
             signal.connect(self._show)
@@ -37,6 +37,8 @@ class Headline(QFrame):
         for widget in (self.values[0], self.units[0]):
             widget.setVisible(instance.units == "metric")
             widget.setToolTip(tooltip(wording.basis(run.result)) if run else "")
+        for widget in (self.values[-1], self.units[-1]):
+            widget.setVisible(any(kind.has_rates for kind in instance.vehicle_types))
         role, verdict, detail = self._words(run)
         set_role(self.verdict, role)
         self.verdict.setText(verdict)
@@ -53,7 +55,7 @@ class Headline(QFrame):
         result, goal = run.result, wording.goal(run)
         if run is self._solver.live:
             if self._solver.compiling:
-                return "heading", "Preparing the solver", "It compiles once, which takes under a minute."
+                return "heading", "Preparing the solver", "It compiles once, which takes about a minute."
             if result.totals is None:
                 return "heading", "Solving", "Looking for a first plan."
             return (
@@ -71,4 +73,6 @@ class Headline(QFrame):
             )
         role = {"optimal": "good", "feasible": "heading", "infeasible": "bad", "unknown": "warning"}[result.status]
         proof = ": no plan does better" * (result.status == "optimal")
+        if result.unserved:
+            role, proof = "warning", f"; {wording.count(len(result.unserved), 'stop')} not served"
         return role, wording.sentence(result.verdict) + proof, f"{goal}. Took {wording.effort(result)}."

@@ -48,11 +48,14 @@ class RoutesPanel(QStackedWidget):
         self.empty = label(role="muted", wrap=True)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.unserved = TextTable("Not served", TextModel(2), stretched=(1,))
+        self.unserved.selectionModel().selectionChanged.connect(self._on_unserved)
         splitter.addWidget(self.routes)
+        splitter.addWidget(self.unserved)
         splitter.addWidget(
             panel(column(column(self.heading, self.start, margins=(6, 4), spacing=1), self.schedule, spacing=0))
         )
-        splitter.setSizes([330, 670])
+        splitter.setSizes([330, 220, 670])
         self.addWidget(panel(row(self.empty, margins=(24, 0))))
         self.addWidget(splitter)
         self.routes.selectionModel().selectionChanged.connect(self._on_route)
@@ -65,7 +68,10 @@ class RoutesPanel(QStackedWidget):
     def _list_routes(self) -> None:
         run = self._document.shown
         routes = run.result.routes if run else ()
-        self.setCurrentIndex(int(bool(routes)))
+        left_out = wording.unserved(run) if run else []
+        self.setCurrentIndex(int(bool(routes or left_out)))
+        self.unserved.rows.fill(["Not served", "Why"], left_out)
+        self.unserved.setVisible(bool(left_out))
         self.empty.setText("There are no routes to list." if run else "Press Solve to plan the routes.")
         cells, titles = [], []
         if run is not None:
@@ -73,7 +79,7 @@ class RoutesPanel(QStackedWidget):
             titles = ["Route", "Stops", "Leave", "Back", *wording.schedule_titles(instance)[6:]]
             for number, route in enumerate(routes):
                 emissions, distance, *_ = wording.figures(instance, route.totals)
-                times = clock(route.departures[0]), clock(route.legs[-1].arrival)
+                times = clock(route.departures[0]), clock(route.legs[-1].done)
                 texts = [wording.route_name(run, number), str(len(route.stops)), *times, distance.number]
                 cells.append([*texts, emissions.number][: len(titles)])
         self._following = True
@@ -99,6 +105,10 @@ class RoutesPanel(QStackedWidget):
             self.start.setVisible(bool(self.start.text()))
             _select(self.routes, [self._route] if focus.route == self._route else [])
             _select(self.schedule, [number for number, place in enumerate(self._ids) if place in focus.places])
+        else:
+            self.schedule.rows.fill([], [])
+            self.heading.setText("")
+            self.start.hide()
         self._following = False
 
     def _on_route(self) -> None:
@@ -107,7 +117,11 @@ class RoutesPanel(QStackedWidget):
 
     def _on_stops(self) -> None:
         if not self._following:
-            self._focus.select_places(self._ids[number] for number in self.schedule.selected_rows())
+            self._focus.select_places(filter(None, (self._ids[number] for number in self.schedule.selected_rows())))
+
+    def _on_unserved(self) -> None:
+        if run := self._document.shown:
+            self._focus.select_places(run.result.unserved[number].stop for number in self.unserved.selected_rows())
 
 
 def _select(table: TextTable, rows: list[int]) -> None:

@@ -28,13 +28,17 @@ class Span(NamedTuple):
 
 
 def spans(route: PlannedRoute) -> Iterator[Span]:
-    for leg, leaves in zip(route.legs, [*route.departures[1:], route.legs[-1].end], strict=True):
+    for leg, leaves in zip(route.legs, [*route.departures[1:], route.legs[-1].done], strict=True):
         yield Span("Drive", leg.departure, leg.arrival, leg.to)
-        for start, end in ((leg.arrival, leg.start), (leg.end, leaves)):
-            if end > start + 1e-9:
-                yield Span("Wait", start, end, leg.to)
-        if leg is not route.legs[-1]:
-            yield Span("Service", leg.start, leg.end, leg.to)
+        busy = []
+        if leg.reload or leg.to in route.stops:
+            busy.append(Span("Reload" if leg.reload else "Service", leg.start, leg.end, leg.to))
+        if leg.break_start is not None and leg.break_end is not None:
+            busy.append(Span("Break", leg.break_start, leg.break_end, leg.to))
+        busy.sort(key=lambda span: (span.start, span.end))
+        idle = zip([leg.arrival, *(span.end for span in busy)], [*(span.start for span in busy), leaves], strict=True)
+        yield from (Span("Wait", start, end, leg.to) for start, end in idle if end > start + 1e-9)
+        yield from busy
 
 
 class Timeline(QAbstractScrollArea):
@@ -123,7 +127,7 @@ class Timeline(QAbstractScrollArea):
         run = self._document.shown
         self._spans = [list(spans(route)) for route in run.result.routes] if run else []
         if run and self._spans:
-            self._day = plots.day_span(run.instance, max(route.legs[-1].arrival for route in run.result.routes))
+            self._day = plots.day_span(run.instance, max(route.legs[-1].done for route in run.result.routes))
         self._set_scrolling()
         self.viewport().update()
 
@@ -160,7 +164,8 @@ class Timeline(QAbstractScrollArea):
 
     def _paint_key(self, painter: QPainter, top: float) -> None:
         theme, left = look.theme, float(LEFT)
-        for name in ("Drive", "Wait", "Service", "Slow traffic"):
+        others = sorted({span.activity for route in self._spans for span in route} & {"Break", "Reload"})
+        for name in ("Drive", "Wait", "Service", *others, "Slow traffic"):
             box = QRectF(left, top + 5, 20, 11)
             if name == "Slow traffic":
                 painter.fillRect(box, faded(theme.warning, 0.2))
@@ -193,5 +198,9 @@ def _paint_span(painter: QPainter, activity: str, box: QRectF, colour: QColor) -
         painter.fillRect(QRectF(box.left(), box.center().y() - 2, box.width(), 4), colour)
     elif activity == "Wait":
         painter.fillRect(box.adjusted(0, 1, 0, -1), QBrush(colour, Qt.BrushStyle.BDiagPattern))
+    elif activity in ("Break", "Reload"):
+        painter.fillRect(box.adjusted(0, 0, -1, 0), faded(colour.name(), 0.35 if activity == "Reload" else 0.0))
+        painter.setPen(QPen(colour, 1.5, Qt.PenStyle.SolidLine if activity == "Reload" else Qt.PenStyle.DotLine))
+        painter.drawRect(box.adjusted(0.75, 0.75, -1.75, -0.75))
     else:
         painter.fillRect(box.adjusted(0, 0, -1, 0), colour)

@@ -98,6 +98,10 @@ class MainWindow(Desk):
             parts += [wording.count(len(document.instance.stops), "stop"), wording.count(len(document.runs), "run")]
         self._summary.setText("    ".join(parts))
 
+    def _plan_what_fits(self) -> None:
+        self.document.edit_settings(self.document.settings.replace(allow_unserved=True))
+        self.solve()
+
     def _explain(self) -> None:
         """Why there is no plan, which rules the routes break, and any warnings. A dismissed notice stays so."""
         run = None if self.document.stale else self.document.shown
@@ -112,7 +116,9 @@ class MainWindow(Desk):
             if not text:
                 self.notices.dismiss(topic)
             elif text != self._explained.get(topic):
-                self.notices.post(topic, text, error=topic == "infeasible")
+                may_omit = topic == "infeasible" and run is not None and run.purpose == "plan"
+                actions = {"Plan the stops that fit": self._plan_what_fits} if may_omit else None
+                self.notices.post(topic, text, error=topic == "infeasible", actions=actions)
         self._explained = texts
 
     def _on_failure(self, failure: Failure) -> None:

@@ -24,15 +24,15 @@ def copied(rows: Iterable[Iterable[str]]) -> str:
     return text.getvalue()
 
 
-def pasted(text: str, columns: Sequence[Column], top: int, left: int) -> dict[Cell, str]:
-    """The text for each cell. Under a header row, cells go to the columns that it names."""
+def pasted(text: str, columns: Sequence[Column], top: int, left: int, hidden: Sequence[Column] = ()) -> dict[Cell, str]:
+    """The text for each cell. Under a header row, cells go to the columns that it names, even hidden ones."""
     try:
         rows = [row for row in csv.reader(io.StringIO(text, newline=None), "excel-tab") if any(map(str.strip, row))]
     except csv.Error as error:
         raise InputError(f"the clipboard does not hold a table: {error}") from None
     if not 0 < len(rows) <= MOST_ROWS:
         raise InputError(f"the clipboard holds {len(rows):,} rows; from 1 to {MOST_ROWS:,} can be pasted")
-    names = {_key(name): c for c in columns for name in (c.field, c.title, *c.synonyms) if len(name) > 1}
+    names = {_key(name): c for c in (*hidden, *columns) for name in (c.field, c.title, *c.synonyms) if len(name) > 1}
     names |= {_key(column.title): column for column in columns}
     targets: Sequence[Column | None] = columns[left:]
     named = [names.get(_key(title)) for title in rows[0]]
@@ -54,4 +54,4 @@ def pasted(text: str, columns: Sequence[Column], top: int, left: int) -> dict[Ce
 
 def _key(title: str) -> str:
     """Without case, punctuation, or one of the units that the tables use."""
-    return re.sub(r"[^a-z]", "", re.sub(r"[\s_(]+(kg|km|min|minutes)\)?\s*$", "", title.lower()))
+    return re.sub(r"[^a-z]", "", re.sub(r"[\s_(]+(kg|km|min|minutes|h)\)?\s*$", "", title.lower()))

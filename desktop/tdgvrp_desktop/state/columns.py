@@ -34,9 +34,15 @@ class Column:
     empty: Any = None  # the value of an empty cell
     synonyms: tuple[str, ...] = ()  # in the header of pasted rows
     editable: bool = True
+    is_rule: bool = False  # it is on show only once it is used or asked for
+
+    def text_of(self, row: Any, instance: Instance) -> str:
+        """A field such as loads.volume is one entry of the row's `loads`."""
+        field, _, key = self.field.partition(".")
+        return self.show(getattr(row, field).get(key) if key else getattr(row, field), instance)
 
     def show(self, value: Any, instance: Instance) -> str:
-        return "" if value is None else self._show(value, instance)
+        return "" if value is None or (self.is_rule and value == self.empty) else self._show(value, instance)
 
     def parse(self, text: str, instance: Instance) -> Any:
         if text.strip():
@@ -81,8 +87,43 @@ class Time(Column):
         return parse_number(text) if instance.units == "none" else parse_clock(text) - instance.day_start
 
 
+ONE_TIME = Time("time", "A time", blank="")
+
+
+class Windows(Column):
+    """Such as 14:00-16:00; 17:00-18:00. The last may have no end."""
+
+    def _show(self, value: Any, instance: Instance) -> str:
+        return "; ".join("-".join(ONE_TIME.show(time, instance) for time in window) for window in value)
+
+    def _parse(self, text: str, instance: Instance) -> tuple[tuple[float, float | None], ...]:
+        windows = []
+        for part in filter(str.strip, text.split(";")):
+            ends = re.split("[-\N{EN DASH}](?!\\d+d)", part)
+            if len(ends) != 2 or not ends[0].strip():
+                raise InputError(f"'{part.strip()[:40]}' is not a window such as 14:00-17:00")
+            windows.append((ONE_TIME.parse(ends[0], instance), ONE_TIME.parse(ends[1], instance)))
+        return tuple(windows)
+
+
+class Tags(Column):
+    def _show(self, value: Any, instance: Instance) -> str:
+        return "; ".join(value)
+
+    def _parse(self, text: str, instance: Instance) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(tag.strip() for tag in text.split(";") if tag.strip()))
+
+
 class DepotId(Column):
     """Offered as a list of the depots."""
+
+    def choices(self, instance: Instance) -> list[str]:
+        return [depot.id for depot in instance.depots]
+
+
+class End(DepotId):
+    def choices(self, instance: Instance) -> list[str]:
+        return ["", *super().choices(instance), "anywhere"]
 
 
 class EmissionChoice(Column):

@@ -51,6 +51,10 @@ def same_models(instance: Instance, first: Settings, second: Settings) -> bool:
     )
 
 
+def served_by(run: Run) -> set[str]:
+    return {stop for route in run.result.routes for stop in route.stops}
+
+
 def reason_of(error: InputError | ValidationError) -> str:
     return str(InputError.from_validation(error) if isinstance(error, ValidationError) else error)
 
@@ -174,7 +178,8 @@ class Document(QObject):
         now = self.settings.with_defaults(instance)
         if self.inputs.rejected or run.instance != instance or not same_models(instance, then, now):
             return True
-        return run.purpose == "plan" and (then.objective, then.waiting) != (now.objective, now.waiting)
+        asked = "objective", "waiting", "buffer", "allow_unserved"
+        return run.purpose == "plan" and any(getattr(then, field) != getattr(now, field) for field in asked)
 
     def _set_inputs(self, inputs: Inputs) -> None:
         before, self.inputs = self.inputs, inputs

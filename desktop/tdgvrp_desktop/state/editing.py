@@ -68,7 +68,7 @@ def _enter(inputs: Inputs, sheet: Sheet, typed: Mapping[Cell, str]) -> Inputs:
     reasons: dict[Cell, str] = {}
     for (row, field), text in sorted(texts.items()):
         # A cell shows a rounded value, so entering that again must not change it.
-        if row < len(rows) and field in columns and text != columns[field].show(getattr(rows[row], field), instance):
+        if row < len(rows) and field in columns and text != columns[field].text_of(rows[row], instance):
             try:
                 values[row, field] = columns[field].parse(text, instance)
             except (InputError, ValidationError) as error:
@@ -94,7 +94,7 @@ def _apply(instance: Instance, sheet: Sheet, values: list[tuple[Cell, Any]], rea
         rows = list(sheet.rows(instance))
         for row, fields in by_row.items():
             _check_window(instance, rows[row], fields)
-            rows[row] = rows[row].replace(**fields)
+            rows[row] = _changed(rows[row], fields)
         return sheet.put(instance, rows)
     except (InputError, ValidationError) as error:
         if len(values) == 1:
@@ -103,6 +103,17 @@ def _apply(instance: Instance, sheet: Sheet, values: list[tuple[Cell, Any]], rea
     middle_row = list(by_row)[len(by_row) // 2]
     split = sum(row < middle_row for (row, _), _ in values) or len(values) // 2
     return _apply(_apply(instance, sheet, values[:split], reasons), sheet, values[split:], reasons)
+
+
+def _changed(row: Any, fields: dict[str, Any]) -> Any:
+    changes: dict[str, Any] = {}
+    for name, value in fields.items():
+        field, _, key = name.partition(".")
+        if key:
+            entries = changes.get(field, getattr(row, field)) | {key: value}
+            value = {each: amount for each, amount in entries.items() if amount is not None}
+        changes[field] = value
+    return row.replace(**changes)
 
 
 def _check_window(instance: Instance, row: Any, fields: dict[str, Any]) -> None:

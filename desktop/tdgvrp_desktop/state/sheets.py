@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from tdgvrp_core import Depot, InputError, Instance, SpeedProfile, Stop, VehicleType
 from tdgvrp_desktop.state.columns import Column, DepotId, EmissionChoice, Number, Time
+from tdgvrp_desktop.state.rule_columns import stop_rules, vehicle_rules
 
 OWN_DISTANCES = "this file lists its own distances, so places cannot be added or moved"
 
@@ -54,6 +55,8 @@ class Places(Sheet):
         for kind in instance.vehicle_types:
             if (home := instance.depots[instance.depot_index(kind)].id) in gone and len(instance.depots) > 1:
                 raise InputError(f"the vehicle type {kind.name} starts from {home}")
+            if kind.ends_at in gone:
+                raise InputError(f"the vehicle type {kind.name} ends at {kind.ends_at}")
         kept = [index for index, place in enumerate(instance.places) if place.id not in gone]
         matrices = {"distances": instance.distances, "arc_profiles": instance.arc_profiles}
         cut = {name: [[matrix[i][j] for j in kept] for i in kept] for name, matrix in matrices.items() if matrix}
@@ -84,6 +87,7 @@ class Stops(Places):
             Time("earliest", "From", "The earliest start of service", blank="any", synonyms=("opens", "ready")),
             Time("latest", "Until", "The latest start of service", blank="any", synonyms=("closes", "due", "to")),
             Number("service", _unit("Service", "min", instance), blank="0", empty=0, least=0, scale=minutes),
+            *stop_rules(instance),
         ]
 
     def rows(self, instance: Instance) -> Sequence[Stop]:
@@ -109,8 +113,11 @@ class Depots(Places):
             yield instance.depots[0].replace(id=name, name="")
 
     def _renames(self, instance: Instance, rows: Sequence[Any]) -> dict[str, Any]:
+        ids: dict[str | None, str] = {old.id: new.id for old, new in zip(instance.depots, rows, strict=False)}
         kinds = instance.vehicle_types
-        return {"vehicle_types": [k.replace(depot=k.depot and rows[instance.depot_index(k)].id) for k in kinds]}
+        return {
+            "vehicle_types": [k.replace(depot=ids.get(k.depot), ends_at=ids.get(k.ends_at, k.ends_at)) for k in kinds]
+        }
 
 
 class Vehicles(Sheet):
@@ -126,6 +133,7 @@ class Vehicles(Sheet):
             DepotId("depot", "Depot", blank="first"),
             Time("earliest", "From", "The start of its hours; if empty, the depot's", blank="depot's"),
             Time("latest", "Until", "The end of its hours; if empty, the depot's", blank="depot's"),
+            *vehicle_rules(instance),
         ]
         return [column for column in columns if instance.units == "metric" or column.field != "emission_model"]
 

@@ -10,8 +10,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from tdgvrp_core import Instance, Objective, Progress, Registry, Result, Run, Settings
-from tdgvrp_desktop.state.document import Document, blank_project
+from tdgvrp_desktop.state.document import Document, blank_project, served_by
 from tdgvrp_desktop.state.plugins import choices_in
+from tdgvrp_desktop.state.sheets import STOPS
 from tdgvrp_desktop.work import jobs
 from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.worker import Job, Worker
@@ -110,9 +111,10 @@ class Solver(QObject):
         totals = run.result.totals
         tie_break = TIE_BREAK * totals.distance / totals.emissions_kg if totals and totals.emissions_kg else 0.0
         objective = Objective(distance=1, emissions=float(f"{tie_break:.1g}"))
-        settings = run.result.settings.replace(objective=objective, waiting="forced")
+        settings = run.result.settings.replace(objective=objective, waiting="forced", allow_unserved=False)
         for known in self._document.runs:
             same = (known.purpose, known.instance, known.result.settings) == ("baseline", instance, settings)
+            same = same and served_by(known) == served_by(run)
             if same and known.result.stopped_by != "cancelled" and known.result.routes:
                 self.compared.emit(run, known)
                 return
@@ -122,7 +124,7 @@ class Solver(QObject):
             self.compared.emit(run, baseline)
 
         kinds = [kind.replace(fixed_start=instance.hours(kind)[0]) for kind in instance.vehicle_types]
-        call = jobs.solve, (instance.replace(vehicle_types=kinds), settings)
+        call = jobs.solve, (_as_served(run).replace(vehicle_types=kinds), settings)
         self._start(name, "baseline", instance, settings, call, then)
 
     def _start(
@@ -211,6 +213,13 @@ class Solver(QObject):
         if compiling != self.compiling:
             self.compiling = compiling
             self.state_changed.emit()
+
+
+def _as_served(run: Run) -> Instance:
+    """With just the stops that the plan serves, none of them optional."""
+    served, stops = served_by(run), run.instance.stops
+    instance = STOPS.without(run.instance, {row for row, stop in enumerate(stops) if stop.id not in served})
+    return instance.replace(stops=[stop.replace(penalty=None) for stop in instance.stops])
 
 
 def _advanced(run: Run, result: Result) -> Run:
