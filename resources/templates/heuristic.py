@@ -2,12 +2,13 @@ import math
 import random
 from collections.abc import Iterator
 
-from tdgvrp_core import Heuristic, Plugin, Problem, Route, SearchRequest, SearchStep, hookimpl
+from tdgvrp_core import DAY_RULES, Heuristic, Plugin, Problem, Route, SearchRequest, SearchStep, hookimpl
 
 
 class MyPlugin(Heuristic):
     name = "my-plugin"
     summary = "Insert the stops in random order, each where it costs least"
+    day_rules = DAY_RULES - {"partial-plan"}  # `Problem.costs` knows the others; it would leave every stop out
 
     def search(self, request: SearchRequest) -> Iterator[SearchStep]:
         problem, rng = request.problem, random.Random(request.seed)
@@ -22,14 +23,17 @@ class MyPlugin(Heuristic):
 def inserted(problem: Problem, plan: list[Route], stop: int) -> list[Route] | None:
     """None if the stop fits nowhere."""
     used = [route.vehicle_type for route in plan]
-    spare = [Route(kind, ()) for kind, count in enumerate(problem.counts) if used.count(kind) < count]
-    homes = [*plan, *spare * (len(plan) < problem.max_vehicles)]
+    full = [kinds for kinds, most in problem.fleet_limits() if kinds[used].sum() >= most]
+    spare = [Route(kind, ()) for kind in range(len(problem.counts)) if not any(kinds[kind] for kinds in full)]
+    homes = [*plan, *spare]
     before = [*problem.costs(plan), *[0.0] * len(spare)]
     moves = [
         (index, Route(kind, (*stops[:place], stop, *stops[place:])))
         for index, (kind, stops) in enumerate(homes)
         for place in range(len(stops) + 1)
     ]
+    if not moves:
+        return None
     costs = problem.costs([route for _, route in moves])
     extra, (index, route) = min((cost - before[move[0]], move) for cost, move in zip(costs, moves, strict=True))
     return None if extra == math.inf else [*plan[:index], route, *plan[index + 1 :]]

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from tdgvrp_core import (
+    DAY_RULES,
+    Coster,
     Plugin,
     Pricer,
     PricingRequest,
@@ -14,7 +16,6 @@ from tdgvrp_core import (
     Reduction,
     Registry,
     hookimpl,
-    route_cost,
 )
 
 Stops = tuple[int, ...]
@@ -25,6 +26,7 @@ class MyPlugin(Pricer):
 
     name = "my-plugin"
     summary = "Grow routes greedily first, and leave the proof to the built-in pricer"
+    day_rules = DAY_RULES  # `Coster` knows them all
     exact = True
     supports = frozenset({"free-waiting", "load-dependence", "subset-rows"})
 
@@ -44,7 +46,8 @@ class MyPlugin(Pricer):
             return self._builtin.price(replace(request, level=request.level - 1))
         if request.penalties:  # `reduced_cost` leaves subset rows out
             return PricingResult()
-        found = sorted({grown(request, first) for first in range(1, request.tables.size)})
+        coster = Coster(request.tables, request.rules)
+        found = sorted({grown(request, coster, first) for first in range(1, request.tables.size)})
         return PricingResult(routes=[stops for cost, stops in found if cost < request.threshold])
 
     def tighten(self, used: Sequence[Stops], known: Sequence[Stops]) -> Collection[Stops]:
@@ -54,22 +57,22 @@ class MyPlugin(Pricer):
         return self._builtin.reduce(replace(request, level=request.level - 1))
 
 
-def grown(request: PricingRequest, first: int) -> tuple[float, Stops]:
+def grown(request: PricingRequest, coster: Coster, first: int) -> tuple[float, Stops]:
     """Append the best stop for as long as that lowers the reduced cost."""
     stops: Stops = (first,)
-    cost = reduced_cost(request, stops)
+    cost = reduced_cost(request, coster, stops)
     while True:
         request.control.checkpoint(1e-5 * request.tables.size)
         longer = [(*stops, stop) for stop in range(1, request.tables.size) if stop not in stops]
-        best = min(((reduced_cost(request, route), route) for route in longer), default=(np.inf, stops))
+        best = min(((reduced_cost(request, coster, route), route) for route in longer), default=(np.inf, stops))
         if best[0] >= cost:
             return cost, stops
         cost, stops = best
 
 
-def reduced_cost(request: PricingRequest, stops: Stops) -> float:
+def reduced_cost(request: PricingRequest, coster: Coster, stops: Stops) -> float:
     """Infinite for a route that is infeasible or uses a forbidden arc."""
-    cost, _ = route_cost(request.tables, np.array(stops), request.tables.scratch(len(stops)))
+    cost = float(coster.costs(np.array([0, len(stops)]), np.array(stops))[0])
     return cost + sum(float(request.prices[arc]) for arc in pairwise((0, *stops, 0)))
 
 

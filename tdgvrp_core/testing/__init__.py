@@ -36,6 +36,8 @@ def check_plugin(
 ) -> None:
     """Raise `ContractError` if the plugin breaks the contract of its kind. It need not be installed.
 
+    A plugin of the search, or a writer, is also tried on days with the rules in its `day_rules`.
+
     `instances` replace the kit's own, for a plugin that needs particular ones. They are solved by brute force, so they
     may have at most seven stops. Readers need sample `files`, and a route reader one instance for each file.
     """

@@ -24,14 +24,13 @@ from tdgvrp_core.testing.subject import Subject
 def check_bounder(subject: Subject) -> None:
     """It starts from the second best plan, since the best would hide a fault that loses it."""
     answered = False
-    for number, instance in enumerate(
-        subject.instances or [*map(samples.awkward, range(16)), *map(samples.crowded, range(2))]
-    ):
+    usual = [*map(samples.awkward, range(16)), *map(samples.crowded, range(2))]
+    for number, (instance, needed) in enumerate(subject.days(usual, usual[:12])):
         given: dict[str, object] = {"bounds": [subject.choice], "heuristics": ()}
         if instance.units == "metric":
             given["objective"] = "duration" if number % 4 == 3 else "emissions"
             given["emission_model"] = "cmem" if number % 3 == 1 else "trl"
-        settings = Settings.model_validate(given)
+        settings = Settings.model_validate(given | needed)
         problem = subject.problem(instance, settings)
         routes = all_routes(problem)
         answered |= _check(subject, problem, routes, all_plans(problem, routes))

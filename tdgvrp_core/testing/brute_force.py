@@ -36,9 +36,11 @@ def all_plans(problem: Problem, routes: RouteSet) -> Floats:
         stop: [i for i, stops in enumerate(sets) if min(stops) == stop] for stop in range(problem.stop_count + 1)
     }
 
+    limits = [(np.flatnonzero(kinds).tolist(), most) for kinds, most in problem.fleet_limits()]
+
     def complete(left: frozenset[int], chosen: list[int]) -> Iterator[list[int]]:
         used = Counter(routes.routes[index].vehicle_type for index in chosen)
-        if len(chosen) > problem.max_vehicles or any(used[kind] > most for kind, most in enumerate(problem.counts)):
+        if any(sum(used[kind] for kind in kinds) > most for kinds, most in limits):
             return
         if not left:
             yield chosen
@@ -54,10 +56,14 @@ def all_plans(problem: Problem, routes: RouteSet) -> Floats:
 
 
 def optimum(problem: Problem) -> float:
-    """Infinite if there is no plan."""
+    """Among the plans that leave out the fewest stops; infinite if there is no plan."""
     routes = all_routes(problem)
     cheapest: dict[tuple[int, frozenset[int]], int] = {}
     for index in np.argsort(-routes.costs).tolist():
         cheapest[routes.routes[index].vehicle_type, frozenset(routes.routes[index].stops)] = index
     routes = routes.where(np.isin(np.arange(len(routes)), list(cheapest.values())))
-    return float((all_plans(problem, routes) @ routes.costs).min(initial=math.inf))
+    plans = all_plans(problem, routes)
+    for kind in problem.ranked:
+        left_out = plans @ [route.vehicle_type == kind for route in routes.routes]
+        plans = plans[left_out == left_out.min()]
+    return float((plans @ routes.costs).min(initial=math.inf))

@@ -13,6 +13,7 @@ from tdgvrp_core.engine.solve import solve
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.formats import Reader, Writer
 from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.testing import samples
 from tdgvrp_core.testing.subject import Subject
 
@@ -46,15 +47,15 @@ def check_writer(subject: Subject) -> None:
     plain = samples.awkward(1)
     odd = [stop.replace(name=name) for stop, name in zip(plain.stops, ("=1+1", '<b>\n"', "Żółć 東京"), strict=False)]
     impossible = [day.replace(max_vehicles=0) for day in (plain, samples.geographic(1))]
-    days = subject.instances or [
+    usual = [
         plain.replace(stops=odd),
         samples.geographic(1),
         plain.replace(units="none"),
         *impossible,
     ]
     written = 0
-    for instance in days:
-        writer, result = subject.create(Writer), solve(instance, registry=subject.registry)
+    for instance, needed in subject.days(usual, map(samples.geographic, range(12))):
+        writer, result = subject.create(Writer), solve(instance, Settings(**needed), registry=subject.registry)
         with blaming(writer):
             try:
                 writer.check(instance)

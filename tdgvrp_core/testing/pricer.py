@@ -26,8 +26,8 @@ ROUNDS = 4  # of prices, to one pricer object
 def check_pricer(subject: Subject) -> None:
     """Every feature that it declares is tried."""
     declared = subject.create(Pricer)
-    instances = subject.instances or [*map(samples.awkward, range(36)), *map(samples.crowded, range(2))]
-    for number, instance in enumerate(instances):
+    usual = [*map(samples.awkward, range(36)), *map(samples.crowded, range(2))]
+    for number, (instance, needed) in enumerate(subject.days(usual, usual[:24])):
         given: dict[str, object] = {"pricer": subject.choice, "heuristics": (), "bounds": ()}
         given["waiting"] = "free" if "free-waiting" in declared.supports and number % 2 else "forced"
         if instance.units == "metric":
@@ -35,7 +35,7 @@ def check_pricer(subject: Subject) -> None:
                 number // 2 % 4
             ]
             given["emission_model"] = "cmem" if "load-dependence" in declared.supports and number % 3 == 1 else "trl"
-        settings = Settings.model_validate(given)
+        settings = Settings.model_validate(given | needed)
         problem, pricer = subject.problem(instance, settings), subject.create(Pricer)
         rng = np.random.default_rng(number)
         for _ in range(ROUNDS):
@@ -57,7 +57,9 @@ class _Trial:
         for _ in range(2 * ("subset-rows" in pricer.supports and size > 3)):
             stops = tuple(sorted(rng.choice(range(1, size), 3, replace=False).tolist()))
             penalties.append((SubsetRow(stops, rng.random((size, size)) < 0.7), self._scale * rng.uniform(0.1, 1)))
-        self._request = PricingRequest(tables=problem.tables[0], prices=prices, penalties=penalties)
+        self._request = PricingRequest(
+            tables=problem.tables[0], rules=problem.route_rules.get(0), prices=prices, penalties=penalties
+        )
         everywhere = np.broadcast_to(prices, problem.arc_shape)
         self._duals = Duals(0.0, everywhere, [row for row, _ in penalties], np.array([cost for _, cost in penalties]))
         self._costs = self._duals.reduced_costs(self._routes)
@@ -118,7 +120,8 @@ class _Trial:
     def _checked(self, routes: Sequence[Stops]) -> RouteSet:
         with blaming(self._pricer):
             found = RouteSet.of(self._problem, [Route(0, tuple(stops)) for stops in routes])
-        self._require(np.isfinite(found.costs).all(), "returned a route that breaks a time window or the capacity")
+        limits = "a time window, the capacity or a rule" if self._request.rules else "a time window or the capacity"
+        self._require(np.isfinite(found.costs).all(), f"returned a route that breaks {limits}")
         self._require(found.within(np.isfinite(self._duals.prices)).all(), "returned a route over a forbidden arc")
         return found
 

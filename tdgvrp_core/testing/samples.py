@@ -1,6 +1,9 @@
 """Internal: small seeded instances that are awkward on purpose."""
 
+import math
 import random
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
 from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
 
@@ -54,3 +57,51 @@ def geographic(seed: int) -> Instance:
     plain = awkward(seed).replace(distances=None)
     moved = [place.replace(x=5 + (place.x or 0) / 100, y=52 + (place.y or 0) / 100) for place in plain.places]
     return plain.replace(name=f"geographic {seed}", coordinates="geographic", depots=moved[:1], stops=moved[1:])
+
+
+Day = tuple[Instance, dict[str, Any]]  # with the settings that its rules need
+
+
+def with_rules(instances: Iterable[Instance], rules: Collection[str]) -> Iterator[Day]:
+    """Each with one of the rules in turn, and now and then some others."""
+    names = sorted(rules)
+    for seed, instance in enumerate(instances if names else ()):
+        rng = random.Random(seed)
+        yield _ruled(instance, {names[seed % len(names)], *(name for name in names if rng.random() < 0.25)}, rng)
+
+
+def _ruled(instance: Instance, rules: set[str], rng: random.Random) -> Day:
+    stops, kinds = [dict(stop) for stop in instance.stops], [dict(kind) for kind in instance.vehicle_types]
+    kinds += [kinds[0] | {"name": "fridge", "has": ["cold"], "count": 1}] if "skills" in rules else []
+    load = min(kind["capacity"] for kind in kinds)
+    depot = instance.depots[0]
+    farthest = max(math.hypot((s.x or 0) - (depot.x or 0), (s.y or 0) - (depot.y or 0)) for s in instance.stops)
+    for stop in stops[::2]:
+        opens = rng.uniform(1, 4)
+        changes: dict[str, dict[str, Any]] = {
+            "optional-stops": {"penalty": rng.uniform(0, 60)},
+            "partial-plan": {"priority": 1},
+            "skills": {"needs": ["cold"] if stop is stops[0] else []},
+            "capacities": {"loads": {"pallets": 2}},
+            "pickups": {"pickup": rng.uniform(0.3, 0.9) * load},
+            "windows": {"earliest": opens, "latest": opens + 1, "later_windows": [(opens + 3, opens + 5)]},
+        }
+        for rule in sorted(rules & changes.keys()):
+            stop |= changes[rule]
+    for kind in kinds:
+        changes = {
+            "capacities": {"capacities": {"pallets": 3}, "max_stops": 3},
+            "longest-shift": {"max_hours": rng.uniform(5, 8)},
+            "break": {"break_min": 45, "break_from": 4, "break_until": 5},
+            "range": {"max_km": rng.uniform(2.1, 3) * farthest},
+            "reloading": {"trips": 2, "reload_min": 15, "count": 2},
+            "another-end": {"ends_at": "anywhere"},
+            "money": {"cost_per_km": 0.5, "cost_per_hour": rng.uniform(0, 20), "cost_per_day": 30},
+        }
+        for rule in sorted(rules & changes.keys()):
+            kind |= changes[rule]
+    settings: dict[str, Any] = {"objective": "cost"} if "money" in rules else {}
+    limit = 1 if "partial-plan" in rules else instance.max_vehicles
+    name = f"{instance.name}, with {', '.join(sorted(rules))}"
+    day = instance.replace(name=name, stops=stops, vehicle_types=kinds, max_vehicles=limit)
+    return day, settings | {"allow_unserved": "partial-plan" in rules}

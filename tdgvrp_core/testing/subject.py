@@ -1,7 +1,7 @@
 """Internal: the plugin under test."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.registry import Registry, fault_of
 from tdgvrp_core.testing.brute_force import MOST_STOPS, optimum
+from tdgvrp_core.testing.samples import Day, with_rules
 
 Kind = TypeVar("Kind", bound=Plugin)
 PATIENCE_SECONDS = 60  # for a solve that takes a fraction of one, so that an endless one fails
@@ -40,6 +41,12 @@ class Subject:
         stand_in = type(self.plugin.__name__, (self.plugin,), {"name": self.choice.name, **overrides})
         self.registry = Registry()
         self.registry.register(type("Hooks", (), {"tdgvrp_plugins": hookimpl(lambda self: [stand_in])})())
+
+    def days(self, usual: Iterable[Instance], for_rules: Iterable[Instance]) -> list[Day]:
+        """The author's instances if there are any. Or else these, and the others with the rules that it declares."""
+        if self.instances:
+            return [(instance, {}) for instance in self.instances]
+        return [*((instance, dict[str, Any]()) for instance in usual), *with_rules(for_rules, self.plugin.day_rules)]
 
     def create(self, base: type[Kind]) -> Kind:
         return self.registry.create(base, self.choice)

@@ -56,8 +56,9 @@ def check_heuristic(subject: Subject) -> None:
         return plan
 
     subject.watch(search=search, plan_from=plan_from)
-    for instance in subject.instances or [*map(samples.awkward, range(20)), *map(samples.crowded, range(20))]:
-        subject.solve(instance, Settings.model_validate(BARE | {"heuristics": [subject.choice]}))
+    usual = [*map(samples.awkward, range(20)), *map(samples.crowded, range(20))]
+    for instance, needed in subject.days(usual, usual[:12]):
+        subject.solve(instance, Settings.model_validate(BARE | needed | {"heuristics": [subject.choice]}))
     subject.require(any(offers), "never offered a plan or a route; pass `instances` on which it does")
 
 
@@ -78,6 +79,7 @@ def _watch(subject: Subject, method: str, fault_of: Callable[..., str | None], c
         return answer
 
     subject.watch(**{method: watched})
-    for instance in subject.instances or map(samples.crowded, range(12)):
-        subject.solve(instance, Settings.model_validate(BARE | chosen))
+    usual = [samples.crowded(seed) for seed in range(12)]
+    for instance, needed in subject.days(usual, (day.first(5) for day in usual)):
+        subject.solve(instance, Settings.model_validate(BARE | needed | chosen))
     subject.require(answers, "never answered, so nothing was checked; pass `instances` on which it does")
