@@ -16,10 +16,12 @@ from tdgvrp_core.engine.search.incumbent import Incumbent
 from tdgvrp_core.engine.search.primal import Primal
 from tdgvrp_core.engine.search.search import Search
 from tdgvrp_core.engine.search.stages import CountingStage, stages
+from tdgvrp_core.engine.search.trips import TripStage
 from tdgvrp_core.engine.tables.alike import Pooled, pooled
 from tdgvrp_core.engine.tables.extremes import cost_floor
 from tdgvrp_core.engine.tables.omissions import omissions, priorities
 from tdgvrp_core.engine.tables.scenario import Scenario
+from tdgvrp_core.engine.tables.single_trips import reloading_types
 from tdgvrp_core.engine.tables.tabulation import Reach
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.engine.warmup import warm_up
@@ -81,6 +83,7 @@ class _Run:
         self._crew: Crew | None = None
         self._search: Search | None = None
         self._stage: Incumbent | None = None  # what the search is judged by
+        self._earlier_nodes = 0
         self._next_report = 0.0
         limits.on_checkpoint = self._on_checkpoint
 
@@ -169,7 +172,18 @@ class _Run:
 
     def _search_for(self, problem: Problem, stage: Incumbent, primal: Primal, crew: Crew) -> float:
         """Return the bound."""
-        search = Search(problem, self._toolkit, primal, self._limits, stage)
+        floor = 0.0
+        if reloading_types(problem):
+            assert self._settings.objective is not None
+            trips = TripStage(problem, self._settings.objective, stage)
+            floor = self._run(Search(trips.problem, self._toolkit, primal, self._limits, trips, floor), stage, crew)
+            trips.is_over = True
+            if floor >= stage.cutoff:
+                return floor
+        return self._run(Search(problem, self._toolkit, primal, self._limits, stage, floor), stage, crew)
+
+    def _run(self, search: Search, stage: Incumbent, crew: Crew) -> float:
+        self._earlier_nodes += self._search.tree.explored if self._search else 0
         self._search, self._stage, crew.search = search, stage, search
         search.run()
         return search.bound
@@ -212,7 +226,7 @@ class _Run:
             if not self._fewest_are_left_out():
                 fields |= {"status": "feasible", "gap": None}
         if search := self._search:
-            fields |= {"nodes": search.tree.explored, "root_seconds": search.root_seconds}
+            fields |= {"nodes": self._earlier_nodes + search.tree.explored, "root_seconds": search.root_seconds}
             fields["statistics"] = dict(search.statistics)
             if search.root_bound is not None and not self._reasons:
                 fields["root_bound"] = min(search.root_bound, fields["lower_bound"])

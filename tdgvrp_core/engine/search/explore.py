@@ -71,7 +71,9 @@ class Explorer:
         history: list[float] = []
         while (solved := self._solve(node)) and node.estimate < self._incumbent.cutoff:
             if solved.is_preview:
-                self._primal.plan_from(self._relaxation(node, solved, [solved.value]), may_fail=node.relaxed)
+                self._primal.plan_from(
+                    self._relaxation(node, solved, [solved.value]), self._incumbent, may_fail=node.relaxed
+                )
                 continue
             if self._outgrew_relaxation(node, solved):
                 self._leave_relaxation(node)
@@ -79,7 +81,7 @@ class Explorer:
                 continue
             history.append(solved.value)
             relaxation, node.cuts = self._relaxation(node, solved, history), solved.binding
-            self._primal.plan_from(relaxation, may_fail=node.relaxed)
+            self._primal.plan_from(relaxation, self._incumbent, may_fail=node.relaxed)
             if node.estimate >= self._incumbent.cutoff:
                 break
             if self._reduce(node, solved):
@@ -96,7 +98,7 @@ class Explorer:
     def _solve(self, node: Node) -> Solved | None:
         if node.candidates is not None and not (allowed := node.candidates.within(node.allowed)).all():
             node.candidates = node.candidates.where(allowed)
-        suggested = self._primal.take_columns()
+        suggested = [*self._incumbent.as_columns(self._primal.take_columns()), *(self._incumbent.plan or ())]
         if node.relaxed not in self._solvers:
             suggested = [*node.start.routes.routes, *suggested]
         solver = self._solver(node)

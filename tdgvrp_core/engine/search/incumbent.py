@@ -10,6 +10,7 @@ import numpy as np
 
 from tdgvrp_core.engine.search.routeset import RouteSet
 from tdgvrp_core.engine.tables.extremes import cost_ceiling, cost_step
+from tdgvrp_core.interfaces.rows import FlowRow
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Floats, Route
@@ -25,6 +26,8 @@ class Best(NamedTuple):
 
 class Incumbent:
     """Takes plans from any thread, and trusts none of them."""
+
+    rows: tuple[FlowRow, ...] = ()  # that its plans satisfy too, beyond the problem's own limits
 
     def __init__(self, problem: Problem, gap: float) -> None:
         self._problem = problem
@@ -81,6 +84,10 @@ class Incumbent:
             if (left_out, cost) < (self._best.left_out, self._best.cost * (1 - 1e-12)):
                 self._best = Best(tuple(sorted(plan)), left_out, cost)
         return None
+
+    def as_columns(self, routes: Sequence[Route]) -> list[Route]:
+        """The heuristics' routes, as routes of this problem."""
+        return list(routes)
 
     def known_plans(self) -> tuple[RouteSet, Floats]:
         """Routes, and a row of weights on them for each plan: none or one."""

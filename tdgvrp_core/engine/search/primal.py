@@ -75,15 +75,22 @@ class Primal:
         while self._searches:
             self.pass_time()
 
-    def plan_from(self, relaxation: Relaxation, may_fail: bool) -> None:
-        """A plan that holds on relaxed tables `may_fail` on the true ones, through no fault of the heuristic."""
+    def plan_from(self, relaxation: Relaxation, stage: Incumbent, may_fail: bool) -> None:
+        """A plan that holds on relaxed tables `may_fail` on the true ones, through no fault of the heuristic.
+
+        The `stage` is what the search is judged by, whose problem may not be the heuristics' own.
+        """
         for heuristic in self._heuristics:
             with blaming(heuristic):
-                self._offer(heuristic, heuristic.plan_from(relaxation), relaxation.problem if may_fail else None)
+                plan = heuristic.plan_from(relaxation)
+                is_for_stage = stage is not self.incumbent and plan is not None
+                if is_for_stage and stage.offer(self._routes(heuristic, plan or ())) is None:
+                    continue
+                self._offer(heuristic, plan, relaxation.problem if may_fail else None)
 
     def take_columns(self) -> list[Route]:
-        """The routes that were suggested since the last call, and those of the best plan."""
-        return [*(self._columns.popleft() for _ in range(len(self._columns))), *(self.incumbent.plan or ())]
+        """The routes that were suggested since the last call."""
+        return list(dict.fromkeys(self._columns.popleft() for _ in range(len(self._columns))))
 
     def _spend(self) -> None:
         while self._credit > 0 and self._searches:

@@ -37,9 +37,9 @@ class Search:
     """`run` it in the solving thread. Any other thread may call `advance` at any time."""
 
     def __init__(
-        self, problem: Problem, toolkit: Toolkit, primal: Primal, limits: Limits, incumbent: Incumbent
+        self, problem: Problem, toolkit: Toolkit, primal: Primal, limits: Limits, incumbent: Incumbent, floor: float
     ) -> None:
-        floor = cost_floor(problem)
+        floor = max(floor, cost_floor(problem))
         self._problem, self._toolkit, self._primal, self._limits = problem, toolkit, primal, limits
         self._incumbent, self._simple_floor = incumbent, floor
         self._bounding = Bounding(problem, toolkit, incumbent, limits, floor)
@@ -153,7 +153,8 @@ class Search:
             stride=first_stride * self._shared.typical_cost / problem.stop_count,
         )
         bound = estimate.bound if self._bounders_close else self._simple_floor
-        return Node(allowed, bound, bound, start, cuts=tuple(row for row, _ in rows), relaxed=relaxed is not None)
+        cuts, limits = tuple(row for row, _ in rows), self._incumbent.rows
+        return Node(allowed, bound, bound, start, branch_rows=limits, cuts=cuts, relaxed=relaxed is not None)
 
 
 def _mean_length(problem: Problem, routes: Sequence[Route]) -> float:

@@ -11,6 +11,7 @@ from tdgvrp_core.engine.tables.rules import arc_lengths, relaxed_tables, rules_f
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.instance import Instance, Stop, VehicleType
+from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.rules import misfit, route_rules_of
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem import tolerances
@@ -62,6 +63,10 @@ def build_problem(
     return with_omissions(problem, settings.allow_unserved), reaches
 
 
+def vehicle_cost(kind: VehicleType, weights: Objective) -> float:
+    return float(weights.vehicles + weights.cost * kind.cost_per_day)
+
+
 def _there_and_back(by_arc: Floats) -> Floats:
     """By vertex: the shortest path from the start, plus that to the end."""
     both = np.zeros(len(by_arc))
@@ -94,7 +99,7 @@ def _roads(instance: Instance, kind: VehicleType, settings: Settings, network: N
         np.array([depot, *range(len(instance.depots), len(instance.places)), *reload], np.int64),
         -1 if end is None else end,
         len(instance.places),
-        float(weights.vehicles + weights.cost * kind.cost_per_day),
+        vehicle_cost(kind, weights),
     )
 
 

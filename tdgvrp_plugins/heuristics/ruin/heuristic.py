@@ -65,7 +65,7 @@ class RuinRecreate(Heuristic):
         slices, scale = max(4, math.ceil(steps / LONGEST_SLICE)), annealer.leg_cost()
         for temperature in np.geomspace(WARM, COLD, slices).tolist():
             relaxation.control.checkpoint(annealer.run(scale * temperature, int(steps / slices) + 1).work)
-        return annealer.best_plan() if annealer.best[1] < (math.inf if problem.ranked else relaxation.best) else None
+        return annealer.best_plan() or None
 
     def _rounds(self, request: SearchRequest) -> Iterator[SearchStep]:
         problem = request.problem
@@ -92,11 +92,21 @@ def _partial_plan(problem: Problem, relaxation: Relaxation) -> list[Route]:
     for index in np.argsort(-relaxation.values, kind="stable").tolist():
         kind, stops = relaxation.routes[index]
         rest = Route(kind, tuple(stop for stop in dict.fromkeys(stops) if stop not in served))
-        most = problem.max_vehicles if problem.max_driven is None else problem.max_driven
-        spare = kind < len(problem.instance.vehicle_types) and len(plan) < most
-        spare = spare and sum(other == kind for other, _ in plan) < problem.counts[kind]
-        if spare and 2 * len(rest.stops) > len(stops) and problem.costs([rest])[0] < math.inf:
-            plan.append(rest)
+        if kind >= len(problem.instance.vehicle_types) or 2 * len(rest.stops) <= len(stops):
+            continue
+        used = [route.vehicle_type for route in plan]
+        options = []  # each is the position of a route in the plan, and what takes its place
+        if all(kinds[used].sum() < most for kinds, most in problem.fleet_limits() if kinds[kind]):
+            options.append((len(plan), rest))
+        elif kind in problem.route_rules and problem.route_rules[kind].reload:  # it may be a further trip
+            others = [(place, route.stops) for place, route in enumerate(plan) if route.vehicle_type == kind]
+            options += [
+                (place, Route(kind, both)) for place, own in others for both in (own + rest.stops, rest.stops + own)
+            ]
+        costs = problem.costs([route for _, route in options])
+        if np.isfinite(costs).any():
+            place, route = options[int(costs.argmin())]
+            plan[place : place + 1] = [route]
             served.update(rest.stops)
     return plan
 
