@@ -24,6 +24,8 @@ from tdgvrp_plugins.heuristics.ruin.tours import retime, retime_around
 FREE_TOUR_RATE, FREE_TOUR_RATE_IF_LEFT_OUT = 0.05, 0.3
 # Nor does it serve optional stops that pay only together. So penalties often count more, up to this many times.
 GREEDY_RATE, MOST_GREED = 0.5, 4.0
+# A stop that fits a tour through so many of its nearest stops is seldom tried in the others.
+NEAR_STOPS, FAR_TOURS_RATE = 40, 0.1
 
 
 @kernel(helper=True)
@@ -82,12 +84,13 @@ def _line_up(fleet: Fleet, tours: Tours, search: Search) -> int:
 def _insert(
     fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, stop: int, most: float, alone: bool
 ) -> None:
-    best, best_tour, best_place, best_kind, opens_trip, spare = most, -1, 0, 0, False, -1
-    for tour in range(len(tours.facts)):
+    best, best_tour, best_place, best_kind, opens_trip = most, -1, 0, 0, False
+    near, used, spare = _tours_by_nearness(fleet, tours, search, stop)
+    for index in range(used):
+        if index == near and best_tour >= 0 and uniform(search) > FAR_TOURS_RATE:
+            break
+        tour = search.near_tours[index]
         kind = tours.facts[tour, KIND]
-        if tours.facts[tour, LENGTH] == 0:
-            spare = tour if spare < 0 else spare
-            continue
         reloads = book is not None and book.reload[kind] > 0
         if reloads or tours.times[tour, 0, ON_BOARD] + fleet.demand[stop] <= fleet.capacity[kind]:
             cost, place = best_position(fleet, book, tours, search, tour, stop, best)
@@ -98,7 +101,6 @@ def _insert(
             cost = -uniform(search) if alone and place >= 0 else cost
             if cost < best:
                 best, best_tour, best_place, opens_trip = cost, tour, place, True
-    search.counters[STEPS] += len(tours.facts)
     for kind in range(len(fleet.counts) if spare >= 0 else 0):
         if not alone and fleet.cheapest[kind, 0, stop] + fleet.cheapest[kind, stop, 0] >= best:
             continue
@@ -117,6 +119,27 @@ def _insert(
         put_in(tours, best_tour, best_place + (1 if best_place == length else 2), fleet.stop_count + 1)
     if not retime_around(fleet, book, tours, search, best_tour, best_place + 1):
         shed(fleet, book, tours, search, best_tour)
+
+
+@kernel(inline=True)
+def _tours_by_nearness(fleet: Fleet, tours: Tours, search: Search, stop: int) -> tuple[int, int, int]:
+    """Fill `search.near_tours`. Return how many pass near the stop, how many are in use, and one that is not, or -1."""
+    count, spare = 0, -1
+    for other in fleet.neighbours[stop][:NEAR_STOPS]:
+        tour = tours.tour_of[other]
+        if tour >= 0 and not search.is_listed[tour]:
+            search.near_tours[count], search.is_listed[tour] = tour, True
+            count += 1
+    near = count
+    for tour in range(len(tours.facts) - 1, -1, -1):
+        if tours.facts[tour, LENGTH] == 0:
+            spare = tour
+        elif not search.is_listed[tour]:
+            search.near_tours[count] = tour
+            count += 1
+        search.is_listed[tour] = False
+    search.counters[STEPS] += len(tours.facts) + NEAR_STOPS // 2
+    return near, count, spare
 
 
 @kernel(inline=True)

@@ -8,6 +8,8 @@ from tdgvrp_plugins.heuristics.ruin.legs import drive, duration_with
 from tdgvrp_plugins.heuristics.ruin.ruled import first_times, fits_shift, has_room, is_in_time, last_times, ready_after
 from tdgvrp_plugins.heuristics.ruin.state import (
     CARRIED,
+    COST_IN,
+    COST_OUT,
     DEADLINE,
     HEAD_DURATION,
     KIND,
@@ -19,6 +21,8 @@ from tdgvrp_plugins.heuristics.ruin.state import (
     RESTED,
     SOONEST,
     STEPS,
+    TIME_IN,
+    TIME_OUT,
     TRIP_CARRY,
     USED,
     WORK,
@@ -39,19 +43,30 @@ def best_position(
     length, kind = tours.facts[tour, LENGTH], tours.facts[tour, KIND]
     stops, times, wait_cost = tours.stops[tour], tours.times[tour], fleet.wait_cost[kind]
     opens, closes, service = fleet.earliest[kind, stop], fleet.latest[kind, stop], fleet.service[kind, stop]
-    chosen, steps = -1, 0
+    chosen, steps, around = -1, 0, fleet.around[kind, stop]
     for position in range(length + 1):
         if times[position, SOONEST] > closes:
             break
         steps += 2
         before, after = stops[position], stops[position + 1]
-        detour = fleet.cheapest_into[kind, stop, before] + fleet.cheapest[kind, stop, after] - times[position, LEG_COST]
-        if detour >= best or times[position + 1, DEADLINE] < opens + service or uniform(search) < SKIP_RATE:
+        if around[before, COST_IN] + around[after, COST_OUT] - times[position, LEG_COST] >= best:
+            continue
+        # The least times rule out most positions without a look at the arcs, which are seldom in the processor's cache.
+        drives = np.float64(around[before, TIME_IN]), np.float64(around[after, TIME_OUT])
+        arrival = times[position, SOONEST] + drives[0]
+        if arrival > closes or max(arrival, opens) + service + drives[1] > times[position + 1, DEADLINE]:
             continue
         if book is not None and book.ruled[kind]:
-            steps += 4
+            steps += 5
+            if (
+                book.max_hours[kind] < np.inf
+                and duration_with(times, position, drives, service, opens, closes) > book.max_hours[kind]
+            ):
+                continue
             if not has_room(fleet, book, kind, times[position], before, stop, after):
                 continue
+        if uniform(search) < SKIP_RATE:
+            continue
         steps += 25
         time = times[position, SOONEST]
         arrival, cost_in, load_in = drive(fleet, kind, before, stop, time)

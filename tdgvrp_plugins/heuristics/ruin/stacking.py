@@ -6,6 +6,7 @@ import numpy as np
 
 from tdgvrp_core import ArcTables, Problem
 from tdgvrp_plugins.arrays import Floats, Ints
+from tdgvrp_plugins.breakpoints import least_hours
 from tdgvrp_plugins.heuristics.ruin.state import (
     ARC_COST,
     ARRIVAL,
@@ -26,6 +27,8 @@ def fleet_of(problem: Problem) -> Fleet:
     all_tables = [_widened(tables, max(other.size for other in true)) for tables in true]
     one, offsets = all_tables[0], np.cumsum([0, *(len(tables.points) for tables in all_tables)])
     cheapest = np.array([_cheapest(tables) for tables in all_tables])
+    quickest = np.array([least_hours(tables) - 1e-3 * tables.time_tolerance for tables in all_tables])
+    both_ways = cheapest.swapaxes(1, 2), cheapest, quickest.swapaxes(1, 2), quickest
     with_duration = np.minimum.reduce([tables.least(tables.points[:, ARC_COST]) for tables in all_tables])
     apart = np.minimum(with_duration, with_duration.T)[: stops + 1, : stops + 1]
     np.fill_diagonal(apart, -1.0)
@@ -46,7 +49,7 @@ def fleet_of(problem: Problem) -> Fleet:
         timed_costs=any(tables.timed_costs for tables in all_tables),
         load_dependent=any(tables.load_dependent for tables in all_tables),
         cheapest=cheapest,
-        cheapest_into=np.ascontiguousarray(cheapest.swapaxes(1, 2)),
+        around=np.ascontiguousarray(np.nextafter(np.stack(both_ways, axis=-1, dtype=np.float32), np.float32(-np.inf))),
         neighbours=np.ascontiguousarray(np.argsort(apart[:, 1:], axis=1, kind="stable")[:, :NEIGHBOURS] + 1),
         remoteness=np.nan_to_num(apart[0], posinf=0.0),
         stop_count=stops,
@@ -107,6 +110,8 @@ def empty_plan(problem: Problem, book: Rulebook | None, seed: int) -> tuple[Tour
         best_facts=facts.copy(),
         unserved=np.empty(size, np.int64),
         order=np.empty(size),
+        near_tours=np.empty(rows, np.int64),
+        is_listed=np.zeros(rows, np.bool_),
         awake=np.ones(size + 1, np.bool_),
         absences=np.zeros(size, np.int64),
         scratch=problem.scratch(size),

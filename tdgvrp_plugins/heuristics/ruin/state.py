@@ -2,6 +2,9 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from tdgvrp_plugins.arrays import Bools, Floats, Ints, Words
 
 # Columns of the arc tables' breakpoints.
@@ -17,6 +20,8 @@ HEAD_DURATION, HEAD_EARLIEST, HEAD_LATEST, TAIL_DURATION, TAIL_EARLIEST, TAIL_LA
 # it on, and the cost per load of all its legs. WORK, at position 0, is the duration without waits. From USED on, each
 # limit has a column with what the leg's trip, or the day, uses of it.
 RESTED, OWING_DEADLINE, FULLEST_BEFORE, FULLEST_AFTER, TRIP_CARRY, WORK, USED = range(13, 20)
+# Columns of Fleet.around.
+COST_IN, COST_OUT, TIME_IN, TIME_OUT = range(4)
 # Columns of Tours.facts.
 LENGTH, KIND, CHANGED = range(3)
 # Entries of Search.counters.
@@ -43,7 +48,9 @@ class Fleet(NamedTuple):
     timed_costs: bool
     load_dependent: bool
     cheapest: Floats  # by (type, tail, head): an arc's least cost without duration
-    cheapest_into: Floats  # the same by (type, head, tail)
+    # For a first look at an insertion: by (type, stop, other vertex), the least costs and times of the arcs between
+    # the two. They lie side by side and in single precision, since fetching them is most of the search's time.
+    around: NDArray[np.float32]
     neighbours: Ints  # by stop, nearest first, itself included
     remoteness: Floats  # by stop: from the nearest depot
     stop_count: int
@@ -93,6 +100,8 @@ class Search(NamedTuple):
     best_facts: Ints
     unserved: Ints
     order: Floats
+    near_tours: Ints
+    is_listed: Bools  # by tour
     awake: Bools  # by stop: whether to try it in this iteration, though it is optional
     absences: Ints  # by stop: for how many iterations it has been left out
     scratch: Floats
