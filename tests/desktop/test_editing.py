@@ -170,7 +170,7 @@ def test_a_rejected_cell_follows_its_row_and_is_taken_once_it_holds(day):
 def test_entering_what_a_cell_shows_keeps_its_exact_value():
     inputs = Inputs(line_instance({"x": 1 / 3, "latest": 1 / 7}), Settings())
     stop = inputs.instance.stops[0]
-    shown = {(0, c.field): c.show(getattr(stop, c.field), inputs.instance) for c in STOPS.columns(inputs.instance)}
+    shown = {(0, c.field): c.text_of(stop, inputs.instance) for c in STOPS.columns(inputs.instance)}
     assert editing.enter(inputs, STOPS, shown) == inputs
 
 

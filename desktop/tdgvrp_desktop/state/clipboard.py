@@ -32,8 +32,8 @@ def pasted(text: str, columns: Sequence[Column], top: int, left: int, hidden: Se
         raise InputError(f"the clipboard does not hold a table: {error}") from None
     if not 0 < len(rows) <= MOST_ROWS:
         raise InputError(f"the clipboard holds {len(rows):,} rows; from 1 to {MOST_ROWS:,} can be pasted")
-    names = {_key(name): c for c in (*hidden, *columns) for name in (c.field, c.title, *c.synonyms) if len(name) > 1}
-    names |= {_key(column.title): column for column in columns}
+    names = {key: c for c in (*hidden, *columns) for name in (c.field, c.title, *c.synonyms) for key in _keys(name, c)}
+    names |= {key: column for column in columns for key in (_key(column.title), _key(column.title.split(" (")[0]))}
     targets: Sequence[Column | None] = columns[left:]
     named = [names.get(_key(title)) for title in rows[0]]
     if len(rows) > 1 and sum(column is not None for column in named) >= 2:
@@ -52,6 +52,12 @@ def pasted(text: str, columns: Sequence[Column], top: int, left: int, hidden: Se
     return cells
 
 
+def _keys(name: str, column: Column) -> list[str]:
+    """A header may leave out the column's unit, but not name another."""
+    unit = re.search(r"\((\w+)\)$", column.title)
+    bare = name.removesuffix(unit[0]) if unit else name
+    return [_key(bare), _key(bare + (unit[0] if unit else ""))] if len(name) > 1 else []
+
+
 def _key(title: str) -> str:
-    """Without case, punctuation, or one of the units that the tables use."""
-    return re.sub(r"[^a-z]", "", re.sub(r"[\s_(]+(kg|km|min|minutes|h)\)?\s*$", "", title.lower()))
+    return re.sub(r"[^a-z]", "", title.lower()).replace("minutes", "min")
