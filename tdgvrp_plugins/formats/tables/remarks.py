@@ -1,6 +1,6 @@
 """What was guessed or left out in reading a table, in words for the planner."""
 
-from tdgvrp_plugins.formats.tables.grid import letter, listed, rows_named
+from tdgvrp_plugins.formats.tables.grid import is_blank, letter, listed, rows_named
 from tdgvrp_plugins.formats.tables.headers.columns import WIDEST_HEADER
 from tdgvrp_plugins.formats.tables.headers.fields import Sureness
 from tdgvrp_plugins.formats.tables.headers.unused import doubt
@@ -24,7 +24,7 @@ def remarks(table: Table, whose: str = "") -> list[str]:
                 f'{option}={{"FIELD": "{title[:40]}"}}, or name it in the option \'ignore\'.'
             )
         elif title:
-            harmless.append(title)
+            harmless += [] if all(map(is_blank, cells)) else [title]
         elif column and doubt("", cells, not whose):
             warnings.append(f"column {letter(column)} has no header, and is not used. Give it one.")
     lead = f"Warning: in {whose}, " if whose else "Warning: "
