@@ -32,13 +32,13 @@ class Run(Record):
     def _check(self) -> Self:
         ids, stops = {place.id for place in self.instance.places}, {stop.id for stop in self.instance.stops}
         for route in self.result.routes:
+            if not route.legs or any(leg.to not in ids for leg in route.legs) or route.depot not in ids:
+                raise ValueError(f"a route of the run '{self.name}' visits a place that is not in its instance")
             if (
                 len(route.legs) != len(route.departures)
                 or tuple(leg.to for leg in route.legs if leg.to in stops) != route.stops
             ):
                 raise ValueError(f"the legs of a route of the run '{self.name}' do not match its stops")
-            if not route.legs or any(leg.to not in ids for leg in route.legs) or route.depot not in ids:
-                raise ValueError(f"a route of the run '{self.name}' visits a place that is not in its instance")
         return self
 
 

@@ -13,10 +13,10 @@ RELEASE = FIXTURES / "release-0.1"
 
 
 def assert_holds(loaded, saved):
-    """A later release may add fields, but must keep every value."""
+    """A later release may add fields and raise a format's version, but must keep every other value."""
     if isinstance(saved, dict):
         for key, value in saved.items():
-            assert_holds(loaded[key], value)
+            assert_holds(loaded[key], 2 if key == "format_version" else value)
     elif isinstance(saved, list):
         for pair in zip(loaded, saved, strict=True):
             assert_holds(*pair)
@@ -35,9 +35,7 @@ def test_a_saved_project_opens_whole(tmp_path):
     project = Project.load(copy)
     assert [run.purpose for run in project.runs] == ["plan", "baseline", "own"]
     project.save(copy)
-    saved = json.loads((RELEASE / "project.tdgvrp").read_bytes())
-    del saved["format_version"]
-    assert_holds(json.loads(copy.read_bytes()), saved)
+    assert_holds(json.loads(copy.read_bytes()), json.loads((RELEASE / "project.tdgvrp").read_bytes()))
 
 
 def test_a_saved_project_solves_to_its_saved_optimum():
@@ -61,3 +59,9 @@ def test_a_saved_plan_can_be_scored(name):
 def test_a_saved_template_opens():
     day = read(RELEASE / "template.xlsx")
     assert ([stop.id for stop in day.stops], len(day.vehicle_types), day.notes) == (["001", "002", "003"], 2, ())
+
+
+def test_a_program_may_still_name_version_1_and_a_later_version_is_refused():
+    assert Result(format_version=1, status="unknown") == Result(status="unknown")
+    with pytest.raises(ValueError, match="update tdgvrp"):
+        Result(format_version=3, status="unknown")

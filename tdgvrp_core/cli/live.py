@@ -46,7 +46,7 @@ def solve_live(instance: Instance, settings: Settings, registry: Registry) -> Ou
     def on_progress(progress: Progress) -> None:
         latest[0] = progress.result
         if progress.phase == "compiling":
-            say("Compiling the solver's kernels. This happens once, and takes under a minute.")
+            say("Compiling the solver's kernels. This happens once, and takes a minute or so.")
 
     def work() -> None:
         try:

@@ -232,7 +232,8 @@ def culprit(**methods):
 
 
 def dearer_tables(request):
-    return [tables._replace(points=tables.points * [1, 1, 1.01, 1]) for tables in request.problem.tables]
+    dearer = [tables._replace(points=tables.points * [1, 1, 1.01, 1]) for tables in request.problem.tables]
+    return replace(request.problem, tables=tuple(dearer))
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pytest
 from tdgvrp_core import Network, solve
 from tdgvrp_core.engine.plans import report
 from tdgvrp_core.engine.plans.replay import ReplayError, Simulator
+from tdgvrp_core.engine.plans.timetable import Timetable
 from tests.support.cases import line_instance
 
 INSTANCE = line_instance(
@@ -38,6 +39,6 @@ def test_a_broken_plan():
 
 
 def test_a_schedule_that_costs_more_than_the_search_said_is_not_returned(monkeypatch):
-    monkeypatch.setattr(report, "best_departures", lambda tables, stops: [0.0, 1.0])
+    monkeypatch.setattr(report, "best_timetable", lambda problem, route: Timetable(*route, [0.0, 1.0]))
     with pytest.raises(ReplayError, match="the search said"):
         solve(line_instance({"x": 40}))

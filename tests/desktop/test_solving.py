@@ -14,7 +14,7 @@ def test_solve_shows_the_proved_plan_everywhere(planner, day):
     assert result.routes == expected.routes == planner.canvas.scene.routes
     totals = expected.totals
     figures = [f"{totals.emissions_kg:.1f}", f"{totals.distance:.1f}", f"{totals.duration:.1f}", "2"]
-    assert [value.text() for value in space.headline.values] == figures
+    assert [value.text() for value in space.headline.values if value.isVisible()] == figures
     assert space.headline.verdict.text() == "Optimal: no plan does better"
     assert space.routes.isVisible() and space.timeline.isVisible()
     assert space.routes.schedule.rows.titles == ["Stop", "Arrive", "Wait", "Start", "Leave", "Load", "km", "kg CO2e"]

@@ -1,0 +1,38 @@
+"""A day's rules in the window."""
+
+from tdgvrp_core import VehicleType
+from tdgvrp_desktop.results.timeline import spans
+
+
+def test_rules_are_typed_into_columns_that_stay_out_of_sight_until_asked_for(planner, day):
+    planner.load(day)
+    vehicles, stops = planner.space.fleet.vehicles, planner.space.stops
+    assert not any(column.is_rule for sheet in (vehicles, stops) for column in sheet.model.columns)
+    for sheet in (vehicles, stops):
+        planner.space.bring_up(sheet)
+        planner.click(sheet.rules)
+    for field, text in (("break_min", "30"), ("break_from", "11:00"), ("break_until", "13:00"), ("has", "cold; lift")):
+        planner.type_cell(vehicles, 0, field, text)
+    planner.type_cell(stops, 0, "later_windows", "14:00-16:00")
+    planner.type_cell(stops, 0, "loads.pallets", "2")
+    instance = planner.document.instance
+    assert planner.document.inputs.rejected == ()
+    assert instance.vehicle_types == (
+        VehicleType(capacity=100, break_min=30, break_from=4, break_until=6, has=["cold", "lift"]),
+    )
+    assert (instance.stops[0].later_windows, instance.stops[0].loads) == (((7, 9),), {"pallets": 2})
+    planner.click(stops.rules)
+    assert [column.field for column in stops.model.columns if column.is_rule] == ["later_windows", "loads.pallets"]
+
+
+def test_a_plan_shows_its_break_its_reload_its_cost_and_what_is_left_out(planner, day):
+    lunch = {"break_min": 30, "break_from": 3, "break_until": 4}
+    van = VehicleType(capacity=100, count=1, trips=2, reload_min=20, cost_per_km=1, **lunch)
+    planner.load(day.replace(vehicle_types=[van], stops=[*day.stops[:3], day.stops[3].replace(needs=["cold"])]))
+    assert planner.solve().status == "infeasible"
+    planner.click(planner.space.settings.unserved)
+    result = planner.solve()
+    assert {span.activity for span in spans(result.routes[0])} >= {"Break", "Reload"}
+    assert planner.space.routes.unserved.rows.cells == [["4", "No vehicle has: cold"]]
+    assert planner.space.headline.values[-1].text() == f"{result.totals.distance:,.2f}"
+    assert "1 stop not served" in planner.space.headline.verdict.text()
