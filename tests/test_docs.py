@@ -1,5 +1,7 @@
 """The docs against the product. `.ci/wheel` runs the tutorial."""
 
+import csv
+import json
 import re
 from pathlib import Path
 
@@ -37,6 +39,26 @@ def test_the_example_tables_read(tmp_path):
         (tmp_path / "r.csv").write_text("\n".join(line[side] for line in routes.splitlines()))
         [route] = read_routes(tmp_path / "r.csv", day)
         assert (route.stops, route.departures[0]) == (("007", "010"), 0.5)
+
+
+RULE_EXAMPLES = re.findall(r"^> (.*)", text("rules.md"), re.M)
+
+
+@pytest.mark.parametrize("example", RULE_EXAMPLES, ids=lambda example: re.findall(r"`(.*?)`", example)[0])
+def test_each_rules_example_is_true(example, tmp_path, tdgvrp):
+    tables = [list(csv.DictReader(block.splitlines())) for block in blocks("rules.md", "csv")]
+    rows = {row.get("id") or row["name"]: row for table in tables for row in table}
+    for column, value, owner in re.findall(r"`(\w+)` (\S+) (?:at|for) the (\w+)", example):
+        rows[owner][column] = value
+    for name, table in zip(("stops.csv", "fleet.csv"), tables, strict=True):
+        with (tmp_path / name).open("w", newline="") as file:
+            writer = csv.DictWriter(file, list(dict.fromkeys(column for row in table for column in row)))
+            writer.writeheader()
+            writer.writerows(table)
+    flags = " ".join(["--travel-model stepwise", *re.findall(r"`(--.*?)`", example)]).split()
+    result = json.loads(tdgvrp("solve", tmp_path / "stops.csv", "--fleet", tmp_path / "fleet.csv", "--json", *flags)[1])
+    outcome = "no plan" if result["status"] == "infeasible" else f"{result['totals']['distance']:g} km"
+    assert f"**{outcome}**" in example
 
 
 def test_every_public_name_plugin_and_field_is_mentioned():
