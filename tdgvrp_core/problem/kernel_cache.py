@@ -43,6 +43,10 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         return super()._index_key(signature, codegen), digest.hexdigest()
 
 
+def has_cache() -> bool:
+    return _cache_folder(Path(__file__).parent) is not None
+
+
 def cache_for(function: Any) -> KernelCache | None:
     """None if there is no folder to write to, or the function has no source file."""
     if (folder := _cache_folder(Path(function.__code__.co_filename).parent)) is None:
