@@ -4,6 +4,7 @@ The names in `__all__` are the public API and keep working in later releases. Ev
 """
 
 from tdgvrp_core.engine.evaluate import evaluate
+from tdgvrp_core.engine.locate import locate
 from tdgvrp_core.engine.solve import solve
 from tdgvrp_core.files import read, read_routes, write
 from tdgvrp_core.interfaces.bounds import Bounder, BoundRequest, Estimate
@@ -12,6 +13,7 @@ from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.cuts import CutSeparator
 from tdgvrp_core.interfaces.emissions import EmissionModel
 from tdgvrp_core.interfaces.formats import Preview, Reader, RouteReader, Writer
+from tdgvrp_core.interfaces.geocoder import Geocoder
 from tdgvrp_core.interfaces.heuristic import Heuristic, SearchRequest, SearchStep
 from tdgvrp_core.interfaces.lp import LpBackend, LpSolution
 from tdgvrp_core.interfaces.plugin import Plugin, PluginOptions, hookimpl
@@ -19,6 +21,7 @@ from tdgvrp_core.interfaces.pricer import Pricer, PricingRequest, PricingResult,
 from tdgvrp_core.interfaces.relaxation import Relaxation
 from tdgvrp_core.interfaces.rows import Branch, FlowRow, SubsetRow
 from tdgvrp_core.interfaces.travel import BaseMap, Network, TravelModel
+from tdgvrp_core.model.address import AddressMatch
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.clock import parse_clock
 from tdgvrp_core.model.errors import InputError, PluginError
@@ -39,6 +42,7 @@ from tdgvrp_core.registry import Registry
 
 __all__ = [
     "DAY_RULES",
+    "AddressMatch",
     "ArcTables",
     "BaseMap",
     "BoundRequest",
@@ -53,6 +57,7 @@ __all__ = [
     "EmissionModel",
     "Estimate",
     "FlowRow",
+    "Geocoder",
     "Heuristic",
     "InputError",
     "Instance",
@@ -98,6 +103,7 @@ __all__ = [
     "evaluate",
     "hookimpl",
     "kernel",
+    "locate",
     "parse_clock",
     "read",
     "read_routes",

@@ -17,6 +17,7 @@ from tdgvrp_core.interfaces.branching import BranchingRule
 from tdgvrp_core.interfaces.cuts import CutSeparator
 from tdgvrp_core.interfaces.emissions import EmissionModel
 from tdgvrp_core.interfaces.formats import Reader, RouteReader, Writer
+from tdgvrp_core.interfaces.geocoder import Geocoder
 from tdgvrp_core.interfaces.heuristic import Heuristic
 from tdgvrp_core.interfaces.lp import LpBackend
 from tdgvrp_core.interfaces.plugin import API_VERSION, Plugin, PluginOptions
@@ -38,6 +39,7 @@ KINDS = (
     Reader,
     RouteReader,
     Writer,
+    Geocoder,
 )
 SWITCH = "TDGVRP_DISABLE_PLUGINS"  # set it to 1, and no third-party code is imported
 Kind = TypeVar("Kind", bound=Plugin)

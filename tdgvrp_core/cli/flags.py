@@ -43,7 +43,8 @@ class Flags:
     start: Annotated[str | None, flag(PROBLEM, "HH:MM", "Every vehicle leaves at exactly this time.")] = None
     fleet: Annotated[Path | None, flag(PROBLEM, "FILE", "A table of vehicle types, for a stop list.")] = None
     depot: Annotated[
-        str | None, flag(PROBLEM, "LAT,LON", "For a stop list without one. Or a table of depots, or the id of a row.")
+        str | None,
+        flag(PROBLEM, "LAT,LON", "For a stop list without one. Or an address, a table of depots, or a row's id."),
     ] = None
     roads: Annotated[Path | None, flag(PROBLEM, "FILE", "Drive on the roads of this OpenStreetMap extract.")] = None
     matrix: Annotated[Path | None, flag(PROBLEM, "FILE", "Your own distances and travel times.")] = None
@@ -68,6 +69,7 @@ class Flags:
         Literal["yes", "no"] | None, flag(SEARCH, None, "Keep the duals near a centre; yes under the method fast.")
     ] = None
     reader: Annotated[str | None, flag(PLUGINS, "NAME", "By default, the one that knows the file.")] = None
+    geocoder: Annotated[str | None, flag(PLUGINS, "NAME", "Finds addresses; by default in the map of --roads.")] = None
     travel_model: Annotated[str | None, flag(PLUGINS, "NAME", "Distances and speeds.")] = None
     emission_model: Annotated[str | None, flag(PLUGINS, "NAME", "For every vehicle type.")] = None
     pricer: Annotated[str | None, flag(PLUGINS, "NAME", "Finds routes for the master.")] = None

@@ -40,11 +40,11 @@ def solve_live(instance: Instance, settings: Settings, registry: Registry) -> Ou
     """Solve in another thread, so that this one always hears Ctrl-C."""
     errors = console(stderr=True)
     latest = [Result(status="unknown", instance=instance.name)]
-    cancel = threading.Event()
+    task, cancel = [""], threading.Event()
     future: Future[Result] = Future()
 
     def on_progress(progress: Progress) -> None:
-        latest[0] = progress.result
+        latest[0], task[0] = progress.result, progress.task
         if progress.phase == "compiling":
             say("Compiling the solver's kernels. This happens once, and takes a minute or so.")
 
@@ -67,10 +67,10 @@ def solve_live(instance: Instance, settings: Settings, registry: Registry) -> Ou
                     owes_hint = False
                     live.console.print(HINT, soft_wrap=True)
                 if errors.is_terminal:
-                    spinner.update(text=Text(f"{status_line(latest[0])}   Ctrl-C keeps the best plan"))
+                    spinner.update(text=Text(task[0] or f"{status_line(latest[0])}   Ctrl-C keeps the best plan"))
                     live.refresh()
-                elif time.monotonic() >= next_line and latest[0].seconds:
-                    say(status_line(latest[0]))
+                elif time.monotonic() >= next_line and (task[0] or latest[0].seconds):
+                    say(task[0] or status_line(latest[0]))
                     next_line = time.monotonic() + LOG_SECONDS
         if wait([future], PATIENCE_SECONDS).done:
             return Outcome(future.result(), still_running=False)

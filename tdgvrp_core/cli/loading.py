@@ -6,7 +6,10 @@ from typing import Any
 
 from tdgvrp_core import files
 from tdgvrp_core.cli.flags import SEVERAL, Flags
+from tdgvrp_core.cli.terminal import console, plain
 from tdgvrp_core.cli.values import parse_choice, parse_choices, parse_objective, parse_speeds, parse_time
+from tdgvrp_core.engine.limits import Limits
+from tdgvrp_core.engine.locate import locate
 from tdgvrp_core.interfaces.formats import Reader
 from tdgvrp_core.interfaces.travel import TravelModel
 from tdgvrp_core.model.choice import PluginChoice
@@ -16,6 +19,8 @@ from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.project import Project
 from tdgvrp_core.registry import Registry
 
+MAP_GEOCODER = "extract"
+
 
 def load(file: Path, flags: Flags, registry: Registry) -> tuple[Instance, Settings]:
     project = _opened(file, flags, registry)
@@ -23,7 +28,24 @@ def load(file: Path, flags: Flags, registry: Registry) -> tuple[Instance, Settin
     travel = settings.with_defaults(instance).travel_model
     if flags.speeds is not None and travel and _has_own_speeds(registry.create(TravelModel, travel), instance):
         raise InputError(f"--speeds would have no effect: the travel model '{travel.name}' has its own speeds")
-    return instance, settings
+    return _located(instance, travel, flags, registry), settings
+
+
+def _located(instance: Instance, travel: PluginChoice | None, flags: Flags, registry: Registry) -> Instance:
+    if not any(place.is_unfound for place in instance.places):
+        return instance
+    geocoder = parse_choice(flags.geocoder or MAP_GEOCODER, "--geocoder")
+    if geocoder.name == MAP_GEOCODER and "file" not in geocoder.options:
+        if travel is None or travel.name != "roads" or "file" not in travel.options:
+            raise InputError(
+                "some places have an address and no coordinates. Give a map with --roads FILE, or a server with "
+                "--geocoder nominatim:url=URL"
+            )
+        geocoder = geocoder.replace(options=geocoder.options | {"file": travel.options["file"]})
+    control = Limits(Settings())
+    with console(stderr=True).status("Finding the addresses") as status:
+        control.on_task = lambda text: status.update(plain(text))
+        return locate(instance, geocoder, control=control, registry=registry)
 
 
 def _has_own_speeds(model: TravelModel, instance: Instance) -> bool:
@@ -51,7 +73,7 @@ def _opened(file: Path, flags: Flags, registry: Registry) -> Project:
 
 def _settings(project: Project, flags: Flags) -> Settings:
     saved = project.settings
-    plain = (
+    simple = (
         "waiting",
         "time_limit",
         "gap",
@@ -62,7 +84,7 @@ def _settings(project: Project, flags: Flags) -> Settings:
         "buffer",
         "allow_unserved",
     )
-    given: dict[str, Any] = {name: getattr(flags, name) for name in plain} | {"memory_limit_mb": flags.memory_limit}
+    given: dict[str, Any] = {name: getattr(flags, name) for name in simple} | {"memory_limit_mb": flags.memory_limit}
     given["objective"] = None if flags.objective is None else parse_objective(flags.objective)
     given["stabilise"] = None if flags.stabilise is None else flags.stabilise == "yes"
     for kind in ("travel_model", "emission_model", "pricer", "branching", "lp"):

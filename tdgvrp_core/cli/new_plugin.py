@@ -21,6 +21,7 @@ FLAGS = {kind: f"solve --{kind} my-plugin" for kind in KIND_NAMES} | {
     "reader": "solve FILE.points",
     "route-reader": "evaluate FILE ROUTES.routes",
     "writer": "solve --output plan.text",
+    "geocoder": "solve FILE --geocoder my-plugin",
 }
 OUR_PACKAGES = ("core", "plugins", "desktop", "resources")
 

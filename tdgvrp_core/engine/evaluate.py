@@ -8,6 +8,7 @@ from dataclasses import replace
 from tdgvrp_core.engine.plans.replay import RELOAD, Break, Simulator
 from tdgvrp_core.engine.plans.report import weighted
 from tdgvrp_core.engine.plans.timetable import Timetable, best_timetable, timetable_as_loaded
+from tdgvrp_core.engine.tables.network import undrawn_legs
 from tdgvrp_core.engine.tables.scenario import Scenario
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.interfaces.control import Control
@@ -53,7 +54,7 @@ def evaluate(
         blamed.extend(stops)
 
     free, grace = settings.waiting == "free", GRACE_HOURS if instance.units == "metric" else 1e-5
-    simulator, driven = Simulator(instance, scenario.network, scenario.rates, free, on_fault, grace), []
+    simulator, driven = Simulator(instance, scenario.networks, scenario.rates, free, on_fault, grace), []
     for own, route in zip(routes, numbered, strict=True):
         driven.append(simulator.route(*_timetable(scenario, own, route, settings, grace)))
     served = {stop for route in driven for stop in route.stops}
@@ -75,7 +76,8 @@ def evaluate(
         routes=tuple(driven),
         unserved=tuple(left_out),
         settings=settings,
-        **scenario.fields | {"notes": [*scenario.fields["notes"], *[UNTIMED] * untimed]},
+        **scenario.fields
+        | {"notes": [*scenario.fields["notes"], *undrawn_legs(scenario.networks, driven), *[UNTIMED] * untimed]},
     )
 
 
@@ -124,7 +126,7 @@ def _timetable(scenario: Scenario, own: OwnRoute, route: Route, settings: Settin
 def _merit(scenario: Scenario, timetable: Timetable, settings: Settings, grace: float) -> tuple[int, float, float]:
     assert settings.objective is not None
     faults: list[str] = []
-    unmapped, free = replace(scenario.network, geometry=None), settings.waiting == "free"
+    unmapped, free = [replace(network, geometry=None) for network in scenario.networks], settings.waiting == "free"
     simulator = Simulator(
         scenario.problem.instance, unmapped, scenario.rates, free, lambda fault, _: faults.append(fault), grace
     )

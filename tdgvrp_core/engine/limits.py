@@ -3,13 +3,16 @@
 import copy
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import psutil
 
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.model.result import StopCause
 from tdgvrp_core.model.settings import Settings
+
+TASK_REPORT_SECONDS = 0.25
 
 
 class Stopped(BaseException):
@@ -26,7 +29,9 @@ class Limits(Control):
     def __init__(self, settings: Settings, cancelled: Callable[[], bool] | None = None) -> None:
         self.work = 0.0
         self.on_checkpoint: Callable[[float], None] = lambda work: None
+        self.on_task: Callable[[str], None] = lambda text: None
         self._started = time.perf_counter()
+        self._paused_at: float | None = None  # on the clock
         self._time_limit = settings.time_limit or math.inf
         self._memory_limit = settings.memory_limit_mb * 2**20
         self._cancelled = cancelled or (lambda: False)
@@ -43,7 +48,7 @@ class Limits(Control):
         return self.for_another_thread(self._cancelled)
 
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return time.perf_counter() - self._started if self._paused_at is None else self._paused_at
 
     def seconds_left(self) -> float:
         return max(self._time_limit - self.seconds(), 0.0)
@@ -58,7 +63,26 @@ class Limits(Control):
     def checkpoint(self, work: float = 0.0) -> None:
         self.work += work
         self.check()
-        self.on_checkpoint(work)
+        if self._paused_at is None:
+            self.on_checkpoint(work)
+
+    @contextmanager
+    def preparing(self, task: str) -> Iterator[Callable[[float], None]]:
+        """A task is reported only once it has taken a moment."""
+        outer, self._paused_at = self._paused_at, self.seconds()
+        next_report = time.perf_counter() + TASK_REPORT_SECONDS
+
+        def advance(share: float) -> None:
+            nonlocal next_report
+            self.check()
+            if time.perf_counter() >= next_report:
+                self.on_task(f"{task}: {min(max(share, 0), 1):.0%}")
+                next_report = time.perf_counter() + TASK_REPORT_SECONDS
+
+        try:
+            yield advance
+        finally:
+            self._started, self._paused_at = time.perf_counter() - self.seconds(), outer
 
     def reserve(self, size_bytes: float) -> None:
         if self._process.memory_info().rss + size_bytes > self._memory_limit:

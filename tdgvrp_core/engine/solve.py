@@ -19,12 +19,14 @@ from tdgvrp_core.engine.search.stages import CountingStage, stages
 from tdgvrp_core.engine.search.trips import TripStage
 from tdgvrp_core.engine.tables.alike import Pooled, pooled
 from tdgvrp_core.engine.tables.extremes import cost_floor
+from tdgvrp_core.engine.tables.network import undrawn_legs
 from tdgvrp_core.engine.tables.omissions import omissions, priorities
 from tdgvrp_core.engine.tables.scenario import Scenario
 from tdgvrp_core.engine.tables.single_trips import reloading_types
 from tdgvrp_core.engine.tables.tabulation import Reach
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.engine.warmup import warm_up
+from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.instance import Instance
 from tdgvrp_core.model.result import Progress, Result, StopCause
 from tdgvrp_core.model.rules import with_slack
@@ -79,13 +81,14 @@ class _Run:
         self._fields: dict[str, Any] = {"notes": self._instance.notes}
         self._reasons: list[diagnosis.Reason] = []
         self._floor = 0.0
+        self._networks: list[Network] = []
         self._primal: Primal | None = None
         self._crew: Crew | None = None
         self._search: Search | None = None
         self._stage: Incumbent | None = None  # what the search is judged by
         self._earlier_nodes = 0
         self._next_report = 0.0
-        limits.on_checkpoint = self._on_checkpoint
+        limits.on_checkpoint, limits.on_task = self._on_checkpoint, self._on_task
 
     def to_end(self) -> Result:
         cause: StopCause | None = None
@@ -100,6 +103,7 @@ class _Run:
         except MemoryError:
             cause = "memory-limit"
         result = self._result(cause)
+        result = result.replace(notes=(*result.notes, *undrawn_legs(self._networks, result.routes)))
         if result.status == "feasible" and not self._fewest_are_left_out():
             return result.replace(notes=(*result.notes, self._what_is_left_open()))
         is_unexplained = result.status in ("feasible", "unknown") and result.stopped_by is None
@@ -138,10 +142,10 @@ class _Run:
         instance, settings = self._instance, self._settings
         assert settings.objective is not None
         scenario = Scenario(instance, self._toolkit, self._limits)
-        problem, self._fields = scenario.problem, scenario.fields
+        problem, self._fields, self._networks = scenario.problem, scenario.fields, scenario.networks
         if any(tables.load_dependent for tables in problem.tables):
             self._toolkit.require("load-dependence", "emissions that depend on the load")
-        simulator = Simulator(instance, scenario.network, scenario.rates, settings.waiting == "free")
+        simulator = Simulator(instance, scenario.networks, scenario.rates, settings.waiting == "free")
         why_not = cache(partial(diagnosis.why_unserved, problem, scenario.reaches))
         self._reporter = PlanReporter(problem, simulator, settings.objective, why_not)
         self._floor = cost_floor(problem)
@@ -204,6 +208,10 @@ class _Run:
             now = self._limits.seconds()
             has_plan = self._primal is not None and self._primal.incumbent.plan is not None
             self._next_report = now + max(REPORT_SECONDS if has_plan else REPORT_SECONDS / 10, 10 * (now - started))
+
+    def _on_task(self, text: str) -> None:
+        if self._progress:
+            self._progress(Progress(phase="searching", result=self._result(None), task=text))
 
     def _bound(self) -> float:
         if not self._is_exact() or not self._fewest_are_left_out():

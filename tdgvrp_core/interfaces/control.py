@@ -1,6 +1,8 @@
 """How long-running plugins stay within the user's limits."""
 
 import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 
 class Control:
@@ -19,3 +21,11 @@ class Control:
 
     def reserve(self, size_bytes: float) -> None:
         """Call before a large allocation. Raises `MemoryError` if it would pass the memory limit."""
+
+    @contextmanager
+    def preparing(self, task: str) -> Iterator[Callable[[float], None]]:
+        """For work before the search that should not use up the time limit, such as "Reading the map".
+
+        The user sees the task. Call what this yields with the share that is done, in place of `checkpoint`.
+        """
+        yield lambda share: self.checkpoint()

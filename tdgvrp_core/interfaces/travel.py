@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.plugin import Plugin
-from tdgvrp_core.model.instance import Instance, SpeedProfile
+from tdgvrp_core.model.instance import Instance, SpeedProfile, VehicleType
 from tdgvrp_core.problem.tables import Floats, Ints
 
 
@@ -54,11 +54,14 @@ class Network:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BaseMap:
-    """Roads to draw under the routes."""
+    """What to draw under the routes."""
 
     segments: Floats  # rows of (x, y, x, y), in the instance's coordinates
     ranks: Ints  # by segment: 0 for the largest roads, up to 3 for the smallest
     attribution: str = ""
+    water: Sequence[Floats] = ()  # closed rings of (x, y); water is inside an odd number of them
+    towns: Sequence[tuple[str, float, float, int]] = ()  # name, x, y, and a rank from 0 for a city up to 3
+    street_names: Sequence[str] = ()  # by segment, if there are any
 
 
 class TravelModel(Plugin):
@@ -70,6 +73,13 @@ class TravelModel(Plugin):
     @abstractmethod
     def network(self, instance: Instance, control: Control) -> Network:
         """Describe every arc. Raise `InputError` if the instance lacks what the model needs."""
+
+    def network_for(self, instance: Instance, vehicle_type: VehicleType, control: Control) -> Network | None:
+        """Optional: the arcs for a type that has a height, a weight or a top speed. None means the same as for all.
+
+        Types that agree in those three share one network. The core itself keeps speeds down to the top speed.
+        """
+        return None
 
     def base_map(self, instance: Instance) -> BaseMap | None:
         """Optional: what the desktop app draws under the routes."""

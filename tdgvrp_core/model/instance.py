@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
+from tdgvrp_core.model.address import AddressMatch
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.objective import Objective
@@ -48,6 +49,19 @@ class _Place(Record):
     name: str = ""
     x: float | None = None  # the longitude, when coordinates are geographic
     y: float | None = None
+    address: str = if_given("")  # with one, the coordinates may be left to `locate`
+    match: AddressMatch | None = if_given(None)  # what `locate` took the address for
+
+    @property
+    def doubt(self) -> AddressMatch | None:
+        """The match, unless it is sure or the place has been moved since."""
+        match = self.match
+        return match if match and not match.is_sure and (match.x, match.y) == (self.x, self.y) else None
+
+    @property
+    def is_unfound(self) -> bool:
+        """Whether it has an address and no position, or only a stand-in for one."""
+        return bool(self.address) and (None in (self.x, self.y) or bool(self.doubt and not self.doubt.confidence))
 
 
 def _check_window(owner: str, earliest: float | None, latest: float | None) -> None:
@@ -124,10 +138,18 @@ class VehicleType(Record):
     cost_per_km: NonNegativeFloat = if_given(0.0)
     cost_per_hour: NonNegativeFloat = if_given(0.0)
     cost_per_day: NonNegativeFloat = if_given(0.0)
+    height_m: Annotated[float, Field(gt=0, le=10)] | None = if_given(None)
+    weight_kg: PositiveFloat | None = if_given(None)  # the most that it may weigh when loaded
+    top_speed_kmh: Annotated[float, Field(ge=1)] | None = if_given(None)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _check_window(f"vehicle type {self.name}", self.earliest, self.latest)
+        if self.weight_kg is not None and self.weight_kg < self.capacity:
+            raise ValueError(
+                f"vehicle type {self.name} weighs {self.weight_kg:g} kg when loaded, less than its capacity of "
+                f"{self.capacity:g} kg"
+            )
         if self.break_min and (self.break_from is None or self.break_until is None):
             raise ValueError(f"the break of vehicle type {self.name} needs both break_from and break_until")
         _check_window(f"the break of vehicle type {self.name}", self.break_from, self.break_until)
@@ -213,6 +235,8 @@ class Instance(Record):
             return self
         for place in self.places:
             if place.x is None or place.y is None:
+                if place.address and self.coordinates == "geographic":
+                    continue
                 raise ValueError(f"{place.id} has no coordinates")
             if self.coordinates == "geographic" and (abs(place.x) > 180 or abs(place.y) > 90):
                 raise ValueError(f"{place.id} is not on Earth: latitude {place.y:g}, longitude {place.x:g}")

@@ -166,3 +166,4 @@ class Progress(Record):
 
     phase: Literal["compiling", "searching"]
     result: Result
+    task: str = if_given("")  # what a plugin is preparing while the clock stands, such as "Reading the map: 40%"

@@ -24,6 +24,7 @@ _CHECKS = {
     "reader": formats.check_reader,
     "route-reader": formats.check_route_reader,
     "writer": formats.check_writer,
+    "geocoder": models.check_geocoder,
 }
 
 
@@ -40,6 +41,7 @@ def check_plugin(
 
     `instances` replace the kit's own, for a plugin that needs particular ones. They are solved by brute force, so they
     may have at most seven stops. Readers need sample `files`, and a route reader one instance for each file.
+    A geocoder is asked for their addresses, beside some awkward ones.
     """
     subject = Subject(plugin, dict(options or {}), instances, [Path(file) for file in files])
     try:

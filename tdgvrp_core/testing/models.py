@@ -1,14 +1,16 @@
-"""Internal: the contracts of travel models and emission models."""
+"""Internal: the contracts of travel models, emission models and geocoders."""
 
 import math
 from itertools import product
 
 import numpy as np
 
-from tdgvrp_core.engine.tables.network import checked_network
+from tdgvrp_core.engine.locate import checked_matches
+from tdgvrp_core.engine.tables.network import checked_network, networks_by_type
 from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.emissions import EmissionModel
+from tdgvrp_core.interfaces.geocoder import Geocoder
 from tdgvrp_core.interfaces.travel import Network, TravelModel
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance, SpeedProfile
@@ -17,6 +19,7 @@ from tdgvrp_core.testing import samples
 from tdgvrp_core.testing.subject import Subject
 
 SLOWEST_KMH, FASTEST_KMH = 0.5, 200.0  # tried where a model states no range
+AWKWARD_ADDRESSES = ("", " ", "7", "=1+1", "<b>&?#/", "Żółć 3½, 東京", "long " * 300)
 
 
 def check_travel_model(subject: Subject) -> None:
@@ -45,7 +48,13 @@ def check_travel_model(subject: Subject) -> None:
         if base is not None:
             fits = np.shape(base.segments) == (len(base.ranks), 4) and np.isfinite(base.segments).all()
             subject.require(fits, "gave a base map without four finite coordinates and a rank for each segment")
+            subject.require(len(base.street_names) in (0, len(base.ranks)), "gave names for only some of its segments")
         subject.solve(instance, Settings(travel_model=subject.choice))
+        sized = instance.replace(
+            vehicle_types=[kind.replace(height_m=2, top_speed_kmh=80) for kind in instance.vehicle_types]
+        )
+        once, again = (networks_by_type(subject.create(TravelModel), sized, Control())[0] for _ in range(2))
+        subject.require(_same(once, again), "gave two different networks for one vehicle type")
     subject.require(len(refusals) < len(instances), f"refused every instance; pass `instances` ({refusals[:1]})")
 
 
@@ -65,6 +74,16 @@ def check_emission_model(subject: Subject) -> None:
         subject.require(rates == again, f"gave two different rates at {speed:g} km/h")
     for instance in subject.instances or map(samples.awkward, range(4)):
         subject.solve(instance, Settings(emission_model=subject.choice))
+
+
+def check_geocoder(subject: Subject) -> None:
+    own = [place.address for instance in subject.instances for place in instance.places if place.address]
+    addresses = [*own, *AWKWARD_ADDRESSES]
+    matches = checked_matches(subject.create(Geocoder), addresses, Control())
+    backwards = checked_matches(subject.create(Geocoder), addresses[::-1], Control())
+    subject.require(matches == backwards[::-1], "gave other answers when the addresses came in another order")
+    blank = (match for address, match in zip(addresses, matches, strict=True) if not address.strip())
+    subject.require(not any(match and match.is_sure for match in blank), "is sure of an empty address")
 
 
 def _same(first: Network, second: Network) -> bool:

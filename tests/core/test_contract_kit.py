@@ -31,12 +31,13 @@ from tdgvrp_plugins.pricers.labelling import Labelling
 from tdgvrp_plugins.pricers.segments.pricer import Segments
 from tests.support.cases import line_instance, random_case
 from tests.support.fixtures import FIXTURES
-from tests.support.osm import block, day_at
+from tests.support.osm import block, day_at, village
+from tests.support.servers import osrm_like, serving
 
 DAY = line_instance({"x": 10}, {"x": -20})
 
 
-def arguments_for(plugin, folder):
+def arguments_for(plugin, folder, url):
     if plugin.kind == "reader":
         return {"files": sorted((FIXTURES / "inputs").glob(f"{plugin.name}.*"))}
     if plugin.kind == "route-reader":
@@ -48,6 +49,9 @@ def arguments_for(plugin, folder):
     return {
         "table": {"options": {"points": "20=12, 60=8", "full_points": "20=15, 60=10"}},
         "matrix": {"options": {"file": folder / "m.csv"}, "instances": [DAY]},
+        "osrm": {"options": {"url": url}, "instances": [day_at((0, 0), (2, 0), (1, 1))]},
+        "extract": {"options": {"file": village(folder / "b.osm")}},
+        "nominatim": {"options": {"url": url, "delay_s": 0}},
         "roads": {"options": {"file": block(folder / "a.osm", {})}, "instances": [day_at((0, 0), (2, 0), (1, 1))]},
     }.get(plugin.name, {})
 
@@ -57,7 +61,8 @@ BUILT_IN = [e.plugin for e in Registry().entries() if e.origin == "tdgvrp" and e
 
 @pytest.mark.parametrize("plugin", BUILT_IN, ids=lambda p: f"{p.kind}-{p.name}")
 def test_a_built_in_plugin_keeps_its_contract(plugin, tmp_path):
-    assert check_plugin(plugin, **arguments_for(plugin, tmp_path)) is None
+    with serving(osrm_like if plugin.name == "osrm" else lambda *_: (200, [])) as (url, _):
+        assert check_plugin(plugin, **arguments_for(plugin, tmp_path, url)) is None
 
 
 def test_each_of_the_five_kinds_has_two_built_in_plugins():

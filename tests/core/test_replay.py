@@ -12,7 +12,7 @@ INSTANCE = line_instance(
     {"x": 40, "latest": 2, "service": 1, "demand": 60}, {"x": 40, "demand": 60}, max_vehicles=1, speeds={0: 40}
 )
 SIMULATOR = Simulator(
-    INSTANCE, Network.direct([[0, 40, 40], [40, 0, 0], [40, 0, 0]], INSTANCE.speed_profiles), [], False
+    INSTANCE, [Network.direct([[0, 40, 40], [40, 0, 0], [40, 0, 0]], INSTANCE.speed_profiles)], [], False
 )
 
 

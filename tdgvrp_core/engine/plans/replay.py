@@ -33,22 +33,25 @@ def _refuse(fault: str, stops: Sequence[str]) -> None:
 
 
 class Simulator:
-    """`on_fault` hears of each broken rule and the stops concerned. `grace` is lateness that does not count."""
+    """There is a network for each vehicle type.
+
+    `on_fault` hears of each broken rule and the stops concerned. `grace` is lateness that does not count.
+    """
 
     def __init__(
         self,
         instance: Instance,
-        network: Network,
+        networks: Sequence[Network],
         rates: Sequence[Rates],
         free_waiting: bool,
         on_fault: Callable[[str, Sequence[str]], None] = _refuse,
         grace: float = 0.0,
     ) -> None:
-        self._instance, self._network, self._rates, self._free_waiting = instance, network, rates, free_waiting
+        self._instance, self._networks, self._rates, self._free_waiting = instance, networks, rates, free_waiting
         self._fault, self._grace = on_fault, grace
         self._places = instance.places
         self._horizon = max(abs(limit) for depot in instance.depots for limit in (depot.earliest, depot.latest))
-        self._period_ends = [*network.period_starts[1:].tolist(), math.inf]
+        self._period_ends = [[*network.period_starts[1:].tolist(), math.inf] for network in networks]
 
     def route(
         self, vehicle_type: int, calls: Sequence[int], departures: Sequence[float | None], rest: Break | None = None
@@ -58,7 +61,7 @@ class Simulator:
         depot, end = instance.depot_index(kind), instance.end_index(kind)
         places = [depot if call == RELOAD else len(instance.depots) + call - 1 for call in calls]
         heads, loads = places if end is None else [*places, end], self._loads(kind, calls)
-        legs: list[Leg] = []
+        geometry, legs = self._networks[vehicle_type].geometry, list[Leg]()
         ready = instance.hours(kind)[0] if kind.fixed_start is None else kind.fixed_start
         for position, (tail, head) in enumerate(zip([depot, *places], heads, strict=False)):
             may_linger = self._free_waiting if legs else kind.fixed_start is None
@@ -73,7 +76,7 @@ class Simulator:
                 load=loads[position],
                 distance=distance,
                 emissions_kg=kg if self._rates else None,
-                path=self._network.geometry(tail, head).tolist() if self._network.geometry else (),
+                path=geometry(tail, head).tolist() if geometry else (),
             )
             if isinstance(stop := self._places[head], Stop):
                 own_rest = rest if rest is not None and rest.call == position else None
@@ -223,7 +226,8 @@ class Simulator:
 
     def _drive(self, vehicle_type: int, tail: int, head: int, now: float, load: float) -> tuple[float, float, float]:
         """Arrival, distance and kg."""
-        network, arc = self._network, tail * len(self._places) + head
+        network, period_ends = self._networks[vehicle_type], self._period_ends[vehicle_type]
+        arc = tail * len(self._places) + head
         distance = kg = 0.0
         for section in range(network.first_section[arc], network.first_section[arc + 1]):
             left = float(network.lengths[section])
@@ -231,9 +235,9 @@ class Simulator:
                 self._fault(fault := f"there is no way from {self._places[tail].id} to {self._places[head].id}", ())
                 raise InputError(fault)  # whoever forgives that still cannot go on
             distance += left
-            for period in range(bisect_right(self._period_ends, now), len(self._period_ends)):
+            for period in range(bisect_right(period_ends, now), len(period_ends)):
                 speed = float(network.speeds[network.profiles[section], period])
-                part = min(left, max(self._period_ends[period] - now, 0.0) * speed)
+                part = min(left, max(period_ends[period] - now, 0.0) * speed)
                 now, left = now + part / speed, left - part
                 if self._rates:
                     empty, extra = self._rates[vehicle_type].at(speed)

@@ -1,7 +1,8 @@
 """Checking what a travel model returns."""
 
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -9,16 +10,55 @@ from tdgvrp_core.interfaces.blame import blaming
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.travel import Network, TravelModel
 from tdgvrp_core.model.errors import PluginError
-from tdgvrp_core.model.instance import Instance, SpeedProfile
+from tdgvrp_core.model.instance import Instance, SpeedProfile, VehicleType
+from tdgvrp_core.model.result import PlannedRoute
 from tdgvrp_core.problem.tables import Floats
 
 KEPT_GEOMETRIES = 10_000
 
 
-def checked_network(model: TravelModel, instance: Instance, control: Control) -> Network:
-    """The model's network, with arrays of the types that kernels take."""
+def networks_by_type(model: TravelModel, instance: Instance, control: Control) -> list[Network]:
+    """Types of one size share the very same object."""
+    usual = cache(lambda: checked_network(model, instance, control))
+    by_size: dict[tuple[float | None, ...], Network] = {}
+    for kind in instance.vehicle_types:
+        if _size(kind) not in by_size:
+            by_size[_size(kind)] = _own_network(model, instance, kind, control, usual) if any(_size(kind)) else usual()
+    return [by_size[_size(kind)] for kind in instance.vehicle_types]
+
+
+def undrawn_legs(networks: Sequence[Network], routes: Sequence[PlannedRoute]) -> list[str]:
+    """A note if a model that has paths gave none for some legs."""
+    count = sum(leg.distance > 0 and not leg.path for route in routes for leg in route.legs)
+    if not count or not all(network.geometry for network in networks):
+        return []
+    return [f"The travel model gave no path for {count} of the legs, so those are drawn as straight lines."]
+
+
+def _size(kind: VehicleType) -> tuple[float | None, ...]:
+    return kind.height_m, kind.weight_kg, kind.top_speed_kmh
+
+
+def _own_network(
+    model: TravelModel, instance: Instance, kind: VehicleType, control: Control, usual: Callable[[], Network]
+) -> Network:
     with blaming(model):
-        given = model.network(instance, control)
+        given = model.network_for(instance, kind, control)
+    network = usual() if given is None else _checked(model, given, instance)
+    if given is None and (kind.height_m or kind.weight_kg):
+        warning = f"Warning: the travel model '{model.name}' does not keep vehicles off roads that are too low or weak."
+        network = replace(network, notes=(*network.notes, warning))
+    return replace(network, speeds=np.minimum(network.speeds, kind.top_speed_kmh or np.inf))
+
+
+def checked_network(model: TravelModel, instance: Instance, control: Control) -> Network:
+    with blaming(model):
+        return _checked(model, model.network(instance, control), instance)
+
+
+def _checked(model: TravelModel, given: Network, instance: Instance) -> Network:
+    """With arrays of the types that kernels take."""
+    with blaming(model):
         network = Network(
             period_starts=np.array(given.period_starts, np.float64),
             speeds=np.array(given.speeds, np.float64, order="C"),

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from tdgvrp_core.engine.locate import doubt_warnings, refuse_unfound
 from tdgvrp_core.engine.tables.huge import without_huge_arcs
-from tdgvrp_core.engine.tables.network import checked_network, mean_speeds
+from tdgvrp_core.engine.tables.network import mean_speeds, networks_by_type
 from tdgvrp_core.engine.tables.rates import Rates
 from tdgvrp_core.engine.tables.tabulation import build_problem
 from tdgvrp_core.engine.toolkit import Toolkit
@@ -20,6 +21,7 @@ class Scenario:
     """What solving and evaluating share. `fields` are those of a `Result` that no plan affects."""
 
     def __init__(self, instance: Instance, toolkit: Toolkit, control: Control) -> None:
+        refuse_unfound(instance)
         self.rates = [Rates(*pair) for pair in zip(toolkit.emission_models, instance.vehicle_types, strict=False)]
         bases = [rates.basis for rates in self.rates]
         if len({basis.scope for basis in bases} - {None}) > 1:
@@ -28,15 +30,18 @@ class Scenario:
                 f"the vehicle types count emissions in different scopes ({scopes}), so they have no total; "
                 "give their models the same scope"
             )
-        self.network = network = checked_network(toolkit.travel_model, instance, control)
-        open_ways, closed_notes = without_huge_arcs(network, len(instance.places))
+        self.networks = networks_by_type(toolkit.travel_model, instance, control)
+        usable = {network: without_huge_arcs(network, len(instance.places)) for network in dict.fromkeys(self.networks)}
+        open_ways = [usable[network][0] for network in self.networks]
         self.problem, self.reaches = build_problem(instance, toolkit.settings, open_ways, self.rates, control)
+        travel_notes = dict.fromkeys(note for network, (_, more) in usable.items() for note in (*network.notes, *more))
         remarks = dict.fromkeys(note for rates in self.rates for note in rates.notes)
-        notes = [*instance.notes, *toolkit.notes, *network.notes, *closed_notes, *remarks]
+        notes = [*instance.notes, *doubt_warnings(instance), *toolkit.notes, *travel_notes, *remarks]
         notes += _too_large_a_truck(instance, toolkit.settings) + _without_a_range(instance, bases)
         if toolkit.settings.strict and (warnings := [note for note in notes if note.startswith("Warning:")]):
             causes = [warning.removeprefix("Warning: ") for warning in warnings]
             raise InputError("\n  ".join(["a strict run refuses whatever has a warning:", *causes]))
+        network = self.networks[0]
         snaps = [] if network.snap_distances is None else network.snap_distances.tolist()
         self.fields: dict[str, Any] = {
             "emission_bases": bases,

@@ -32,12 +32,12 @@ class Reach(NamedTuple):
 
 
 def build_problem(
-    instance: Instance, settings: Settings, network: Network, rates: list[Rates], control: Control
+    instance: Instance, settings: Settings, networks: list[Network], rates: list[Rates], control: Control
 ) -> tuple[Problem, list[Reach]]:
     """Tabulate every vehicle type. `rates` is empty for an instance without units."""
     all_tables, reaches, route_rules = [], [], {}
     for index, kind in enumerate(instance.vehicle_types):
-        roads = _roads(instance, kind, settings, network, rates[index] if rates else None)
+        roads = _roads(instance, kind, settings, networks[index], rates[index] if rates else None)
         tables = _vertices(instance, kind, settings, roads)
         found = Reach(*np.zeros((4, tables.size)))
         reach(roads, tables, found.arrivals, found.departures, np.empty(tables.size, np.int64))
