@@ -4,8 +4,7 @@ import numpy as np
 
 from tdgvrp_core import Control, Instance, Network, TravelModel
 from tdgvrp_plugins.arrays import Floats
-
-EARTH_RADIUS_KM = 6371.0088
+from tdgvrp_plugins.globe import great_circle
 
 
 class Stepwise(TravelModel):
@@ -17,14 +16,6 @@ class Stepwise(TravelModel):
     def network(self, instance: Instance, control: Control) -> Network:
         distances = straight_lines(instance) if instance.distances is None else instance.distances
         return Network.direct(distances, instance.speed_profiles, instance.arc_profiles)
-
-
-def great_circle(lon: Floats, lat: Floats, other_lon: Floats, other_lat: Floats) -> Floats:
-    """In km, from degrees."""
-    north, east = (np.sin(np.radians(difference) / 2) ** 2 for difference in (lat - other_lat, lon - other_lon))
-    haversine = north + np.cos(np.radians(lat)) * np.cos(np.radians(other_lat)) * east
-    km: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
-    return km
 
 
 def straight_lines(instance: Instance) -> Floats:

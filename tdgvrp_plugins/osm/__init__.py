@@ -1,0 +1,1 @@
+"""Reading OpenStreetMap extracts of any size, for the roads, the map and the addresses."""
