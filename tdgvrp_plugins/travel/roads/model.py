@@ -1,10 +1,10 @@
 """The travel model on real roads."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
 
 import numpy as np
-from pydantic import AfterValidator, Field, PositiveFloat, field_validator
+from pydantic import Field, PositiveFloat, field_validator
 
 from tdgvrp_core import (
     BaseMap,
@@ -14,37 +14,35 @@ from tdgvrp_core import (
     Network,
     PluginOptions,
     Problem,
-    SpeedProfile,
     TravelModel,
-    parse_clock,
+    VehicleType,
 )
-from tdgvrp_plugins.arrays import Floats, Ints
-from tdgvrp_plugins.steps import parse_points
-from tdgvrp_plugins.travel.roads.extract import load_streets
-from tdgvrp_plugins.travel.roads.paths import HOURS, KM, MOMENT, Edges, Paths, add_up
-from tdgvrp_plugins.travel.roads.snapping import Snapper
-from tdgvrp_plugins.travel.roads.streets import Streets
-from tdgvrp_plugins.travel.roads.tags import CLASSES, HIGHWAYS
+from tdgvrp_plugins.arrays import Floats
+from tdgvrp_plugins.osm.cache import made_from
+from tdgvrp_plugins.osm.clipping import area_for
+from tdgvrp_plugins.travel import offroad
+from tdgvrp_plugins.travel.congestion import CLASSES, CongestionOptions, congested, positions, traffic_note
+from tdgvrp_plugins.travel.roads.graph import Graph
+from tdgvrp_plugins.travel.roads.paths import Paths, compile_kernels
+from tdgvrp_plugins.travel.roads.reach import DETACHED_KM, Reach, reach_of
+from tdgvrp_plugins.travel.roads.reading import NO_ROAD, STREETS
+from tdgvrp_plugins.travel.roads.scenery import SCENERY, base_map
+from tdgvrp_plugins.travel.roads.search import HOURS, KM, MOMENT
+from tdgvrp_plugins.travel.roads.snapping import Snaps, split
+from tdgvrp_plugins.travel.roads.streets import Streets, Vehicle
+from tdgvrp_plugins.travel.roads.tags.highways import HIGHWAYS
 
-ATTRIBUTION = "\N{COPYRIGHT SIGN} OpenStreetMap contributors"
 SHARE_OF_LIMIT = (0.9, 0.85, 0.8, 0.7)  # by class: what junctions and bends leave of a speed limit in free flow
-STEPS_PER_KMH = 10  # sections with the same rounded speed share a profile
-OFF_THE_MAP_KM, NO_ROAD_KM = 25.0, 5.0  # from the roads: for all places, and for any one
-CONGESTION = "The share of the free-flow speed from each clock time on"
+PLAIN_HEIGHT_M, PLAIN_WEIGHT_KG = 2.0, 2000.0  # of a vehicle whose type does not say
+HEAVY_ABOVE_KG = 3500.0
 
 
-def _shares(text: str) -> tuple[list[float], list[float]]:
-    starts, shares = parse_points(text, "07:00=0.6", parse_clock)
-    if not 0 < min(shares) <= max(shares) <= 2:
-        raise ValueError(f"each share in '{text[:60]}' must be above 0 and at most 2, such as 0.6 for 60%")
-    return starts, shares
-
-
-Congestion = Annotated[str, AfterValidator(lambda text: _shares(text) and text), Field(description=CONGESTION)]
+class _FileOption(PluginOptions):
+    file: Path = Field(description="The extract: .osm.pbf, or .osm, perhaps compressed")
 
 
 class Roads(TravelModel):
-    """Each pair of places has one path: the quickest in free flow.
+    """Each pair of places has one path for each kind of vehicle: the quickest legal one in free flow.
 
     It becomes one section for each class of road that it uses, at that class's mean speed on the path. The sections
     are in the order in which the classes mostly come, which matters only to a leg that runs into another period.
@@ -54,17 +52,12 @@ class Roads(TravelModel):
     summary = "Real roads from an OpenStreetMap extract, with congestion by road class"
     own_speeds = True
 
-    class Options(PluginOptions):
-        file: Path = Field(description="The extract: .osm.pbf, or .osm, perhaps compressed")
-        motorway_congestion: Congestion = "00:00=1, 07:00=0.65, 09:00=0.95, 16:00=0.7, 19:00=1"
-        main_congestion: Congestion = "00:00=1, 07:00=0.55, 09:00=0.85, 16:00=0.6, 19:00=1"
-        secondary_congestion: Congestion = "00:00=1, 07:00=0.65, 09:00=0.9, 16:00=0.7, 19:00=1"
-        local_congestion: Congestion = "00:00=1, 07:00=0.85, 09:00=0.95, 16:00=0.85, 19:00=1"
+    class Options(CongestionOptions, _FileOption):
         speeds: dict[str, PositiveFloat] = Field(
             {}, description='Free-flow km/h where there is no maxspeed, by highway tag: {"residential": 20}'
         )
-        top_speed_kmh: float = Field(90, ge=5, description="The vehicles go no faster")
-        heavy: bool = Field(False, description="Follow the rules for heavy goods vehicles")
+        top_speed_kmh: float = Field(90, ge=5, description="Of the vehicles whose type gives none")
+        heavy: bool = Field(False, description="Follow the rules for heavy goods vehicles, where a type has no weight")
         far_snap_km: float = Field(0.15, ge=0, description="Warn of a place that is further than this from a road")
 
         @field_validator("speeds")
@@ -78,96 +71,92 @@ class Roads(TravelModel):
 
     @classmethod
     def warm_up(cls, problem: Problem) -> None:
-        whole, real = np.zeros(0, np.int64), np.zeros(0)
-        add_up(Edges(whole, whole, whole, real, real), whole, whole, np.zeros((0, 0, 0)))
+        compile_kernels()
 
     def network(self, instance: Instance, control: Control) -> Network:
-        streets = self._streets(instance, control)
-        snapper, places = Snapper(streets), np.array([(place.x, place.y) for place in instance.places], np.float64)
-        snaps = snapper.distances(places)
-        notes = [*self._snap_warnings(instance, snaps, snapper.distances(places[:, ::-1])), self._traffic_note()]
-        split, points = snapper.split(places)
-        paths = Paths(split, self._free_speeds(streets), _classes(streets), points)
-        totals = paths.totals(control).reshape(-1, len(CLASSES), 3)
-        order = np.argsort(-totals[..., MOMENT] / totals[..., KM].clip(1e-300), axis=1)
-        km, hours = (np.take_along_axis(totals[..., measure], order, axis=1) for measure in (KM, HOURS))
-        used = km > 0
-        steps = np.rint(km[used] / hours[used] * STEPS_PER_KMH).clip(1).astype(np.int64)
-        kinds, profiles = np.unique(steps * len(CLASSES) + order[used], return_inverse=True)
-        steps, classes = np.divmod(kinds if len(kinds) else [30 * STEPS_PER_KMH * len(CLASSES)], len(CLASSES))
-        congestion = self._congestion(instance)
-        return Network(
-            period_starts=congestion.period_starts,
-            speeds=np.divide(steps, STEPS_PER_KMH)[:, None] * congestion.speeds[classes],
-            first_section=np.append(0, np.cumsum(used.sum(axis=1))),
-            lengths=km[used],
-            profiles=profiles,
-            geometry=paths.geometry,
-            notes=tuple(notes),
-            snap_distances=snaps,
-            attribution=ATTRIBUTION,
-        )
+        return self._network(instance, self._vehicle(None), "", control)
+
+    def network_for(self, instance: Instance, vehicle_type: VehicleType, control: Control) -> Network:
+        return self._network(instance, self._vehicle(vehicle_type), f" for {_described(vehicle_type)}", control)
 
     def base_map(self, instance: Instance) -> BaseMap:
-        streets = self._streets(instance, Control())
-        segments = streets.points[streets.ends].reshape(-1, 4)
-        return BaseMap(segments=segments, ranks=_classes(streets)[streets.ways], attribution=ATTRIBUTION)
+        file = self.options.file
+        area = area_for(file, positions(instance))
+        return base_map(made_from(file, STREETS, area, Control()), made_from(file, SCENERY, area, Control()))
 
-    def _streets(self, instance: Instance, control: Control) -> Streets:
-        if instance.coordinates != "geographic" or instance.units != "metric":
-            raise InputError("roads need stops with latitude and longitude, and these have none")
-        return load_streets(self.options.file, self.options.heavy, control)
-
-    def _free_speeds(self, streets: Streets) -> Floats:
-        """By way and direction."""
-        assumed = np.array([self.options.speeds.get(name, speed) for name, (_, speed) in HIGHWAYS.items()])
-        limited = streets.limits * np.array(SHARE_OF_LIMIT)[_classes(streets), None]
-        return np.where(streets.limits > 0, limited, assumed[streets.highways, None]).clip(
-            1, self.options.top_speed_kmh
+    def _vehicle(self, kind: VehicleType | None) -> Vehicle:
+        plain = Vehicle(self.options.heavy, PLAIN_HEIGHT_M, PLAIN_WEIGHT_KG, self.options.top_speed_kmh)
+        if kind is None:
+            return plain
+        return Vehicle(
+            heavy=plain.heavy if kind.weight_kg is None else kind.weight_kg > HEAVY_ABOVE_KG,
+            height_m=kind.height_m or plain.height_m,
+            weight_kg=kind.weight_kg or plain.weight_kg,
+            top_speed_kmh=kind.top_speed_kmh or plain.top_speed_kmh,
         )
 
-    def _congestion(self, instance: Instance) -> Network:
-        """The classes' shares on common periods, over every day that the depots' hours touch."""
-        first = int((instance.day_start + min(depot.earliest for depot in instance.depots)) // 24)
-        last = min(int((instance.day_start + max(depot.latest for depot in instance.depots)) // 24), first + 6)
-        profiles = []
-        for name in CLASSES:
-            starts, shares = _shares(getattr(self.options, f"{name}_congestion"))
-            days = range(first, last + 1) if starts[-1] < 24 else [0]
-            times = tuple(24 * day + start - instance.day_start for day in days for start in starts)
-            profiles.append(SpeedProfile(starts=times, speeds=tuple(shares) * len(days)))
-        return Network.direct([], profiles)
-
-    def _traffic_note(self) -> str:
-        assumed = [name for name in CLASSES if f"{name}_congestion" not in self.options.model_fields_set]
-        congestion = f" Congestion is assumed, not measured, on these roads: {', '.join(assumed)}." * bool(assumed)
-        return f"Roads are from {self.options.file.name}, with no turn restrictions.{congestion}"
-
-    def _snap_warnings(self, instance: Instance, snaps: Floats, if_swapped: Floats) -> list[str]:
-        far = snaps > self.options.far_snap_km
-        swapped = far & (snaps > 2) & (if_swapped < np.minimum(snaps / 10, 2))
-
-        def listed(chosen: np.ndarray) -> str:
-            worst = sorted(np.flatnonzero(chosen), key=lambda place: -snaps[place])
-            names = ", ".join(f"{instance.places[place].id} ({snaps[place]:,.2f} km)" for place in worst[:8])
-            return names + f" and {len(worst) - 8} more" * (len(worst) > 8)
-
-        if (snaps > OFF_THE_MAP_KM).all():
-            advice = "latitude and longitude look swapped" if swapped.any() else "is it the right extract?"
-            raise InputError(f"every place is over {OFF_THE_MAP_KM:g} km from its roads: {advice}", self.options.file)
-        if (lost := far & ~swapped & (snaps > NO_ROAD_KM)).any():
-            raise InputError(
-                f"no road that joins the other places comes near {listed(lost)}; correct the coordinates, use a "
-                "larger extract, or raise the option far_snap_km",
-                self.options.file,
+    def _network(self, instance: Instance, vehicle: Vehicle, whose: str, control: Control) -> Network:
+        places, file = positions(instance), self.options.file
+        streets = made_from(file, STREETS, area_for(file, places), control)
+        with control.preparing(f"Finding the paths{whose}") as advance:
+            advance(0.0)
+            snaps, served, warnings = self._snapped(instance, streets, vehicle, whose)
+            with_places, points = split(streets, snaps.segments[served], snaps.shares[served])
+            place_points = np.full(len(places), -1)
+            place_points[served] = points
+            graph = Graph(with_places, vehicle, points)
+            paths = Paths(graph, self._free_speeds(streets, vehicle), place_points, len(streets.points))
+            totals = paths.totals(advance).reshape(-1, len(CLASSES), 3)
+            order = np.argsort(-totals[..., MOMENT] / totals[..., KM].clip(1e-300), axis=1)
+            km, hours = (np.take_along_axis(totals[..., measure], order, axis=1) for measure in (KM, HOURS))
+            return replace(
+                congested(instance, self.options, km, hours, order),
+                geometry=paths.geometry,
+                notes=(*warnings, traffic_note(file.name, self.options)),
+                snap_distances=snaps.km,
             )
-        warnings = [f"Warning: latitude and longitude look swapped for {listed(swapped)}."] * bool(swapped.any())
-        if (far & ~swapped).any():
-            warnings.append(
-                f"Warning: far from any usable road, and served from the nearest: {listed(far & ~swapped)}."
-            )
-        return warnings
+
+    def _snapped(
+        self, instance: Instance, streets: Streets, vehicle: Vehicle, whose: str
+    ) -> tuple[Snaps, np.ndarray, list[str]]:
+        """Where the places are on the vehicle's roads, which of them it can serve, and warnings of the others."""
+        far_km, plain = self.options.far_snap_km, self._vehicle(None)
+        usual = self._reach(instance, streets, plain, "")
+        offroad.refuse_lost_places(instance, usual.nearest_km, far_km, self.options.file, usual.swapped_km)
+        is_plain = vehicle[:3] == plain[:3]
+        snaps = usual.snaps if is_plain else self._reach(instance, streets, vehicle, whose).snaps
+        is_stop = np.arange(len(snaps.km)) >= len(instance.depots)
+        apart = is_stop & (np.minimum(usual.snaps.km, snaps.km) > usual.nearest_km + max(DETACHED_KM, far_km))
+        barred = is_stop & ~apart & (snaps.km > usual.snaps.km + far_km)
+        served = ~apart & ~barred
+        warnings = offroad.far_warnings(instance, usual.snaps.km, ~apart & (usual.snaps.km > far_km))
+        warnings += offroad.far_warnings(
+            instance, snaps.km, served & (snaps.km > far_km) & (usual.snaps.km <= far_km), whose
+        )
+        if apart.any():
+            warnings.append(f"Warning: no road joins these stops to a depot: {offroad.listed(instance, apart)}.")
+        if barred.any():
+            warnings.append(f"No road{whose} comes near these stops: {offroad.listed(instance, barred, snaps.km)}.")
+        return snaps, served, warnings
+
+    def _reach(self, instance: Instance, streets: Streets, vehicle: Vehicle, whose: str) -> Reach:
+        if (reach := reach_of(streets, vehicle, positions(instance), len(instance.depots))) is not None:
+            return reach
+        if streets.access(vehicle).any():
+            raise InputError(f"no road of the extract{whose} can be both reached and left again", self.options.file)
+        raise InputError(f"the extract has no road{whose}" if whose else NO_ROAD, self.options.file)
+
+    def _free_speeds(self, streets: Streets, vehicle: Vehicle) -> Floats:
+        """By rule and direction."""
+        assumed = np.array([self.options.speeds.get(name, speed) for name, (_, speed) in HIGHWAYS.items()])
+        limits = streets.rules["limit_kmh"][:, int(vehicle.heavy)]
+        limited = limits * np.array(SHARE_OF_LIMIT)[streets.classes(), None]
+        speeds = np.where(limits > 0, limited, assumed[streets.rules["highway"], None])
+        capped: Floats = np.minimum(speeds.clip(1), vehicle.top_speed_kmh)
+        return capped
 
 
-def _classes(streets: Streets) -> Ints:
-    return np.array([kind for kind, _ in HIGHWAYS.values()], np.int64)[streets.highways]
+def _described(kind: VehicleType) -> str:
+    """Types of one size share their paths, so it is the size that is named."""
+    sizes = ((kind.height_m, 1, "m"), (kind.weight_kg, 1000, "t"), (kind.top_speed_kmh, 1, "km/h"))
+    return "a vehicle of " + ", ".join(f"{value / scale:g} {unit}" for value, scale, unit in sizes if value)

@@ -1,91 +1,103 @@
-"""The quickest path between every two places."""
+"""The quickest legal path between every two places."""
 
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
-from tdgvrp_core import Control, kernel
 from tdgvrp_plugins.arrays import Floats, Ints
-from tdgvrp_plugins.travel.roads.streets import Streets
-from tdgvrp_plugins.travel.roads.tags import CLASSES
+from tdgvrp_plugins.travel.congestion import CLASSES
+from tdgvrp_plugins.travel.roads.graph import Graph
+from tdgvrp_plugins.travel.roads.search import KM, States, Tree, add_up, grow
+from tdgvrp_plugins.travel.roads.tags.highways import HIGHWAYS
 
-KM, HOURS, MOMENT = range(3)  # of one class on one path; the moment places it along the path
-
-
-class Edges(NamedTuple):
-    """Chains of segments in a direction that may be driven, sorted by tail. No two have the same ends."""
-
-    first: Ints  # by tail
-    heads: Ints
-    classes: Ints
-    km: Floats
-    hours: Floats
-
-
-@kernel
-def add_up(edges: Edges, previous: Ints, targets: Ints, totals: Floats) -> None:
-    """Follow a tree of quickest paths back from each target, adding to `totals` by target, class and measure."""
-    for index in range(len(targets)):
-        head, to_go = targets[index], 0.0
-        while previous[head] >= 0:
-            edge = edges.first[previous[head]]
-            while edges.heads[edge] != head:
-                edge += 1
-            kind, km = edges.classes[edge], edges.km[edge]
-            totals[index, kind, KM] += km
-            totals[index, kind, HOURS] += edges.hours[edge]
-            totals[index, kind, MOMENT] += km * (to_go + km / 2)
-            head, to_go = previous[head], to_go + km
+# These steer the choice of a path, and are not part of its time.
+HOURS_PER_KM = 5 / 3600  # a longer way has to save this much, since it burns more
+# Where no speed is signed, the kind of road is all that is known of it. Drivers then keep to the through roads.
+RELUCTANCE = {"trunk": 0.85, "primary": 0.8, "secondary": 0.85, "tertiary": 0.9, "unclassified": 1.2}
 
 
 class Paths:
-    """`speeds` is by way and direction, and `classes` by way. `places` are points of the streets."""
+    """`speeds` is by rule and direction. `places` are points of the streets, or -1 for those that no road reaches.
 
-    def __init__(self, streets: Streets, speeds: Floats, classes: Ints, places: Ints) -> None:
-        from scipy.sparse import csr_array
+    The points from `first_added` on were added for the places, and are not on the map.
+    """
 
-        self._streets, self._chains = streets, (chains := streets.chains(places))
-        pairs = np.column_stack([streets.ends[chains[:-1], 0], streets.ends[chains[1:] - 1, 1]])
-        junctions, pairs = np.unique(pairs, return_inverse=True)
-        self._places, pairs = np.searchsorted(junctions, places), pairs.reshape(-1, 2)
-        chain, backward = np.nonzero(streets.limits[streets.ways[chains[:-1]]] >= 0)
-        tails, heads, ways = pairs[chain, backward], pairs[chain, 1 - backward], streets.ways[chains[chain]]
-        km = np.add.reduceat(streets.lengths(), chains[:-1])[chain].clip(1e-9)  # SciPy takes a zero for no edge
-        hours = km / speeds[ways, backward]
-        order = np.lexsort((hours, heads, tails))
-        kept = order[np.unique((tails * len(junctions) + heads)[order], return_index=True)[1]]
-        first = np.searchsorted(tails[kept], np.arange(len(junctions) + 1))
-        self._edges = Edges(first, heads[kept], classes[ways[kept]], km[kept], hours[kept])
-        self._chain, self._backward = chain[kept], backward[kept]
-        self._graph = csr_array(
-            (hours[kept], heads[kept].astype(np.int32), first.astype(np.int32)), (len(junctions),) * 2
+    def __init__(self, graph: Graph, speeds: Floats, places: Ints, first_added: int) -> None:
+        edges, turns = graph.edges, graph.turns
+        self._graph, self._first_added = graph, first_added
+        self._points = np.unique(places[places >= 0])  # by spot
+        spot_at = np.full(len(graph.streets.points) + 1, -1)
+        spot_at[self._points] = np.arange(len(self._points))
+        self._spots = spot_at[places]
+        hours = (edges.km / speeds[edges.rules, edges.firsts & 1])[turns.edges]
+        classes, km = graph.streets.classes()[edges.rules[turns.edges]], edges.km[turns.edges]
+        rules = graph.streets.rules
+        by_kind = np.array([RELUCTANCE.get(kind, 1.0) for kind in HIGHWAYS])[rules["highway"]]
+        reluctance = np.where(rules["limit_kmh"][:, 0].any(axis=1), 1.0, by_kind)
+        costs = hours * reluctance[edges.rules[turns.edges]] + HOURS_PER_KM * km
+        spots = spot_at[edges.heads[turns.edges]]
+        self._states = States(
+            first=turns.first,
+            targets=turns.targets,
+            costs=turns.penalties + costs[turns.targets],
+            own_costs=costs,
+            spots=spots,
+            is_forced=(np.bincount(turns.targets, minlength=len(spots)) == 1) & (spots < 0),
+            classes=classes,
+            km=km,
+            hours=hours,
         )
-        self._hours = np.empty((len(places), len(places)))
 
-    def totals(self, control: Control) -> Floats:
-        """By origin, destination, class and measure."""
-        count = len(self._places)
-        totals = np.zeros((count, count, len(CLASSES), 3))
+    def totals(self, advance: Callable[[float], None]) -> Floats:
+        """By origin, destination, class and measure. Where there is no path, the first class has infinite km."""
+        count = len(self._points)
+        totals, tree = np.zeros((count + 1, count + 1, len(CLASSES), 3)), new_tree(self._states, count)
+        totals[-1, :, 0, KM] = totals[:, -1, 0, KM] = np.inf
         for origin in range(count):
-            control.checkpoint()
-            add_up(self._edges, self._tree(origin), self._places, totals[origin])
-        self._hours = totals[..., HOURS].sum(axis=2)
-        return totals
+            advance(origin / count)
+            grow(self._states, self._starts(origin), -1, tree)
+            add_up(self._states, tree, totals[origin])
+            totals[origin, np.flatnonzero(tree.arrivals < 0), 0, KM] = np.inf
+            totals[origin, origin] = 0.0
+        by_place: Floats = totals[np.ix_(self._spots, self._spots)]
+        return by_place
 
     def geometry(self, origin: int, destination: int) -> Floats:
-        """Call `totals` first. Keeping every tree would take too much memory, so this searches as far as it must."""
-        previous, edges = self._tree(origin, self._hours[origin, destination] * (1 + 1e-9) + 1e-9), self._edges
-        head, pieces = self._places[destination], list[Ints]()
-        while (tail := previous[head]) >= 0:
-            edge = edges.first[tail] + np.searchsorted(edges.heads[edges.first[tail] : edges.first[tail + 1]], head)
-            ends = self._streets.ends[self._chains[self._chain[edge]] : self._chains[self._chain[edge] + 1]]
-            points = np.append(ends[:, 0], ends[-1, 1])[:: -1 if self._backward[edge] else 1]
-            pieces.append(points[:-1] if pieces else points)
-            head = tail
-        return self._streets.points[np.concatenate(pieces[::-1])].round(6) if pieces else np.empty((0, 2))
+        """Keeping every tree would take too much memory, so this searches again as far as it must."""
+        start, goal = int(self._spots[origin]), int(self._spots[destination])
+        if start == goal or min(start, goal) < 0:
+            return np.empty((0, 2))
+        tree, edges, streets = new_tree(self._states, len(self._points)), self._graph.edges, self._graph.streets
+        grow(self._states, self._starts(start), goal, tree)
+        state, pieces = tree.arrivals[goal], list[Ints]()
+        while state >= 0:
+            edge = self._graph.turns.edges[state]
+            stride = -2 if edges.firsts[edge] & 1 else 2
+            pieces.append(np.arange(edges.firsts[edge], edges.lasts[edge] + stride, stride))
+            state = tree.previous[state]
+        if not pieces:
+            return np.empty((0, 2))
+        passed = streets.ends.ravel()[np.concatenate(pieces[::-1])][1:]
+        return streets.points[[self._points[start], *passed[passed < self._first_added], self._points[goal]]].round(6)
 
-    def _tree(self, origin: int, hours: float = np.inf) -> Ints:
-        from scipy.sparse.csgraph import dijkstra
+    def _starts(self, spot: int) -> Ints:
+        return np.array(self._graph.exits(self._points[spot]), np.int64)
 
-        _, previous = dijkstra(self._graph, indices=self._places[origin], return_predecessors=True, limit=hours)
-        return np.asarray(previous, np.int64)
+
+def new_tree(states: States, spots: int) -> Tree:
+    count, room = len(states.km), len(states.targets) + len(states.km) + 1
+    return Tree(
+        np.empty(count),
+        np.empty(count, np.int64),
+        np.empty(spots, np.int64),
+        np.empty(room),
+        np.empty(room, np.int64),
+        np.empty(count, np.int64),
+    )
+
+
+def compile_kernels() -> None:
+    whole, real = np.zeros(0, np.int64), np.zeros(0)
+    states = States(whole, whole, real, real, whole, np.zeros(0, np.bool_), whole, real, real)
+    grow(states, whole, -1, new_tree(states, 0))
+    add_up(states, new_tree(states, 0), np.zeros((0, 0, 0)))
