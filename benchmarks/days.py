@@ -49,10 +49,10 @@ def main(
     radius_km: Annotated[float, typer.Option(min=0.1, help="How far from the town's middle a stop may be.")] = 10,
 ) -> None:
     """Write ten days of 40 to 400 stops, and two lists of bare coordinates. The same seed gives the same files."""
-    places = _near_the_middle(_places(extract), radius_km)
+    places = near_the_middle(_places(extract), radius_km)
     needed = 1 + max(size for trade in TRADES.values() for size in trade.sizes)
     if len(places) < needed:  # many extracts have few shops and addresses
-        places = _near_the_middle(sorted({*places, *_street_points(extract)}), radius_km)
+        places = near_the_middle(sorted({*places, *street_points(extract)}), radius_km)
     if len(places) < needed:
         raise typer.BadParameter(f"there are {len(places)} addresses and streets within reach, and {needed} are needed")
     folder.mkdir(parents=True, exist_ok=True)
@@ -74,7 +74,7 @@ def _places(extract: Path) -> list[Point]:
     return sorted({(node.lat, node.lon) for node in nodes if isinstance(node, osmium.osm.Node)})
 
 
-def _street_points(extract: Path) -> Iterator[Point]:
+def street_points(extract: Path) -> Iterator[Point]:
     """The middle of each residential street."""
     wanted = osmium.filter.TagFilter(("highway", "residential"))
     for way in osmium.FileProcessor(extract).with_locations().with_filter(wanted):
@@ -84,7 +84,7 @@ def _street_points(extract: Path) -> Iterator[Point]:
                 yield middle.lat, middle.lon
 
 
-def _near_the_middle(places: list[Point], radius_km: float) -> list[Point]:
+def near_the_middle(places: list[Point], radius_km: float) -> list[Point]:
     if not places:
         return []
     middle_lat, middle_lon = (sorted(values)[len(places) // 2] for values in zip(*places, strict=True))

@@ -106,8 +106,6 @@ def _lera(data: Path) -> list[Case]:
 def _days(fleet: str, data: Path) -> list[Case]:
     """Each day is named TOWN-TRADE-STOPS, and is driven on the town's extract."""
     folder = data / "days"
-    rows = [row for file in sorted(folder.glob("release*.csv")) for row in _rows(file) if row["fleet"] == fleet]
-    known = {row["day"]: row for row in rows}
     cases = []
     for file in sorted(folder.glob("*-*-[0-9]*.csv")):
         town, _, stops = file.stem.rsplit("-", 2)
@@ -116,8 +114,6 @@ def _days(fleet: str, data: Path) -> list[Case]:
         extract = next((data / "osm").glob(f"{town}.osm*"), data / "osm" / f"{town}.osm.pbf")
         roads = {"travel_model": {"name": "roads", "options": {"file": str(extract)}}}
         case = Case(file.stem, file, settings=roads)
-        if row := known.get(file.stem):
-            case = replace(case, reference=float(row["kg"]), proven=row["status"] == "optimal")
         if fleet == "mixed":
             cases.append(replace(case, options={"fleet": str(folder / "fleet-mixed.csv")}))
         else:
@@ -131,16 +127,13 @@ def _ruled_days(data: Path) -> list[Case]:
     shift = {"break_min": 30, "break_from": 5, "break_until": 7, "max_hours": 9}  # the days start at 07:00
     changes = {"all": shift, "electric": {"max_km": 120, "trips": 2, "reload_min": 20}}
     days = [case for case in _days("mixed", data) if int(case.name.rsplit("-", 1)[1]) <= RULED_STOPS]
-    return [replace(case, fleet_changes=changes, reference=None, proven=False) for case in days]
+    return [replace(case, fleet_changes=changes) for case in days]
 
 
 def _partial_days(data: Path) -> list[Case]:
     days = [case for case in _days("van", data) if case.name.endswith("-200")]
     changes, unserved = {"all": {"count": 2}}, {"allow_unserved": True}
-    return [
-        replace(case, fleet_changes=changes, settings=case.settings | unserved, reference=None, proven=False)
-        for case in days
-    ]
+    return [replace(case, fleet_changes=changes, settings=case.settings | unserved) for case in days]
 
 
 def _published(folder: str, data: Path) -> list[Case]:
