@@ -26,6 +26,8 @@ from tdgvrp_plugins.formats.writers.maps import GeoJson, Gpx
 from tdgvrp_plugins.formats.writers.result_json import ResultJson
 from tdgvrp_plugins.formats.writers.schedules import CsvSchedule, XlsxSchedule
 from tdgvrp_plugins.formats.writers.vrplib import VrplibSolution
+from tdgvrp_plugins.geocoders.nominatim import Nominatim
+from tdgvrp_plugins.geocoders.offline import Offline
 from tdgvrp_plugins.heuristics.pool_mip import PoolMip
 from tdgvrp_plugins.heuristics.ruin.heuristic import RuinRecreate
 from tdgvrp_plugins.lp.highs import Highs
@@ -33,6 +35,7 @@ from tdgvrp_plugins.lp.scip import Scip
 from tdgvrp_plugins.pricers.labelling import Labelling
 from tdgvrp_plugins.pricers.two_way import TwoWay
 from tdgvrp_plugins.travel.matrix import Matrix
+from tdgvrp_plugins.travel.osrm import Osrm
 from tdgvrp_plugins.travel.roads.model import Roads
 from tdgvrp_plugins.travel.stepwise import Stepwise
 from tdgvrp_plugins.travel.straight import Straight
@@ -44,7 +47,8 @@ __all__: list[str] = []
 def tdgvrp_plugins() -> list[type[Plugin]]:
     """Register them as any other package would."""
     return [
-        *(Stepwise, Straight, Matrix, Roads),
+        *(Stepwise, Straight, Matrix, Roads, Osrm),
+        *(Offline, Nominatim),
         *(Trl, Meet, Cmem, Copert, Table),
         *(Labelling, TwoWay),
         *(ArcBranching, StrongBranching, VehiclesFirst),

@@ -25,6 +25,15 @@ def pytest_terminal_summary(terminalreporter):
         terminalreporter.write_line(f"The desktop app was not tested: {QT_FAULT}", yellow=True)
 
 
+@pytest.fixture(autouse=True)
+def cache(tmp_path_factory, monkeypatch):
+    """Maps and addresses are cached for one test only. Kernels, which are slow to compile, keep their folder."""
+    folder = tmp_path_factory.mktemp("cache")
+    for module in ("osm.cache", "geocoders.nominatim"):
+        monkeypatch.setattr(f"tdgvrp_plugins.{module}.cache_folder", folder.joinpath)
+    return folder
+
+
 @pytest.fixture
 def tdgvrp(capsys):
     """Run the command line. Return its exit code, its output and its errors."""

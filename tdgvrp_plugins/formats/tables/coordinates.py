@@ -26,8 +26,20 @@ def kind_of(table: Table) -> Coordinates:
     return "geographic" if given & {"lat", "lon"} else "planar" if given & {"x", "y"} else "none"
 
 
+def has_addresses_only(table: Table) -> bool:
+    return kind_of(table) == "none" and "address" in table.columns
+
+
+def is_left_open(table: Table, row: Row) -> bool:
+    """Whether the row leaves its position to its address."""
+    is_empty = all(table.is_blank(row, field) for field in ("lat", "lon", "coordinates"))
+    return is_empty and kind_of(table) != "planar" and not table.is_blank(row, "address")
+
+
 def require_coordinates(table: Table) -> None:
-    if "coordinates" not in table.columns:
+    if has_addresses_only(table):
+        table.require()
+    elif "coordinates" not in table.columns:
         table.require(*(("y", "x") if kind_of(table) == "planar" else ("lat", "lon")))
 
 

@@ -26,7 +26,7 @@ NO_CAPACITY = "Warning: no capacity is given, so one vehicle could carry every l
 class Day:
     stops: Table
     depots: Table | None
-    depot: str | None  # the id of a row, or coordinates
+    depot: str | None  # the id of a row, coordinates or an address
     fleet: Table | None
     speeds: Table | None
     matrix: Path | None
@@ -35,7 +35,7 @@ class Day:
 
     def instance(self, name: str) -> Instance:
         table = self.stops
-        kind = coordinates.kind_of(table)
+        kind = self._coordinates
         table.require(*(["id"] if kind == "none" and self.matrix else []))
         if kind != "none" or not self.matrix:
             coordinates.require_coordinates(table)
@@ -78,6 +78,12 @@ class Day:
             ]
         return instance.replace(notes=(*self._remarks(), *notes, *self._doubts(instance, entries)))
 
+    @property
+    def _coordinates(self) -> coordinates.Coordinates:
+        """Addresses lead to latitudes and longitudes, unless a matrix makes those needless."""
+        by_address = coordinates.has_addresses_only(self.stops) and not self.matrix
+        return "geographic" if by_address else coordinates.kind_of(self.stops)
+
     def _find_depot_rows(self) -> list[str]:
         table, fleet_has_places = self.stops, self.fleet and coordinates.kind_of(self.fleet) != "none"
         if self.depot and (called := depots.row_called(table, self.depot)):
@@ -102,7 +108,7 @@ class Day:
         return [] if self.zone else warnings
 
     def _homes(self, own: list[Entry], vehicles: list[Entry], notes: list[str]) -> list[Home]:
-        kind = coordinates.kind_of(self.stops)
+        kind = self._coordinates
         for table in (self.depots, self.fleet):
             if table and kind != "none" and coordinates.kind_of(table) not in (kind, "none"):
                 raise table.error("its coordinates are not of the same kind as those of the stops")
@@ -120,7 +126,9 @@ class Day:
             if not homes:
                 raise table.error("there are no depots under the header")
         if self.depot:
-            homes.append(Home({"id": "depot", **_typed_place(self.depot, kind)}, DEFAULT_DAY))
+            is_address = "address" in self.stops.columns and kind == "geographic" and not coordinates.halves(self.depot)
+            place = {"address": self.depot} if is_address else _typed_place(self.depot, kind)
+            homes.append(Home({"id": "depot", **place}, DEFAULT_DAY))
             notes.append(f"The depot is taken to be open {DEFAULT_DAY}.")
         return fleet.with_their_homes(vehicles, homes, DEFAULT_DAY)
 

@@ -11,7 +11,7 @@ from tdgvrp_plugins.formats.tables.numbers import mostly, mostly_numbers
 from tdgvrp_plugins.formats.tables.table import SUFFIXES
 from tdgvrp_plugins.formats.tables.times.moments import could_be_moment
 from tdgvrp_plugins.formats.tables.times.spans import could_be_spans
-from tdgvrp_plugins.formats.tables.units import CUBIC_METRES, DEGREES, HOURS, KG, KM, KMH, MINUTES
+from tdgvrp_plugins.formats.tables.units import CUBIC_METRES, DEGREES, HOURS, KG, KM, KMH, METRES, MINUTES
 
 YES = {"1", "x", "y", "yes", "true", "ja", "j", "oui", "si", "sim", "wahr", "vrai", "waar"}
 NO = {"0", "n", "no", "false", "nein", "non", "nao", "nee", "falsch", "faux", "onwaar"}
@@ -74,7 +74,14 @@ LABELS = {
                "reference code orderid orderno number no nr", "id, number, code", f"{STOP} depot id number code",
                fits=_distinct),
     "name": text("Name", "name stopname customername locationname customer client stop location label company "
-                 "description address", "name, customer", f"{STOP} depot"),
+                 "description", "name, customer", f"{STOP} depot"),
+}  # fmt: skip
+ADDRESS = {
+    "address": text("Address", "", "street, street house, street house number, address",
+                    f"{STOP} depot address name", fits=lambda cells: not any(map(could_be_pair, cells))),
+    "house": text("House number", "", "house, street number, address number", f"{STOP} depot address number"),
+    "postcode": text("Postcode", "", "postcode", f"{STOP} depot address code"),
+    "town": text("Town", "ort", "town", f"{STOP} depot address name postcode"),
 }  # fmt: skip
 
 
@@ -83,7 +90,7 @@ def _numbered(field: Field, number: str) -> Field:
     return replace(field, title=f"{field.title} {number}", names="", meanings=meanings, instead_of=())
 
 
-DEPOT_FIELDS = LABELS | POSITION | HOURS_OF_A_PLACE
+DEPOT_FIELDS = LABELS | POSITION | HOURS_OF_A_PLACE | ADDRESS
 STOP_FIELDS = LABELS | POSITION | {
     "demand": amount("Demand", "demand weight load kg gewicht poids peso | delivery quantity qty amount",
                      "gross weight, total weight, weight, demand, load, net weight | quantity",
@@ -102,6 +109,7 @@ STOP_FIELDS = LABELS | POSITION | {
     "priority": Field("Priority", "", "priority", STOP, fits=_ranks),
     "penalty": amount("Penalty", "", "penalty", f"{STOP} cost"),
     **{key + n: _numbered(field, n) for n in SUFFIXES[1:] for key, field in HOURS_OF_A_PLACE.items()},
+    **ADDRESS,
 }  # fmt: skip
 
 SHIFT = f"{VEHICLE} {TIME} shift driver"
@@ -143,6 +151,9 @@ VEHICLE_FIELDS = {
                             "vehicle driver each"),
     "cost_per_day": amount("Cost per day", "costperday costday dailycost", "cost date, cost fixed",
                            "vehicle each fixed"),
+    "height_m": amount("Height", "", "height", f"{VEHICLE} max total", METRES),
+    "weight_kg": amount("Gross weight", "gvw gvm mam zgg ptac mma", "gross weight, total weight", f"{VEHICLE} max", KG),
+    "top_speed_kmh": amount("Top speed", "topspeed", "speed max", VEHICLE, KMH),
 }  # fmt: skip
 SPEED_FIELDS = {
     "start": moment("From", "from start time", "from, start, time", "time window"),

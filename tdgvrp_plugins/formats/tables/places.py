@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from tdgvrp_core import Depot, InputError, Stop
 from tdgvrp_plugins.formats.tables import coordinates, loads
+from tdgvrp_plugins.formats.tables.addresses import address_of
 from tdgvrp_plugins.formats.tables.grid import Row
 from tdgvrp_plugins.formats.tables.headers.words import ideas_of
 from tdgvrp_plugins.formats.tables.table import SUFFIXES, Table
@@ -58,7 +59,13 @@ def read_entries(table: Table, located: bool, default_id: Callable[[int, Row], s
         with table.reading(row, "id"):
             given = table.text(row, "id") if "id" in table.columns else default_id(position, row)
             values["id"] = _new_id(table, row, given, seen, signed)
-        if located:
+        with table.reading(row, "address"):
+            values["address"] = address_of(table, row)
+            if "name" not in table.columns:
+                values["name"] = table.text(row, "address")
+            if located and coordinates.has_addresses_only(table) and table.is_blank(row, "address"):
+                raise InputError("it is empty, and the list has no coordinates")
+        if located and not (coordinates.has_addresses_only(table) or coordinates.is_left_open(table, row)):
             values |= coordinates.position(table, row)
         with table.reading(row, "type"):
             loads.settle(table, row, values, signed)
@@ -93,7 +100,9 @@ def homes_of(table: Table, entries: list[Entry], usual: Window) -> list[Home]:
                 table.notes.append(f"The depot {values['id']} is taken to be open {hours}.")
             if is_guess:
                 table.warn(row, f"the depot of {{rows}} is taken to be open {hours}, past midnight.")
-            homes.append(Home({key: values[key] for key in ("id", "name", "x", "y") if key in values}, hours))
+            homes.append(
+                Home({key: values[key] for key in ("id", "name", "x", "y", "address") if key in values}, hours)
+            )
     return homes
 
 

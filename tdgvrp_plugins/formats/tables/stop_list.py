@@ -10,6 +10,7 @@ from typing import Literal
 from pydantic import Field, NonNegativeInt, field_validator
 
 from tdgvrp_core import Instance, PluginOptions, Preview, Reader
+from tdgvrp_plugins.formats.tables.addresses import find_house_numbers
 from tdgvrp_plugins.formats.tables.book import LEAST_FIELDS, Book
 from tdgvrp_plugins.formats.tables.day import Day
 from tdgvrp_plugins.formats.tables.fields import DEPOT_FIELDS, SPEED_FIELDS, STOP_FIELDS, VEHICLE_FIELDS
@@ -34,7 +35,7 @@ class StopList(Reader):
 
     class Options(PluginOptions):
         capacity_kg: float | None = Field(None, gt=0, description="Of every vehicle")
-        depot: str | None = Field(None, description="Where the list has none: LAT,LON, or a table of depots; or an id")
+        depot: str | None = Field(None, description="Where the list has none: LAT,LON, an address or a file; or an id")
         fleet: Path | None = Field(None, description="A table of vehicles, in place of the sheet Vehicles")
         matrix: Path | None = Field(None, description="Your own distances and times; then coordinates are optional")
         sheet: str | None = Field(None, description="The sheet with the stops")
@@ -122,7 +123,9 @@ class StopList(Reader):
         return Book(read_grids(path, encoding=self.options.encoding))
 
     def _stops(self, book: Book) -> Table:
-        return Table(book.stops(self.options.sheet), STOP_FIELDS, self._choices())
+        table = Table(book.stops(self.options.sheet), STOP_FIELDS, self._choices())
+        find_house_numbers(table)
+        return table
 
     def _choices(self) -> Choices:
         options = self.options

@@ -7,6 +7,7 @@ from tdgvrp_plugins.formats.tables.workbook import workbook
 
 HELP = (
     ("Stops", "One row for each depot and stop. Put x (km) and y (km) in place of Latitude and Longitude if you like."),
+    ("Address", "With a road map, a row that has an address needs no Latitude and Longitude."),
     ("Type", "depot or stop. A depot's Earliest and Latest are its opening hours."),
     ("Earliest, Latest", "When service may start. Leave them empty for any time."),
     ("Vehicles", "One row for each type. Only the capacity is needed, and the depot if there are several."),
@@ -25,12 +26,14 @@ HELP = (
     ("Trips, Reload", "How often a vehicle may go out, and how long it takes to load it again."),
     ("Ends at", "A depot's ID, or anywhere."),
     ("Cost per km, hour, day", "In any one currency. The objective cost makes their sum the least."),
+    ("Height, Gross weight", "On real roads, the vehicle keeps off those that are too low or too weak for it."),
     ("Traffic", "The speed from each time on. Roads and matrices bring their own speeds, and do not use this sheet."),
 )
 STOP_RULES = ("Earliest 2", "Latest 2", "Pick-up (kg)", "Volume", "Pallets", "Needs", "Priority", "Penalty")
 VEHICLE_RULES = (
     *("Has", "Volume", "Pallets", "Max stops", "Max hours", "Range (km)", "Break (min)", "Break from", "Break until"),
     *("Trips", "Reload (min)", "Ends at", "Cost per km", "Cost per hour", "Cost per day"),
+    *("Height (m)", "Gross weight (kg)", "Top speed (km/h)"),
 )
 TIMES = ("Earliest", "Latest", "Earliest 2", "Latest 2", "Start", "From", "Break from", "Break until")
 
@@ -54,6 +57,7 @@ def template_workbook() -> bytes:
                     "Latest",
                     "Service (min)",
                     *STOP_RULES,
+                    "Address",
                 ),
                 ("D", "Warehouse", "depot", 52.09, 5.06, None, at(7), at(19)),
                 ("001", "Bakery", "stop", 52.16, 5.38, 240, at(7), at(10), 15),

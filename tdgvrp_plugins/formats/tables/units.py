@@ -26,6 +26,7 @@ MINUTES = _spelt(
     (60, "h hr hrs hour hours std stunden heures horas ore uur uren"),
     (1 / 60, "s sec secs second seconds sek sekunden secondes segundos seg secondi seconden"),
 )
+METRES = _spelt((1, "m metre metres meter meters metros metri"), (0.01, "cm"), (0.001, "mm"), (0.3048, "ft feet"))
 HOURS = {"h": 1.0} | {word: factor / 60 for word, factor in MINUTES.items()}
 KMH = _spelt((1, "kmh kph kmu"), (1.609344, "mph"))
 CUBIC_METRES = _spelt(

@@ -8,9 +8,10 @@ from tdgvrp_plugins.formats.tables.headers.words import ideas_of
 from tdgvrp_plugins.formats.tables.times.moments import date_in, only_dates
 from tdgvrp_plugins.formats.tables.units import ALL_UNITS
 
-FOR_THE_RECORD = {"address", "contact", "note", "money", "record"}
+FOR_THE_RECORD = {"address", "street", "house", "postcode", "town", "region", "contact", "note", "money", "record"}
 LABELS = {"id", "number", "code", "name", "plate", "driver", "model"}
 AMOUNTS = {"demand", "weight", "load", "quantity", "count", "pieces", "volume", "pallets", "size", "capacity", "max"}
+AMOUNTS |= {"height"}
 TIMES = {"time", "hours", "window", "from", "to", "start", "end", "earliest", "latest", "open", "close", "service"}
 TIMES |= {"unloading", "duration", "arrival", "departure", "shift", "break"}
 RULES = {"pickup", "return", "priority", "penalty", "optional", "needs", "has", "skills", "handling", "depot", "base"}

@@ -50,7 +50,8 @@ WORDS = {
     "gross": "gross brutto brut bruto lordo",
     "net": "net netto neto liquido",
     "each": "each per pro par por je unitaire unitario einzel",
-    "size": "size length width height hohe hauteur altura altezza hoogte dimension grosse taille tamano",
+    "height": "height hohe hauteur altura altezza hoogte",
+    "size": "size length width dimension grosse taille tamano",
     # When.
     "time": "time tm zeit uhrzeit uhr heure horaire temps hora horario tiempo tempo ora orario tijd clock datetime "
     "timestamp",
@@ -117,9 +118,13 @@ WORDS = {
     "speed": "speed geschwindigkeit vitesse velocidad velocidade velocita snelheid",
     "traffic": "traffic verkehr trafic trafico transito traffico verkeer",
     # What is kept for the record.
-    "address": "address addr street city town zip postcode postal postleitzahl plz country county region province "
-    "house adresse strasse stadt land rue ville pays cp direccion calle ciudad pais provincia endereco morada rua "
-    "cidade cep indirizzo via citta comune adres straat plaats huis haus floor",
+    "address": "address addr adresse anschrift direccion domicilio endereco morada indirizzo adres",
+    "street": "street strasse str rue calle rua via straat",
+    "house": "house haus huis civico",
+    "postcode": "zip postcode postal postleitzahl plz cp cep",
+    "town": "city town locality stadt ville commune ciudad localidad poblacion cidade localidade citta comune plaats "
+    "woonplaats",
+    "region": "country county region province land pays pais provincia floor",
     "contact": "contact phone tel telephone mobile email mail fax url website telefon handy ansprechpartner kontakt "
     "telefono telefone cellulare telefoon",
     "note": "note notes comment remark instruction description desc memo info bemerkung hinweis kommentar notiz "
