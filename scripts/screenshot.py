@@ -34,6 +34,7 @@ def main() -> int:
         code = app.exec()
         window.worker.close()
         window.helper.close()
+        window.mapper.close()
         window.files.release()
     return code
 

@@ -1,7 +1,7 @@
 """Spreadsheets, roads, the online map and the planner's own routes, in the window."""
 
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+import os
+import time
 
 import pytest
 from PySide6.QtCore import QBuffer
@@ -14,31 +14,23 @@ from tdgvrp_desktop.map.projection import Projection, Viewport
 from tdgvrp_desktop.map.tiles import tiles_in
 from tdgvrp_desktop.shell.online_map import TileDialog
 from tests.support.osm import block, day_at
+from tests.support.servers import serving
 
 
 @pytest.fixture
 def tile_server():
     """On loopback. It serves red tiles under /good, and notes each request."""
-    image, buffer, requests = QImage(256, 256, QImage.Format.Format_RGB32), QBuffer(), []
+    image, buffer = QImage(256, 256, QImage.Format.Format_RGB32), QBuffer()
     image.fill(QColor("red"))
     image.save(buffer, "PNG")
-    tile = bytes(buffer.data().data())
 
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            requests.append((self.path, self.headers["User-Agent"]))
-            self.send_response(200 if self.path.startswith("/good") else 403)
-            self.send_header("Content-Length", str(len(tile)))
-            self.end_headers()
-            self.wfile.write(tile)
+    def answer(path, headers):
+        if headers["If-None-Match"] == '"red"':
+            return 304, b""
+        return 200 if path.startswith("/good") else 403, bytes(buffer.data().data()), {"ETag": '"red"'}
 
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}", requests
-        server.shutdown()
+    with serving(answer) as server:
+        yield server
 
 
 def turn_on_tiles(planner, url):
@@ -135,15 +127,36 @@ def test_tiles_are_off_until_asked_for_then_only_those_in_view_are_fetched_once(
     turn_on_tiles(planner, address + "/good/{z}/{x}/{y}.png")
     wanted = sorted("/good/{}/{}/{}.png".format(*tile) for tile in tiles_in(planner.canvas.view))
     planner.wait(lambda: corner_is_red() and len(list(planner.folder.glob("state/tiles/*/*"))) >= len(wanted))
-    assert all(agent.startswith("tdgvrp-desktop/") for _, agent in requests)
+    assert all("tdgvrp-desktop/" in sent["User-Agent"] and "Cache-Control" not in sent for *_, sent in requests)
     planner.command("tiles")
     assert not corner_is_red()
     turn_on_tiles(planner, address + "/good/{z}/{x}/{y}.png")
     assert corner_is_red()
-    assert sorted(path for path, _ in requests) == wanted
+    assert sorted(path for _, path, _ in requests) == wanted
     planner.command("tiles")
     turn_on_tiles(planner, address + "/bad/{z}/{x}/{y}.png")
     assert "could not be loaded" in planner.notice("tiles").text
+    planner.canvas.zoom(4)
+    planner.qtbot.wait(300)
+    assert len(requests) <= len(wanted) + 2
+
+
+def test_a_tile_is_checked_after_a_week_and_deleted_after_four(launch, tile_server):
+    (address, requests), planner = tile_server, launch()
+    planner.load(day_at((0, 0), (2, 0), (1, 1)))
+    planner.qtbot.wait(200)
+    turn_on_tiles(planner, address + "/good/{z}/{x}/{y}.png")
+    count = len(tiles_in(planner.canvas.view))
+    planner.wait(lambda: len(list(planner.folder.glob("state/tiles/*/*"))) >= count)
+    planner.command("tiles")
+    old, ancient, *_ = planner.folder.glob("state/tiles/*/*")
+    os.utime(old, (0, time.time() - 8 * 86400))
+    turn_on_tiles(planner, address + "/good/{z}/{x}/{y}.png")
+    planner.wait(lambda: old.stat().st_mtime > time.time() - 86400)
+    assert [sent["If-None-Match"] for *_, sent in requests[count:]] == ['"red"']
+    os.utime(ancient, (0, time.time() - 29 * 86400))
+    launch()
+    assert (old.exists(), ancient.exists()) == (True, False)
 
 
 def test_tiles_are_numbered_as_on_the_web():

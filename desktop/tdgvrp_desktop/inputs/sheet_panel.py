@@ -102,8 +102,8 @@ class SheetPanel(QWidget):
     def _show_rules(self, wanted: bool) -> None:
         self.model.show_all_rules(wanted)
         if wanted:
-            first = next(index for index, kind in enumerate(self.model.columns) if kind.is_rule)
-            self.table.horizontalScrollBar().setValue(first)
+            first = 1 + max(index for index, kind in enumerate(self.model.columns) if not kind.is_rule)
+            self.table.horizontalScrollBar().setValue(self.table.horizontalHeader().sectionPosition(first))
 
     def _fit_columns(self) -> None:
         self.table.resizeColumnsToContents()

@@ -24,6 +24,7 @@ class Theme:
     bad: str
     land: str
     road: str
+    water: str
     routes: tuple[str, ...]  # from the palettes of Okabe and Ito and of Paul Tol, which survive colour blindness
 
     def route_colour(self, route: int) -> QColor:
@@ -53,6 +54,7 @@ LIGHT = Theme(
     bad="#c22f2f",
     land="#fafaf7",
     road="#c9ccc9",
+    water="#d5e6f0",
     routes=("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933"),
 )
 DARK = Theme(
@@ -70,6 +72,7 @@ DARK = Theme(
     bad="#ff8078",
     land="#171c20",
     road="#3b444c",
+    water="#101f2c",
     routes=("#3b96d6", "#e69f00", "#1db88c", "#cc79a7", "#a5dcf7", "#f0702a", "#b6a6ff", "#f0e442"),
 )
 STYLE = Template("""

@@ -50,7 +50,8 @@ def amounts(instance: Instance, totals: Totals) -> str:
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    ending = "" if number == 1 else "es" if noun.endswith("s") else "s"
+    return f"{number:,} {noun}{ending}"
 
 
 def sentence(text: str) -> str:
@@ -83,6 +84,15 @@ def basis(result: Result) -> str:
 
 def place(where: Depot | Stop) -> str:
     return f"{where.id}  {where.name}" if where.name else where.id
+
+
+def doubt(where: Depot | Stop) -> str:
+    if (match := where.doubt) is None:
+        return ""
+    if where.is_unfound:
+        return f"'{where.address}' was not found."
+    lead = {"street": "somewhere on ", "area": "the middle of "}.get(match.level, "")
+    return f"'{where.address}' is taken for {lead}{match.found} ({match.confidence:.0%} sure)."
 
 
 def window(instance: Instance, where: Depot | Stop) -> str:

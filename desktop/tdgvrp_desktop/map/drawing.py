@@ -152,6 +152,10 @@ def _draw_places(painter: QPainter, scene: Scene, pixels: Floats, seen: list[int
     painter.setBrush(faded(theme.bad, 0.3))
     for index in (scene.index[stop] for stop in {*scene.blamed, *scene.unserved} if stop in scene.index):
         painter.drawEllipse(QPointF(*points[index]), 9, 9)
+    painter.setPen(QPen(QColor(theme.warning), 2, Qt.PenStyle.DotLine))
+    painter.setBrush(faded(theme.warning, 0.2))
+    for index in (index for index in seen if scene.places[index].doubt):
+        painter.drawEllipse(QPointF(*points[index]), 12, 12)
     painter.setPen(QPen(QColor(theme.land), 1.5))
     painter.setBrush(QColor(theme.text))
     for x, y in points[:depots]:

@@ -50,8 +50,8 @@ class MapEditor(MapView):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         place, ghost, self._held, self._ghost = self._held, self._ghost, None, None
         if place is not None and ghost is not None:
-            self._edit("move of a stop", lambda inputs: editing.move(inputs, place, *self._coordinates(ghost)))
             self._focus.select_places({self.scene.places[place].id})
+            self._edit("move of a stop", lambda inputs: editing.move(inputs, place, *self._coordinates(ghost)))
             self.update()
         super().mouseReleaseEvent(event)
 

@@ -1,15 +1,17 @@
-"""The roads under the routes, from whichever travel model has some."""
+"""The roads, the water and the names under the routes, from whichever travel model has some."""
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from tdgvrp_core import BaseMap, Instance, PluginChoice, Settings
 from tdgvrp_desktop.look.theme import Theme, faded
+from tdgvrp_desktop.map.names import STREET_SCALE, Lettering
 from tdgvrp_desktop.map.projection import Floats, Projection, Viewport
 from tdgvrp_desktop.work import jobs
 from tdgvrp_desktop.work.worker import Job, Worker
@@ -17,50 +19,113 @@ from tdgvrp_desktop.work.worker import Job, Worker
 KEPT = 4
 WIDTHS = (3.0, 2.4, 1.6, 1.0)  # by rank, in pixels
 MOST_WIDE = 6000  # segments of one rank; more are drawn one pixel wide, which is many times quicker
+MOST_MINOR = 150_000  # more segments of a minor rank would only grey the map, and are left out
+AREA_DEGREES = 0.1  # a large map is cut to the places, so it is asked for again when they reach this much further
 
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    by_rank: list[Floats]  # rows of (x, y, x, y) in the world
+    """In world coordinates."""
+
+    by_rank: list[Floats]  # rows of (x, y, x, y)
+    street_names: list[np.ndarray]  # likewise by rank
+    shores: Floats
+    shore_goes_on: np.ndarray  # by point: whether the next is of the same ring
+    town_names: list[str]
+    towns: Floats
+    town_ranks: np.ndarray
     attribution: str
 
-    def draw(self, painter: QPainter, view: Viewport, theme: Theme) -> None:
+    @classmethod
+    def of(cls, base: BaseMap, projection: Projection) -> Self:
+        world, ranks = projection.to_world(base.segments).reshape(-1, 4), np.clip(base.ranks, 0, len(WIDTHS) - 1)
+        names = np.array(base.street_names or [""] * len(ranks), object)
+        goes_on = np.full(sum(map(len, base.water)), True)
+        goes_on[np.cumsum([len(ring) for ring in base.water], dtype=np.int64) - 1] = False
+        return cls(
+            by_rank=[world[ranks == rank] for rank in range(len(WIDTHS))],
+            street_names=[names[ranks == rank] for rank in range(len(WIDTHS))],
+            shores=projection.to_world(np.concatenate([np.zeros((0, 2)), *base.water])),
+            shore_goes_on=goes_on,
+            town_names=[town[0] for town in base.towns],
+            towns=projection.to_world([town[1:3] for town in base.towns]),
+            town_ranks=np.array([town[3] for town in base.towns], np.int64).clip(0, 3),
+            attribution=base.attribution,
+        )
+
+    def draw(self, painter: QPainter, view: Viewport, theme: Theme) -> list[str]:
+        """Return the names that it wrote."""
+        self._draw_water(painter, view, theme)
+        in_view = [_in_view(segments, view) for segments in self.by_rank]
         for rank in reversed(range(len(WIDTHS))):
-            pixels = view.to_screen(self.by_rank[rank].reshape(-1, 2)).reshape(-1, 2, 2)
-            pixels = pixels[((pixels.max(axis=1) >= 0) & (pixels.min(axis=1) <= (view.width, view.height))).all(axis=1)]
-            if crowded := len(pixels) > MOST_WIDE:
-                pixels = pixels.round()  # what then has no length goes, and the rest still joins up
-                pixels = pixels[(pixels[:, 0] != pixels[:, 1]).any(axis=1)]
-            pen = QPen(faded(theme.road, 0.7 if rank == 3 else 1.0), 1.0 if crowded else WIDTHS[rank])
-            pen.setCapStyle(Qt.PenCapStyle.FlatCap if pen.widthF() <= 1 else Qt.PenCapStyle.RoundCap)
-            if len(pixels):
-                painter.strokePath(pg.arrayToQPath(*pixels.reshape(-1, 2).T, connect="pairs"), pen)
+            if rank < 2 or len(in_view[rank]) <= MOST_MINOR:
+                _draw_roads(painter, view.to_screen(self.by_rank[rank][in_view[rank]].reshape(-1, 2)), rank, theme)
+        lettering = Lettering(painter, view, theme)
+        lettering.towns(self.town_names, self.towns, self.town_ranks)
+        for rank, shown in enumerate(in_view if view.scale >= STREET_SCALE else ()):
+            lettering.streets(self.street_names[rank][shown], self.by_rank[rank][shown])
+        return lettering.written
+
+    def _draw_water(self, painter: QPainter, view: Viewport, theme: Theme) -> None:
+        """Points far outside are drawn in to a frame, and those that then repeat are dropped."""
+        if len(self.shores):
+            size = np.array([view.width, view.height])
+            pixels = (2 * view.to_screen(self.shores).clip(-4 * size, 5 * size)).round() / 2
+            kept = np.append((pixels[1:] != pixels[:-1]).any(axis=1), True) | ~self.shore_goes_on
+            painter.fillPath(pg.arrayToQPath(*pixels[kept].T, connect=self.shore_goes_on[kept]), QColor(theme.water))
+
+
+def _in_view(segments: Floats, view: Viewport) -> np.ndarray:
+    (west, north), (east, south) = view.to_world(0, 0), view.to_world(view.width, view.height)
+    x, y, other_x, other_y = segments.T
+    across = (np.maximum(x, other_x) >= west) & (np.minimum(x, other_x) <= east)
+    return np.flatnonzero(across & (np.maximum(y, other_y) >= south) & (np.minimum(y, other_y) <= north))
+
+
+def _draw_roads(painter: QPainter, points: Floats, rank: int, theme: Theme) -> None:
+    pixels = points.reshape(-1, 2, 2)
+    if crowded := len(pixels) > MOST_WIDE:
+        pixels = pixels.round()  # what then has no length goes, and the rest still joins up
+        pixels = pixels[(pixels[:, 0] != pixels[:, 1]).any(axis=1)]
+    pen = QPen(faded(theme.road, 0.7 if rank == 3 else 1.0), 1.0 if crowded else WIDTHS[rank])
+    pen.setCapStyle(Qt.PenCapStyle.FlatCap if pen.widthF() <= 1 else Qt.PenCapStyle.RoundCap)
+    if len(pixels):
+        painter.strokePath(pg.arrayToQPath(*pixels.reshape(-1, 2).T, connect="pairs"), pen)
+
+
+Key = tuple[str, str, str, tuple[float, ...]]  # the instance's name and kind of coordinates, the model, and the area
 
 
 class Grounds(QObject):
-    """Asks the helper process for base maps. A model that fails has none here; solving says why."""
+    """Asks a worker for base maps. A model that fails has none here; solving says why."""
 
     loaded = Signal()
 
-    def __init__(self, helper: Worker) -> None:
-        super().__init__(helper)
-        self._helper = helper
-        self._known: dict[tuple[str, str, str], Ground | None] = {}
+    def __init__(self, worker: Worker) -> None:
+        super().__init__(worker)
+        self._worker = worker
+        self._known: dict[Key, Ground | None] = {}
 
     def of(self, instance: Instance, settings: Settings) -> Ground | None:
-        """None until it has loaded."""
+        """Until it has loaded, that of another area of the same map, or None."""
         choice: PluginChoice | None = settings.with_defaults(instance).travel_model
-        if choice is None or instance.coordinates == "none":
+        points = np.array([(place.x, place.y) for place in instance.places if not place.is_unfound], np.float64)
+        if choice is None or instance.coordinates == "none" or not len(points):
             return None
-        key = instance.name, instance.coordinates, str(choice)
+        corners = np.append(points.min(axis=0), points.max(axis=0)) // AREA_DEGREES
+        key = (
+            instance.name,
+            instance.coordinates,
+            str(choice),
+            tuple(corners if instance.coordinates == "geographic" else ()),
+        )
         if key not in self._known:
-            self._known = dict(list(self._known.items())[1 - KEPT :]) | {key: None}
-            self._helper.submit(Job(jobs.base_map, (instance, choice), partial(self._store, key)))
+            stand_in = next((ground for other, ground in reversed(self._known.items()) if other[:3] == key[:3]), None)
+            self._known = dict(list(self._known.items())[1 - KEPT :]) | {key: stand_in}
+            self._worker.submit(Job(jobs.base_map, (instance, choice), partial(self._store, key)))
         return self._known[key]
 
-    def _store(self, key: tuple[str, str, str], base: BaseMap | None) -> None:
+    def _store(self, key: Key, base: BaseMap | None) -> None:
         if base is not None and key in self._known:
-            world = Projection(key[1] == "geographic").to_world(base.segments).reshape(-1, 4)
-            ranks = np.clip(base.ranks, 0, len(WIDTHS) - 1)
-            self._known[key] = Ground([world[ranks == rank] for rank in range(len(WIDTHS))], base.attribution)
+            self._known[key] = Ground.of(base, Projection(key[1] == "geographic"))
             self.loaded.emit()

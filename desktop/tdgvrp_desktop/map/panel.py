@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QSlider, QWidget
 from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.plots import day_span
 from tdgvrp_desktop.look.widgets import column, combo, having, label, row, tool_button
+from tdgvrp_desktop.map.address_bar import AddressBar
 from tdgvrp_desktop.map.editor import MapEditor
 from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.state.document import Document
@@ -22,6 +23,7 @@ class MapPanel(QWidget):
         super().__init__()
         self._document, self._focus = document, focus
         self.canvas = canvas = MapEditor(document, focus, grounds)
+        self.addresses = AddressBar(document, focus, canvas)
         self.play = tool_button("play", "Play the day", self.toggle_playing, bare=True)
         self.slider = having(QSlider(Qt.Orientation.Horizontal), maximum=SLIDER_STEPS, pageStep=60, singleStep=10)
         self.slider.setAccessibleName("Time of day")
@@ -44,7 +46,7 @@ class MapPanel(QWidget):
         ]
         controls = row(self.play, self.clock, self.slider, self.colouring, self.add, *zooms, margins=(6, 3), spacing=3)
         controls.insertSpacing(3, 8)
-        self.setLayout(column(canvas, controls, spacing=0))
+        self.setLayout(column(self.addresses, canvas, controls, spacing=0))
         self._frames, self._since_frame = QTimer(self, interval=30), QElapsedTimer()
         self._frames.timeout.connect(self._advance)
         focus.time_changed.connect(self._show_time)

@@ -118,10 +118,11 @@ class Scene:
         instance, place = self.instance, self.places[index]
         snap = self.run.result.snap_distances.get(place.id) if self.run and not self.stale else None
         road = "" if snap is None else f"{1000 * snap:,.0f} m from the road"
+        head = [wording.place(place), wording.doubt(place) or ("" if place.address == place.name else place.address)]
         if not isinstance(place, Stop):
-            return [wording.place(place), f"Depot, open {wording.window(instance, place)}", road]
+            return [*head, f"Depot, open {wording.window(instance, place)}", road]
         kg, clock = " kg" * (instance.units == "metric"), instance.format_time
-        lines = [wording.place(place), f"Demand {place.demand:g}{kg}, {wording.window(instance, place)}"]
+        lines = [*head, f"Demand {place.demand:g}{kg}, {wording.window(instance, place)}"]
         lines += [f"Pick-up {place.pickup:g}{kg}"] if place.pickup else []
         if self.run and place.id in self.visits:
             number, position = self.visits[place.id]

@@ -96,13 +96,20 @@ class MapView(QWidget):
         scale = min(max(self.view.scale * factor, whole / 50), whole * 5000)
         self._move(self.view.zoomed(scale / self.view.scale, at.x(), at.y()))
 
+    def centre_on(self, place: str, span_km: float) -> None:
+        x, y = self.scene.positions[self.scene.index[place]].tolist()
+        self._move(replace(self.view, x=x, y=y, scale=self.width() * self.scene.projection.ground_length(y) / span_km))
+
     def pixel_of(self, place: str) -> QPointF:
         return QPointF(*self.view.to_screen(self.scene.positions[self.scene.index[place]]))
 
     def place_at(self, point: QPointF) -> int | None:
+        """Of places that lie on each other, a selected one is on top."""
         distances = np.hypot(*(self.view.to_screen(self.scene.positions) - (point.x(), point.y())).T)
         reach = min(REACH_PIXELS, drawing.marker_radius(self.scene, self.view) + 3)
-        return int(distances.argmin()) if distances.min() <= reach else None
+        near = np.flatnonzero(distances <= reach).tolist()
+        selected = [place for place in near if self.scene.places[place].id in self._focus.places]
+        return min(selected or near, key=distances.__getitem__, default=None)
 
     def track_at(self, point: QPointF) -> Track | None:
         scene = self.scene

@@ -56,6 +56,8 @@ class Headline(QFrame):
         if run is self._solver.live:
             if self._solver.compiling:
                 return "heading", "Preparing the solver", "It compiles once, which takes about a minute."
+            if self._solver.task:
+                return "heading", self._solver.task, "The time limit has not started yet."
             if result.totals is None:
                 return "heading", "Solving", "Looking for a first plan."
             return (

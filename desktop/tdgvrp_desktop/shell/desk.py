@@ -10,10 +10,12 @@ from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.icons import app_icon
 from tdgvrp_desktop.look.theme import look
 from tdgvrp_desktop.look.widgets import having
+from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.results.compare_page import ComparePage
 from tdgvrp_desktop.shell.dialogs import file_filter
 from tdgvrp_desktop.shell.exports import Exports
 from tdgvrp_desktop.shell.files import Files
+from tdgvrp_desktop.shell.locating import Locating
 from tdgvrp_desktop.shell.notices import Notices
 from tdgvrp_desktop.shell.online_map import OnlineMap
 from tdgvrp_desktop.shell.workspace import Workspace
@@ -25,7 +27,7 @@ from tdgvrp_desktop.work.worker import Worker
 
 
 class Desk(QMainWindow):
-    """All that the menus need of the window. `folder` holds the preferences, the autosaves and any map tiles."""
+    """All that the menus need of the window. `folder` holds the preferences, autosaves, addresses and maps."""
 
     page_shown = Signal()
     welcome: QWidget  # it offers commands of the menus, so it is made after them
@@ -33,8 +35,8 @@ class Desk(QMainWindow):
     def __init__(self, folder: Path) -> None:
         super().__init__()
         having(self, acceptDrops=True, windowIcon=app_icon())
-        # One worker solves. The other reads, writes and draws curves, which must not wait for a solve.
-        self.worker, self.helper = Worker(self), Worker(self)
+        # One worker solves, and one reads maps. The helper's small jobs must wait for neither.
+        self.worker, self.mapper, self.helper = Worker(self), Worker(self), Worker(self)
         self.helper.start()
         self.preferences, self.registry = Preferences(folder, self), Registry()
         look.apply(self.preferences.text("theme", "system"))
@@ -42,7 +44,9 @@ class Desk(QMainWindow):
         self.solver = solver = Solver(document, self.worker, self.registry)
         self.has_project = False
         self.notices, self.pages = Notices(), QStackedWidget()
-        self.workspace = Workspace(document, self.registry, solver, self.helper, self.preferences.state("layout"))
+        self.workspace = Workspace(
+            document, self.registry, solver, self.helper, Grounds(self.mapper), self.preferences.state("layout")
+        )
         self.comparison = ComparePage(document, self.workspace.map.canvas.grounds)
         self.autosave = Autosave(document, folder / "autosave")
         self.files = Files(
@@ -50,6 +54,9 @@ class Desk(QMainWindow):
         )
         self.exports = Exports(self, document, self.workspace.map.canvas, self.files, self.helper, self.notices)
         self.online_map = OnlineMap(self.workspace.map.canvas, self.preferences, self.notices, folder / "tiles")
+        self.locating = Locating(
+            self, document, self.registry, self.mapper, self.notices, self.preferences, self.workspace.map, folder
+        )
 
     def show_page(self, page: QWidget) -> None:
         self.pages.setCurrentWidget(page)
@@ -89,7 +96,11 @@ class Desk(QMainWindow):
         if cells := self.document.inputs.rejected:
             self.workspace.go_to(cells[0])
             self.notices.post("solve", f"Correct {wording.count(len(cells), 'invalid cell')} first.", error=True)
-        return not cells
+        elif unfound := any(place.is_unfound for place in self.document.instance.places):
+            self.notices.post("solve", "Every address needs its place on the map first.", error=True)
+            if not self.locating.busy:
+                self.workspace.map.addresses.show_next()
+        return not cells and not unfound
 
     def _compare(self, first: Run | None, second: Run | None) -> None:
         self.comparison.compare(first, second)

@@ -49,10 +49,11 @@ class Menus(QObject):
         window, actions = self._window, self.actions
         document, live, page = window.document, window.solver.live, window.pages.currentWidget()
         run = document.shown
-        for key in ("save", "save as", "png", "svg", "map", "compare"):
+        for key in ("save", "save as", "png", "svg", "map", "compare", "roads"):
             actions[key].setEnabled(window.has_project)
         for key in ("zoom in", "zoom out", "fit", "play"):
             actions[key].setEnabled(page is window.workspace)
+        actions["addresses"].setEnabled(any(place.doubt for place in document.instance.places))
         actions["tiles"].setChecked(window.online_map.on)
         for key in ("solve", "saving", "score"):
             actions[key].setEnabled(window.has_project and live is None)
@@ -159,6 +160,10 @@ class Menus(QObject):
         saving = self._add(menu, "saving", "&What does this save?", window.measure_saving, "F6", "leaf")
         saving.setToolTip("Compare with the shortest routes that leave as the day starts")
         self._add(menu, "score", f"Score my &own routes{MORE}", window.score_routes)
+        menu.addSeparator()
+        self._add(menu, "roads", f"&Road map{MORE}", window.locating.get_map)
+        self._add(menu, "addresses", "Check the &addresses", window.workspace.map.addresses.show_next)
+        self._add(menu, "geocoder", f"How to &find addresses{MORE}", window.locating.choose_geocoder)
         menu.addSeparator()
         self._add(menu, "play", "&Play the day", window.workspace.map.toggle_playing, "Ctrl+Shift+D", "play")
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from tdgvrp_desktop.look.widgets import column, having, label
+from tdgvrp_desktop.map.tile_store import delete_old_tiles
 from tdgvrp_desktop.map.tiles import DEFAULT_CREDIT, DEFAULT_URL, Tiles, is_tile_url
 from tdgvrp_desktop.map.view import MapView
 from tdgvrp_desktop.shell.notices import Notices
@@ -13,18 +14,21 @@ from tdgvrp_desktop.state.preferences import Preferences
 
 WARNING = (
     "The pictures under the map come from this server, so it can tell which area you look at, and so roughly where "
-    "your customers are. Nothing else is sent. They show only under stops with latitude and longitude."
+    "your customers are. Nothing else is sent, but for any e-mail address that you give. "
+    "They show only under stops with latitude and longitude."
 )
 Button = QDialogButtonBox.StandardButton
 
 
 class TileDialog(QDialog):
-    def __init__(self, parent: QWidget, url: str, credit: str) -> None:
+    def __init__(self, parent: QWidget, url: str, credit: str, contact: str) -> None:
         super().__init__(parent)
         having(self, windowTitle="Online map", minimumWidth=520).setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.url, self.credit, form = QLineEdit(url), QLineEdit(credit), QFormLayout()
         form.addRow(label("Address, with {z}, {x} and {y}"), self.url)
         form.addRow(label("Credit on the map"), self.credit)
+        self.contact = QLineEdit(contact, placeholderText="OpenStreetMap asks for one")
+        form.addRow(label("Your e-mail address"), self.contact)
         buttons = QDialogButtonBox(Button.Ok | Button.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -41,6 +45,7 @@ class OnlineMap(QObject):
         super().__init__(canvas)
         self._canvas, self._preferences, self._notices, self._cache = canvas, preferences, notices, cache
         self._warned = False
+        delete_old_tiles(cache)
         self._apply()
 
     @property
@@ -55,17 +60,17 @@ class OnlineMap(QObject):
         dialog = TileDialog(self._canvas.window(), *self._source())
 
         def accept() -> None:
-            for key, text in (("tile url", dialog.url.text()), ("tile credit", dialog.credit.text()), ("tiles", "on")):
-                self._preferences.set(key, text.strip())
+            for key, line in (("tile url", dialog.url), ("tile credit", dialog.credit), ("contact", dialog.contact)):
+                self._preferences.set(key, line.text().strip())
+            self._preferences.set("tiles", "on")
 
         dialog.accepted.connect(accept)
         dialog.finished.connect(self._apply)
         dialog.open()
 
-    def _source(self) -> tuple[str, str]:
-        return self._preferences.text("tile url") or DEFAULT_URL, self._preferences.text(
-            "tile credit"
-        ) or DEFAULT_CREDIT
+    def _source(self) -> tuple[str, str, str]:
+        text = self._preferences.text
+        return text("tile url") or DEFAULT_URL, text("tile credit") or DEFAULT_CREDIT, text("contact")
 
     def _apply(self) -> None:
         if self._canvas.tiles is not None:

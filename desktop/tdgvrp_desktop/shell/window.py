@@ -17,8 +17,6 @@ STATUS_MS = 8000
 
 
 class MainWindow(Desk):
-    """`folder` holds the preferences, the autosaves and any map tiles."""
-
     welcome: Welcome
 
     def __init__(self, folder: Path) -> None:
@@ -60,8 +58,8 @@ class MainWindow(Desk):
         self.preferences.set("geometry", self.saveGeometry())
         if self.has_project:
             self.preferences.set("layout", self.workspace.saveState())
-        self.worker.close()
-        self.helper.close()
+        for worker in (self.worker, self.mapper, self.helper):
+            worker.close()
         self.files.release()
 
     def _connect(self) -> None:
@@ -73,7 +71,7 @@ class MainWindow(Desk):
         solver.failed.connect(self._on_failure)
         solver.compared.connect(self._compare)
         self.welcome.file_chosen.connect(self.files.open)
-        for signal in (self.files.status, self.exports.status):
+        for signal in (self.files.status, self.exports.status, self.locating.status):
             signal.connect(self._say)
         document.refused.connect(self._on_refusal)
         QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
@@ -110,7 +108,7 @@ class MainWindow(Desk):
         lead = "Your routes break these rules." if run and run.purpose == "own" else "No plan exists."
         texts = {
             "infeasible": "\n".join([lead, *faults]) if faults else "",
-            "warnings": "\n".join(note for note in notes if note.startswith("Warning:")),
+            "warnings": "\n".join(note for note in notes if note.startswith("Warning:") and " in doubt. " not in note),
         }
         for topic, text in texts.items():
             if not text:

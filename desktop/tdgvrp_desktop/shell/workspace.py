@@ -27,13 +27,19 @@ Area = Qt.DockWidgetArea
 
 class Workspace(QMainWindow):
     def __init__(
-        self, document: Document, registry: Registry, solver: Solver, helper: Worker, layout: QByteArray
+        self,
+        document: Document,
+        registry: Registry,
+        solver: Solver,
+        helper: Worker,
+        grounds: Grounds,
+        layout: QByteArray,
     ) -> None:
         super().__init__()
         self._document, self._solver = document, solver
         self.selection = focus = Focus(self)
         document.plan_changed.connect(self._pass_routes)  # first, so that no panel sees a route of the last plan
-        self.headline, self.map = Headline(document, solver), MapPanel(document, focus, Grounds(helper))
+        self.headline, self.map = Headline(document, solver), MapPanel(document, focus, grounds)
         self.settings = SettingsPanel(document, registry)
         self.stops, self.fleet = PlacesPanel(document, STOPS, registry, focus), FleetPanel(document, registry, focus)
         self.routes, self.timeline = RoutesPanel(document, focus), Timeline(document, focus)

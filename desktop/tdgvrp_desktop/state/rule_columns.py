@@ -42,6 +42,9 @@ def vehicle_rules(instance: Instance) -> list[Column]:
         amount("cost_per_km", "Cost per km"),
         amount("cost_per_hour", "Cost per hour"),
         amount("cost_per_day", "Cost per day"),
+        limit("height_m", "Height (m)", "It keeps off roads that are lower"),
+        limit("weight_kg", "Gross weight (kg)", "When fully loaded. It keeps off roads that are weaker"),
+        limit("top_speed_kmh", "Top speed (km/h)"),
     )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
 from tdgvrp_core import Depot, InputError, Instance, SpeedProfile, Stop, VehicleType
+from tdgvrp_desktop.state.addresses import Place, unfound
 from tdgvrp_desktop.state.columns import Column, DepotId, EmissionChoice, Number, Time
 from tdgvrp_desktop.state.rule_columns import stop_rules, vehicle_rules
 
@@ -48,6 +49,7 @@ class Places(Sheet):
     def put(self, instance: Instance, rows: Sequence[Any]) -> Instance:
         if len(rows) > len(self.rows(instance)) and (instance.distances or instance.arc_profiles):
             raise InputError(OWN_DISTANCES)
+        rows = [_readdressed(instance, old, new) for old, new in itertools.zip_longest(self.rows(instance), rows)]
         return instance.replace(**{self.name: rows}, **self._renames(instance, rows))
 
     def without(self, instance: Instance, doomed: Collection[int]) -> Instance:
@@ -69,6 +71,7 @@ class Places(Sheet):
         columns = [Column("id", "ID"), Column("name", "Name", blank="", empty="", synonyms=("customer",))]
         free = instance.distances is None
         if instance.coordinates == "geographic":
+            columns += [Column("address", "Address", blank="", empty="", is_rule=True)]
             columns += [Number("y", "Latitude", synonyms=("lat",), editable=free)]
             columns += [Number("x", "Longitude", synonyms=("lon", "lng", "long"), editable=free)]
         elif instance.coordinates == "planar":
@@ -110,7 +113,7 @@ class Depots(Places):
 
     def new_rows(self, instance: Instance) -> Iterator[Depot]:
         for name in _unused("depot ", len(instance.depots) + 1, (place.id for place in instance.places)):
-            yield instance.depots[0].replace(id=name, name="")
+            yield instance.depots[0].replace(id=name, name="", address="", match=None)
 
     def _renames(self, instance: Instance, rows: Sequence[Any]) -> dict[str, Any]:
         ids: dict[str | None, str] = {old.id: new.id for old, new in zip(instance.depots, rows, strict=False)}
@@ -189,6 +192,15 @@ class Periods(Sheet):
 
 
 STOPS, DEPOTS, VEHICLES = Stops(), Depots(), Vehicles()
+
+
+def _readdressed(instance: Instance, old: Place | None, new: Place) -> Place:
+    """A new address is to be looked up, unless the place has coordinates of its own."""
+    if old is None or not new.address or old.address == new.address:
+        return new
+    is_fresh = isinstance(old, Stop) and (old.x, old.y) == (instance.depots[0].x, instance.depots[0].y)
+    stays = (old.x, old.y) == (new.x, new.y) and instance.coordinates == "geographic"
+    return unfound(new, new.x or 0.0, new.y or 0.0) if stays and (old.match or is_fresh) else new
 
 
 def _unit(title: str, unit: str, instance: Instance) -> str:

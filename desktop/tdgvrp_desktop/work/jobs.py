@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 import tdgvrp_core as core
 from tdgvrp_core import (
+    AddressMatch,
     BaseMap,
+    Control,
     EmissionModel,
     InputError,
     Instance,
@@ -18,7 +20,6 @@ from tdgvrp_core import (
     PluginChoice,
     PluginError,
     Preview,
-    Progress,
     Reader,
     Result,
     Settings,
@@ -31,8 +32,24 @@ Kind = TypeVar("Kind", bound=Plugin)
 @dataclass(frozen=True)
 class Context:
     registry: core.Registry
-    progress: Callable[[Progress], None]
+    progress: Callable[[Any], None]
     cancelled: Callable[[], bool]
+
+
+class _Reporting(Control):
+    """Sends the window a line of text for each task, as its share changes."""
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._last = context, ""
+
+    @contextmanager
+    def preparing(self, task: str) -> Iterator[Callable[[float], None]]:
+        def advance(share: float) -> None:
+            if (text := f"{task}: {share:.0%}") != self._last:
+                self._last = text
+                self._context.progress(text)
+
+        yield advance
 
 
 @dataclass(frozen=True)
@@ -94,7 +111,21 @@ def base_map(context: Context, instance: Instance, choice: PluginChoice) -> Base
         return None
     segments = np.asarray(base.segments, np.float64).reshape(-1, 4)
     ranks = np.asarray(base.ranks, np.int64).reshape(len(segments))
-    return BaseMap(segments=segments, ranks=ranks, attribution=str(base.attribution))
+    return BaseMap(
+        segments=segments,
+        ranks=ranks,
+        attribution=str(base.attribution),
+        water=[np.asarray(ring, np.float64).reshape(-1, 2) for ring in base.water if len(ring)],
+        towns=[(str(name), float(x), float(y), int(rank)) for name, x, y, rank in base.towns],
+        street_names=list(map(str, base.street_names)) if len(base.street_names) == len(ranks) else (),
+    )
+
+
+def locate(context: Context, instance: Instance, geocoder: PluginChoice) -> dict[str, AddressMatch]:
+    """By address, for those that were found."""
+    located = core.locate(instance, geocoder, control=_Reporting(context), registry=context.registry)
+    pairs = zip(instance.places, located.places, strict=True)
+    return {new.address: new.match for old, new in pairs if old.is_unfound and new.match and not new.is_unfound}
 
 
 def write(context: Context, path: Path, instance: Instance, result: Result, writer: str) -> None:

@@ -41,6 +41,7 @@ class Solver(QObject):
         self._document, self._worker, self._registry = document, worker, registry
         self._attempt: _Attempt | None = None
         self.compiling = False
+        self.task = ""  # that a plugin is preparing
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self.stop_now)
         worker.died.connect(self._on_idle_death)
@@ -141,7 +142,7 @@ class Solver(QObject):
         nothing_yet = Result(status="unknown", instance=instance.name, settings=settings.with_defaults(instance))
         run = Run.model_validate({"name": name, "purpose": purpose, "instance": instance, "result": nothing_yet})
         job = Job(*call, self._finish, self._on_failure, self._on_progress)
-        self._attempt = _Attempt(run, job, then)
+        self._attempt, self.task = _Attempt(run, job, then), ""
         self._document.show(run)
         self.state_changed.emit()
         self._worker.submit(job)
@@ -149,6 +150,7 @@ class Solver(QObject):
     def _on_progress(self, progress: Progress) -> None:
         self._set_compiling(progress.phase == "compiling")
         if self._attempt is not None and not self.compiling:
+            self.task = progress.task
             self._attempt.run = _advanced(self._attempt.run, progress.result)
             self._document.show(self._attempt.run)
 

@@ -1,0 +1,180 @@
+"""Getting a road map, and finding addresses with it."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from tdgvrp_core import AddressMatch, PluginChoice, Registry
+from tdgvrp_desktop.inputs.map_dialog import MapDialog
+from tdgvrp_desktop.inputs.pickers import PickerDialog
+from tdgvrp_desktop.look import wording
+from tdgvrp_desktop.map.panel import MapPanel
+from tdgvrp_desktop.shell.notices import Actions, Notices
+from tdgvrp_desktop.state.addresses import AddressBook, placed
+from tdgvrp_desktop.state.document import Document
+from tdgvrp_desktop.state.preferences import Preferences
+from tdgvrp_desktop.work import geofabrik, jobs
+from tdgvrp_desktop.work.messages import Failure
+from tdgvrp_desktop.work.worker import Job, Worker
+
+ROADS, MAP_GEOCODER = "roads", "extract"
+MORE = "\N{HORIZONTAL ELLIPSIS}"
+
+
+class Locating(QObject):
+    """An address is looked for in the user's own answers, then by the geocoder of their choice or in the day's map."""
+
+    status = Signal(str)
+
+    def __init__(
+        self,
+        window: QWidget,
+        document: Document,
+        registry: Registry,
+        worker: Worker,
+        notices: Notices,
+        preferences: Preferences,
+        panel: MapPanel,
+        folder: Path,
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._registry, self._worker = window, document, registry, worker
+        self._notices, self._preferences, self._panel, self._folder = notices, preferences, panel, folder
+        self._book, self._seen = AddressBook(folder / "addresses.json"), document.instance
+        self._is_opening = False  # another day's addresses are then no edit of this one's
+        self._asked: set[str] = set()  # the addresses that the present geocoder has been asked for
+        self._job: Job | None = None
+        self._soon = QTimer(self, singleShot=True, interval=0)  # an edit must not start inside another
+        self._soon.timeout.connect(self._look_up)
+        document.opening.connect(self._on_opening)
+        document.opened.connect(self._on_opened)
+        document.instance_changed.connect(self._on_edit)
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None or self._soon.isActive()
+
+    def get_map(self) -> None:
+        if self._document.instance.coordinates != "geographic":
+            self._document.refused.emit("a road map needs stops with latitude and longitude, or with addresses")
+            return
+        index_url = self._preferences.text("map index") or geofabrik.INDEX_URL
+        dialog = MapDialog(self._window, self._document.instance, index_url, self._folder / "maps")
+        dialog.chosen.connect(self._use_map)
+        if any(place.is_unfound for place in self._document.instance.places):
+            dialog.buttons.insertWidget(2, server := QPushButton(f"Ask a server{MORE}"))
+            server.clicked.connect(dialog.reject)
+            server.clicked.connect(self.choose_geocoder)
+        dialog.open()
+
+    def choose_geocoder(self) -> None:
+        dialog = PickerDialog(self._window, "How to find addresses", self._registry, "geocoder")
+        dialog.picker.set_choice(self._chosen_geocoder(), None, "In the day's road map")
+
+        def accept() -> None:
+            self._preferences.set("geocoder", dialog.picker.choice.model_dump_json() if dialog.picker.choice else "")
+            self._start_again()
+
+        dialog.accepted.connect(accept)
+        dialog.open()
+
+    def _use_map(self, path: Path) -> None:
+        settings = self._document.settings
+        roads = settings.travel_model if settings.travel_model and settings.travel_model.name == ROADS else None
+        choice = PluginChoice(name=ROADS, options=(roads.options if roads else {}) | {"file": str(path)})
+        self._document.edit(
+            "choice of a road map", replace(self._document.inputs, settings=settings.replace(travel_model=choice))
+        )
+        self._start_again()
+
+    def _chosen_geocoder(self) -> PluginChoice | None:
+        with suppress(ValueError):
+            return PluginChoice.model_validate_json(self._preferences.text("geocoder"))
+        return None
+
+    def _geocoder(self) -> PluginChoice | None:
+        travel = self._document.settings.travel_model
+        file = travel.options.get("file") if travel and travel.name == ROADS else None
+        return self._chosen_geocoder() or (PluginChoice(name=MAP_GEOCODER, options={"file": file}) if file else None)
+
+    def _forget(self) -> None:
+        self._worker.drop(self._job, kill=True)
+        self._job, self._asked = None, set()
+
+    def _start_again(self) -> None:
+        self._forget()
+        self._look_up()
+
+    def _on_opening(self) -> None:
+        self._is_opening = True
+        self._forget()
+
+    def _on_opened(self) -> None:
+        self._is_opening = False
+        self._soon.stop()
+        self._look_up()
+        if any(place.is_unfound for place in self._document.instance.places) and self._geocoder() is None:
+            self.get_map()
+
+    def _on_edit(self) -> None:
+        before, self._seen = self._seen, self._document.instance
+        if not self._is_opening and not self._book.learn(before, self._seen):
+            self._notices.post("address book", "The address could not be remembered for another day.")
+        self._soon.start()
+
+    def _look_up(self) -> None:
+        instance = self._document.instance
+        wanted = {place.address for place in instance.places if place.is_unfound} - self._asked
+        if self._job is None and wanted:
+            known = {address: match for address, match in self._book.matches(instance).items() if address in wanted}
+            if known:
+                self._asked |= known.keys()
+                self._place(known)
+                return
+            if geocoder := self._geocoder():
+                self._asked |= wanted
+                self._job = Job(jobs.locate, (instance, geocoder), self._on_found, self._on_failure, self.status.emit)
+                self._worker.submit(self._job)
+        self._report()
+
+    def _on_found(self, matches: dict[str, AddressMatch]) -> None:
+        self._job = None
+        self.status.emit(f"Found {wording.count(len(matches), 'address')}")
+        self._place(matches)
+
+    def _place(self, matches: dict[str, AddressMatch]) -> None:
+        was_blank = all(place.is_unfound for place in self._document.instance.stops)
+        self._document.edit_instance("finding of addresses", placed(self._document.instance, matches))
+        if was_blank:
+            self._panel.canvas.fit()
+        self._soon.start()
+
+    def _on_failure(self, failure: Failure) -> None:
+        self._job = None
+        self.status.emit("")
+        actions = {
+            "Try again": self._start_again,
+            f"Road map{MORE}": self.get_map,
+            f"Server{MORE}": self.choose_geocoder,
+        }
+        text = f"The addresses could not be looked up: {failure.message}."
+        self._notices.post("addresses", text, error=True, details=failure.details, actions=actions)
+
+    def _report(self) -> None:
+        places = self._document.instance.places
+        lost, doubtful = sum(place.is_unfound for place in places), sum(bool(place.doubt) for place in places)
+        offers: Actions = {"Check on the map": self._panel.addresses.show_next}
+        if self._job is not None:
+            self._notices.post("addresses", f"Looking for {wording.count(lost, 'address')}.")
+        elif lost and self._geocoder() is None:
+            text = f"A road map is needed to find {wording.count(lost, 'address')}."
+            self._notices.post("addresses", text, actions={f"Road map{MORE}": self.get_map})
+        elif doubtful and self._panel.addresses.isHidden():
+            counts = {"not found": lost, "in doubt": doubtful - lost}
+            text = " and ".join(f"{wording.count(n, 'address')} {state}" for state, n in counts.items() if n)
+            self._notices.post("addresses", f"Please check {text}.", actions=offers)
+        else:
+            self._notices.dismiss("addresses")

@@ -1,0 +1,112 @@
+"""Getting a map, and checking addresses on it."""
+
+import pytest
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QImage, QPainter
+
+from tdgvrp_desktop.inputs.map_dialog import MapDialog
+from tdgvrp_desktop.look.theme import LIGHT
+from tests.support.osm import as_pbf, day_at, roads, village
+from tests.support.servers import serving
+
+ORDERS = (
+    'id,address,kg\nDEPOT,"Hauptstr. 5, Mühlheim",0\na,Soil St 9,5\nb,"Hauptstraße 40, Mühlheim",5\nc,<b>Atlantis,5\n'
+)
+
+
+@pytest.fixture
+def geofabrik(tmp_path):
+    """A list of three maps on loopback. The smallest is elsewhere, and the largest breaks off."""
+    content = as_pbf(village(tmp_path / "village.osm"), tmp_path / "village.osm.pbf").read_bytes()
+
+    def region(name, east, size, parent=None):
+        ring = [(east + x * size, y * size) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1))]
+        about = {"id": f"../{name}", "name": name, "parent": parent, "urls": {"pbf": f"{server[0]}/{name}.osm.pbf"}}
+        return {"properties": about, "geometry": {"type": "MultiPolygon", "coordinates": [[ring]]}}
+
+    def answer(path, _):
+        if path == "/index":
+            return 200, {
+                "features": [region("Land", 10, 5), region("Shire", 10, 1, "../Land"), region("Isle", 12, 0.1)]
+            }
+        return 200, content, {"Content-Length": len(content) if "Shire" in path else 10**6}
+
+    with serving(answer) as server:
+        yield server
+
+
+def map_dialog(planner):
+    planner.wait(lambda: any(dialog.isVisible() for dialog in planner.window.findChildren(MapDialog)))
+    return next(dialog for dialog in planner.window.findChildren(MapDialog) if dialog.isVisible())
+
+
+def test_the_smallest_map_is_offered_with_its_size_and_fetched_only_when_asked(planner, geofabrik):
+    url, requests = geofabrik
+    planner.window.preferences.set("map index", f"{url}/index")
+    planner.load(day_at((0, 0), (1, 0)))
+    planner.command("roads")
+    dialog = map_dialog(planner)
+    assert requests == []
+    planner.click(dialog.look)
+    planner.wait(lambda: "MB" in dialog.download.text())
+    assert dialog.regions.currentText() == "Shire, Land"
+    assert [request[:2] for request in requests] == [("GET", "/index"), ("HEAD", "/Shire.osm.pbf")]
+    dialog.regions.setCurrentIndex(dialog.regions.findText("Land"))
+    planner.wait(lambda: dialog.download.text() == "Download (1.0 MB)")
+    planner.click(dialog.download)
+    planner.wait(lambda: "broke off" in dialog.message.text())
+    assert list(planner.folder.glob("state/maps/*")) == []
+    dialog.regions.setCurrentIndex(dialog.regions.findText("Shire, Land"))
+    planner.wait(dialog.download.isEnabled)
+    planner.click(dialog.download)
+    planner.wait(lambda: planner.canvas.scene.ground)
+    [saved] = planner.folder.glob("state/maps/*")
+    assert planner.document.settings.travel_model.options == {"file": str(saved)}
+    assert planner.solve().attribution
+
+
+def test_doubtful_addresses_are_confirmed_or_dragged_and_remembered(planner, tmp_path):
+    def import_orders():
+        planner.window.files.may_discard = lambda: True
+        with planner.qtbot.waitSignal(planner.document.opened, timeout=60_000):
+            planner.window.files.open(tmp_path / "orders.csv", preview=False)
+        if planner.document.settings.travel_model is None:
+            planner.pick_file(village(tmp_path / "village.osm"))
+            planner.click(map_dialog(planner).browse)
+        planner.wait(lambda: not planner.window.locating.busy)
+
+    (tmp_path / "orders.csv").write_text(ORDERS, encoding="utf-8")
+    import_orders()
+    bar, notice = planner.space.map.addresses, planner.notice("addresses")
+    assert notice.text == "Please check 1 address not found and 2 addresses in doubt."
+    planner.click(notice.buttons["Check on the map"])
+    assert "'Soil St 9' is taken for somewhere on Soil Street" in bar.text.text()
+    planner.click(bar.confirm)
+    planner.click(bar.skip)
+    assert ("'<b>Atlantis' was not found" in bar.text.text(), bar.confirm.isEnabled()) == (True, False)
+    assert planner.solve() is None
+    for _ in "bc":
+        [stop] = planner.focus.places
+        planner.drag(planner.canvas, planner.canvas.pixel_of(stop), planner.canvas.pixel_of(stop) + QPointF(30, 0))
+    assert (bar.isVisible(), planner.solve().status) == (False, "optimal")
+    answered = [(stop.x, stop.y) for stop in planner.document.instance.stops]
+    import_orders()
+    assert [(stop.x, stop.y) for stop in planner.document.instance.stops] == answered
+    assert not any(place.doubt for place in planner.document.instance.places)
+
+
+def test_the_map_names_towns_and_close_up_streets(planner, tmp_path):
+    planner.load(day_at((0.4, 0.2), (20, 0)), settings=roads(village(tmp_path / "village.osm")))
+    planner.wait(lambda: planner.canvas.scene.ground)
+
+    def drawn():
+        picture = QImage(planner.canvas.size(), QImage.Format.Format_RGB32)
+        with QPainter(picture) as painter:
+            names = planner.canvas.scene.ground.draw(painter, planner.canvas.view, LIGHT)
+        return set(names), picture
+
+    assert drawn()[0] == {"Mühlheim", "Oberdorf"}
+    planner.canvas.centre_on("D", 2)
+    names, picture = drawn()
+    lake = planner.canvas.pixel_of("D") + QPointF(-0.3, -0.2) * planner.canvas.view.scale
+    assert ("Hauptstraße" in names, picture.pixelColor(lake.toPoint()).name()) == (True, LIGHT.water)
