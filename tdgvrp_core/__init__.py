@@ -27,7 +27,8 @@ from tdgvrp_core.model.clock import parse_clock
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
 from tdgvrp_core.model.objective import Objective
-from tdgvrp_core.model.result import EmissionBasis, Leg, OwnRoute, PlannedRoute, Progress, Result, Totals, Unserved
+from tdgvrp_core.model.own_route import OwnRoute
+from tdgvrp_core.model.result import EmissionBasis, Leg, PlannedRoute, Progress, Result, Totals, Unserved
 from tdgvrp_core.model.rules import DAY_RULES
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.costing import route_cost

@@ -14,7 +14,8 @@ from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Instance
-from tdgvrp_core.model.result import OwnRoute, Result
+from tdgvrp_core.model.own_route import OwnRoute
+from tdgvrp_core.model.result import Result
 from tdgvrp_core.model.rules import SHOWN_IN_PLANS, in_words, rules_of
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.project import Project
@@ -74,6 +75,29 @@ def able_writer(
     with blaming(plugin):
         plugin.check(instance)
     return plugin
+
+
+def _phone_pages(instance: Instance, result: Result, registry: Registry) -> dict[str, bytes]:
+    """One for each route, by its file's name."""
+    pages = {}
+    for number, route in zip(result.numbers, result.routes, strict=True):
+        driver = "".join(letter for letter in route.driver if letter.isalnum() or letter in " -")[:40]
+        name = " ".join(["Route", str(number), *driver.split()]) + ".html"
+        writer = PluginChoice(name="phone", options={"route": number})
+        pages[name] = rendered(Path(name), instance, result, writer, registry)
+    return pages
+
+
+def write_phone_pages(folder: Path, instance: Instance, result: Result, registry: Registry) -> list[str]:
+    """Return the names of any pages there that are left from another plan."""
+    pages = _phone_pages(instance, result, registry)
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"the folder cannot be made: {error.strerror}", folder) from None
+    for name, content in pages.items():
+        replace_file(folder / name, content)
+    return sorted(file.name for file in folder.glob("Route *.html") if file.name not in pages)
 
 
 def finished_project(path: Path) -> Project:

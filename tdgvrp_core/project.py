@@ -2,20 +2,23 @@
 
 import json
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeInt, ValidationError, model_validator
 
 from tdgvrp_core.atomic import replace_file
+from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
-from tdgvrp_core.model.record import Record
-from tdgvrp_core.model.result import Result
+from tdgvrp_core.model.record import Record, if_given
+from tdgvrp_core.model.result import Result, Totals
 from tdgvrp_core.model.settings import Settings
 
 FORMAT, VERSION, SUFFIX = "tdgvrp-project", 2, ".tdgvrp"
 SIZE_LIMIT_MB = 1024
+KEPT_RUNS = 32
 SNIFFED_JSON_BYTES = 2**26  # another program may have sorted the keys
 
 
@@ -27,6 +30,7 @@ class Run(Record):
     instance: Instance
     result: Result
     history: tuple[tuple[float, float | None, float | None], ...] = ()  # (seconds, best plan, bound)
+    edited_from: Totals | None = if_given(None)  # those of the solver's plan, if this is that plan changed by hand
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -59,6 +63,8 @@ class Project(Record):
     settings: Settings = Field(default_factory=Settings)
     runs: tuple[Run, ...] = ()
     rejected_cells: tuple[RejectedCell, ...] = ()
+    shown: NonNegativeInt | None = if_given(None)  # the run that was on show, counting from 0
+    reader: PluginChoice | None = if_given(None)  # how its stops were read, for the next day's
 
     @staticmethod
     def recognises(path: str | Path) -> bool:
@@ -92,10 +98,30 @@ class Project(Record):
 
     def save(self, path: str | Path) -> None:
         """A failure leaves any old file whole. A run on the project's own instance does not repeat it."""
-        repeats = {index: {"instance"} for index, run in enumerate(self.runs) if run.instance == self.instance}
-        fields = self.model_dump_json(exclude={"runs": repeats}, context=_beside(path))
+        context = _beside(path)
+        fields = self.model_dump_json(exclude={"runs"}, context=context)
+        runs = ",\n".join(_run_json(_Same(run), run.instance == self.instance, context["folder"]) for run in self.runs)
         head = json.dumps({"format": FORMAT, "format_version": VERSION})
-        replace_file(Path(path), f"{head[:-1]},\n{fields[1:]}\n".encode())
+        replace_file(Path(path), f'{head[:-1]},\n{fields[1:-1]},\n"runs":[{runs}]}}\n'.encode())
+
+
+class _Same:
+    """A run as a key, which only that very object matches."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    def __hash__(self) -> int:
+        return id(self.run)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.run is self.run
+
+
+@lru_cache(KEPT_RUNS)
+def _run_json(key: _Same, omit_instance: bool, folder: Path) -> str:
+    """The app saves a copy at each edit, and most runs are then as they were."""
+    return key.run.model_dump_json(exclude={"instance"} if omit_instance else None, context={"folder": folder})
 
 
 def _beside(path: str | Path) -> dict[str, Path]:

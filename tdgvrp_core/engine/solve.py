@@ -1,7 +1,7 @@
 """From an instance to a result."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -11,13 +11,13 @@ from tdgvrp_core.engine.limits import Limits, Stopped
 from tdgvrp_core.engine.plans import diagnosis
 from tdgvrp_core.engine.plans.replay import Simulator
 from tdgvrp_core.engine.plans.report import PlanReporter
+from tdgvrp_core.engine.replan.recast import Recast
 from tdgvrp_core.engine.search.crew import Crew
 from tdgvrp_core.engine.search.incumbent import Incumbent
 from tdgvrp_core.engine.search.primal import Primal
 from tdgvrp_core.engine.search.search import Search
 from tdgvrp_core.engine.search.stages import CountingStage, stages
 from tdgvrp_core.engine.search.trips import TripStage
-from tdgvrp_core.engine.tables.alike import Pooled, pooled
 from tdgvrp_core.engine.tables.extremes import cost_floor
 from tdgvrp_core.engine.tables.network import undrawn_legs
 from tdgvrp_core.engine.tables.omissions import omissions, priorities
@@ -28,8 +28,8 @@ from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.engine.warmup import warm_up
 from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Progress, Result, StopCause
-from tdgvrp_core.model.rules import with_slack
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.registry import Registry
@@ -41,19 +41,20 @@ def solve(
     instance: Instance,
     settings: Settings | None = None,
     *,
+    start_from: Sequence[OwnRoute] = (),
     progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
     registry: Registry | None = None,
 ) -> Result:
     """Find the best plan and prove how good it is.
 
+    The search begins with as much of `start_from` as still fits, and its routes keep their numbers and drivers.
     `progress` is called a few times a second, in this thread. Once `cancelled` returns true (pass an Event's
     `is_set`), the best plan so far is returned. Raises `InputError` for settings that cannot be honoured, and
     `PluginError` when a plugin fails.
     """
-    settings = settings or Settings()
-    instance, _ = pools = pooled(with_slack(instance, settings.buffer))
-    toolkit = Toolkit(instance, settings, registry or Registry())
+    day, registry = Recast(instance, settings or Settings(), start_from), registry or Registry()
+    toolkit = Toolkit(day.instance, day.locks.settings, registry)
     announce = [progress] if progress else []
 
     def on_compile() -> None:
@@ -61,8 +62,10 @@ def solve(
             announce.pop()(Progress(phase="compiling", result=Result(status="unknown", instance=instance.name)))
 
     warm_up(toolkit.plugins(), toolkit.has_route_rules, on_compile)
+    if (ruled_out := day.locks.score(registry)) is not None:
+        return ruled_out
     with _thread_pools().limit(limits=1, user_api="blas"):  # NumPy's own threads would take the search's cores
-        return _Run(pools, toolkit, Limits(toolkit.settings, cancelled), progress).to_end()
+        return _Run(day, toolkit, Limits(toolkit.settings, cancelled), progress).to_end()
 
 
 @cache
@@ -74,10 +77,10 @@ class _Run:
     """One solve, which can give its result so far at any checkpoint."""
 
     def __init__(
-        self, pools: Pooled, toolkit: Toolkit, limits: Limits, progress: Callable[[Progress], None] | None
+        self, day: Recast, toolkit: Toolkit, limits: Limits, progress: Callable[[Progress], None] | None
     ) -> None:
-        self._pools, self._toolkit, self._limits, self._progress = pools, toolkit, limits, progress
-        self._instance, self._settings = pools.instance, toolkit.settings
+        self._day, self._toolkit, self._limits, self._progress = day, toolkit, limits, progress
+        self._instance, self._settings = day.instance, toolkit.settings
         self._fields: dict[str, Any] = {"notes": self._instance.notes}
         self._reasons: list[diagnosis.Reason] = []
         self._floor = 0.0
@@ -120,7 +123,7 @@ class _Run:
 
     def _what_is_left_open(self) -> str:
         sentence = "It is not proved that no plan serves more stops."
-        if not (isinstance(self._stage, CountingStage) and self._search and self._is_exact()):
+        if not (isinstance(self._stage, CountingStage) and self._search and self._is_exact()) or self._settings.keep:
             return sentence
         ranks, rank = priorities(self._instance), self._stage.rank
         which = "" if len(ranks) == 1 else " with no priority" if ranks[rank] is None else f" of priority {ranks[rank]}"
@@ -159,6 +162,8 @@ class _Run:
         if not self._reasons:
             if len(nothing_served := omissions(problem)) == problem.stop_count:
                 primal.incumbent.offer(nothing_served)
+            if (given := self._day.first_plan(problem, self._limits)) is not None:
+                primal.incumbent.offer(given)
             primal.lead()
             if primal.incumbent.plan is None:
                 self._reasons = diagnosis.clashing_stops(problem)
@@ -252,4 +257,4 @@ class _Run:
             **self._fields,
             **fields,
         )
-        return self._pools.named(result)
+        return self._day.as_given(result)

@@ -2,13 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar
 
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.model.instance import Instance
-from tdgvrp_core.model.result import OwnRoute, Result
+from tdgvrp_core.model.own_route import OwnRoute
+from tdgvrp_core.model.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +19,9 @@ class Preview:
     rows: Sequence[Sequence[str]]  # the header first
     fields: Mapping[str, str]  # the title of each thing that a column can hold, by its key
     columns: Mapping[str, int]  # by key, counting from 1
+    # With these two, the app lets the user mend cells and skip rows, by the reader's options `cells` and `skip_rows`.
+    row_numbers: Sequence[int] = ()  # of the rows under the header, as the file has them
+    faults: Mapping[tuple[int, int], str] = field(default_factory=dict)  # by row number and column; 0 is the whole row
 
 
 class Reader(Plugin):

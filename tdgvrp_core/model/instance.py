@@ -3,10 +3,11 @@
 Times count from `Instance.day_start`. With `units="metric"` they are hours, lengths are km and loads are kg.
 """
 
+import datetime
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
@@ -20,6 +21,7 @@ MAX_STOPS = 1000
 ANYWHERE = "anywhere"
 Id = Annotated[str, Field(min_length=1)]
 Rounding = Literal["none", "down-to-tenth", "nearest-whole", "nearest-thousandth"]
+Day = TypeVar("Day", bound="Instance")
 
 
 class SpeedProfile(Record):
@@ -94,6 +96,7 @@ class Stop(_Place):
     needs: tuple[Id, ...] = if_given(())
     penalty: NonNegativeFloat | None = if_given(None)  # the price of leaving it out
     priority: PositiveInt | None = if_given(None)
+    details: dict[Id, str] = if_given({})  # such as a phone number, by title. They only travel with it
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -141,6 +144,7 @@ class VehicleType(Record):
     height_m: Annotated[float, Field(gt=0, le=10)] | None = if_given(None)
     weight_kg: PositiveFloat | None = if_given(None)  # the most that it may weigh when loaded
     top_speed_kmh: Annotated[float, Field(ge=1)] | None = if_given(None)
+    drivers: tuple[Id, ...] = if_given(())  # its routes get them in turn
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -192,6 +196,7 @@ class Instance(Record):
     objective: Objective | None = None  # what the file asks for; settings override it
     travel_model: PluginChoice | None = None  # likewise
     notes: tuple[str, ...] = ()  # what the reader converted or assumed
+    date: datetime.date | None = if_given(None)  # only for the drivers to read
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -270,10 +275,7 @@ class Instance(Record):
         """The same instance with only its first stops."""
         if not 0 <= stops <= len(self.stops):
             raise InputError(f"cannot take the first {stops} customers: there are {len(self.stops)}")
-        size = len(self.depots) + stops
-        matrices = {"distances": self.distances, "arc_profiles": self.arc_profiles}
-        cut = {name: [row[:size] for row in matrix[:size]] for name, matrix in matrices.items() if matrix is not None}
-        return self.replace(stops=self.stops[:stops], **cut)
+        return with_only(self, {stop.id for stop in self.stops[:stops]})
 
     def format_time(self, time: float, *, seconds: bool = False) -> str:
         """A clock time such as 07:41, or the bare number when the instance has no units."""
@@ -285,6 +287,15 @@ class Instance(Record):
         days, rest = divmod(round((self.day_start + time) * 3600 / step) * step, 86400)
         clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if seconds else "")
         return f"{clock}{days:+}d" if days else clock
+
+
+def with_only(instance: Day, stops: Collection[str]) -> Day:
+    """The same day with only the stops that have these ids."""
+    depots = len(instance.depots)
+    kept = [index for index, place in enumerate(instance.places) if index < depots or place.id in stops]
+    matrices = {"distances": instance.distances, "arc_profiles": instance.arc_profiles}
+    cut = {name: [[matrix[i][j] for j in kept] for i in kept] for name, matrix in matrices.items() if matrix}
+    return instance.replace(stops=[stop for stop in instance.stops if stop.id in stops], **cut)
 
 
 def distinct_times(instance: Instance, *times: float) -> list[str]:

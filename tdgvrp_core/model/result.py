@@ -1,11 +1,12 @@
 """What a solve returns. `Result.model_dump_json()` is the JSON of the command line."""
 
 import math
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, PositiveInt
 
 from tdgvrp_core.model.instance import SpeedProfile
+from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.record import FormatVersion, Record, if_given
 from tdgvrp_core.model.settings import Settings
 
@@ -65,6 +66,8 @@ class PlannedRoute(Record):
     legs: tuple[Leg, ...]
     totals: Totals
     starts_at: str | None = if_given(None)  # the depot, if the route does not end there
+    number: PositiveInt | None = if_given(None)  # if it is carried over from an earlier plan: see `Result.numbers`
+    driver: str = if_given("")
 
     @property
     def depot(self) -> str:
@@ -82,14 +85,6 @@ class Unserved(Record):
 
     stop: str
     reason: str  # it is proved, or says only that the stop did not fit with the others
-
-
-class OwnRoute(Record):
-    """A route that a planner made, to be scored by `evaluate`."""
-
-    stops: Annotated[tuple[str, ...], Field(min_length=1)]  # ids; the depot's only where the vehicle reloads
-    vehicle_type: str | None = None  # needed if there are several
-    departures: tuple[float | None, ...] = ()  # as far as they are known, the depot's first
 
 
 class EmissionBasis(Record):
@@ -129,6 +124,20 @@ class Result(Record):
     notes: tuple[str, ...] = ()  # conversions and assumptions; those that start with "Warning:" need attention
     settings: Settings = Field(default_factory=Settings)  # as used, with the objective and the plugins filled in
     statistics: dict[str, float] = Field(default_factory=dict)  # for the curious; the keys may change
+    baselines: dict[str, Totals] = if_given({})  # other plans for the same day, by what they are, to state a saving
+
+    @property
+    def numbers(self) -> tuple[int, ...]:
+        """What each route is called by. After re-planning they may have gaps."""
+        return tuple(route.number or position for position, route in enumerate(self.routes, 1))
+
+    @property
+    def own_routes(self) -> tuple[OwnRoute, ...]:
+        """The routes without their times, for `Settings.keep`, `start_from` or `evaluate`."""
+        return tuple(
+            OwnRoute(stops=route.calls, vehicle_type=route.vehicle_type, number=number, driver=route.driver)
+            for number, route in zip(self.numbers, self.routes, strict=True)
+        )
 
     @property
     def verdict(self) -> str:
@@ -136,6 +145,9 @@ class Result(Record):
         if self.status == "evaluated":
             broken = len(self.violations)
             return f"breaks {broken} rule{'s' * (broken > 1)}" if broken else "breaks no rule"
+        return self._proof() + (" under the locks" if self.settings.keep else "")
+
+    def _proof(self) -> str:
         if self.status != "feasible":
             return {"optimal": "optimal", "infeasible": "no plan exists", "unknown": "no plan was found"}[self.status]
         if not self.lower_bound or self.gap is None:
@@ -155,7 +167,7 @@ class Result(Record):
     def _summary(self) -> str:
         if self.objective is None:
             return " ".join([f"{self.status}: no plan after {self.seconds:.2f} s.", *self.reasons])
-        proof = "" if self.status == "optimal" else f", {self.verdict}"
+        proof = "" if self.verdict == "optimal" else f", {self.verdict}"
         head = f"{self.status}: {self.objective:.4f}{proof} ({self.nodes} nodes, {self.seconds:.2f} s)"
         lines = [head, *(f"  {route.vehicle_type}: {' '.join(route.stops)}" for route in self.routes)]
         return "\n".join([*lines, *(f"  not served: {left.stop} ({left.reason})" for left in self.unserved)])

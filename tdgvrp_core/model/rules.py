@@ -23,6 +23,7 @@ TITLES = {
 DAY_RULES = frozenset(TITLES)  # plugins declare this very set, so a rule that is added later must not join it
 # Those under which a writer that does not know them would leave out a part of the plan, or misread its legs.
 SHOWN_IN_PLANS = frozenset({"optional-stops", "partial-plan", "break", "reloading", "another-end"})
+PIN = "a place on route "  # starts the need that ties a stop to one vehicle
 FITTING = 1e-10  # a load fits a capacity that it passes by no more than this share, which is rounding
 
 

@@ -8,7 +8,8 @@ from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.instance import Instance, VehicleType
 from tdgvrp_core.model.methods import DEFAULT_EMISSION_MODEL, DEFAULT_TRAVEL_MODEL, METHODS
 from tdgvrp_core.model.objective import Objective
-from tdgvrp_core.model.record import Record
+from tdgvrp_core.model.own_route import OwnRoute
+from tdgvrp_core.model.record import Record, if_given
 
 
 class Settings(Record):
@@ -35,6 +36,7 @@ class Settings(Record):
     strict: bool = False  # refuse a day that has warnings
     allow_unserved: bool = False  # if not all stops fit, leave out the fewest, by their priorities
     buffer: NonNegativeFloat = 0.0  # minutes by which each window of a stop closes sooner
+    keep: tuple[OwnRoute, ...] = if_given(())  # the stops of each stay on its vehicle, which may take others too
 
     def with_defaults(self, instance: Instance) -> Self:
         """These settings, with what they leave to the method and to the instance filled in."""

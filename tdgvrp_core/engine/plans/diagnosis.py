@@ -9,7 +9,7 @@ import numpy as np
 
 from tdgvrp_core.engine.tables.tabulation import Reach
 from tdgvrp_core.model.instance import Stop, VehicleType, distinct_times
-from tdgvrp_core.model.rules import in_words, misfit, route_rules_of
+from tdgvrp_core.model.rules import PIN, in_words, misfit, route_rules_of
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import ARRIVAL, DEPARTURE, Route
@@ -24,7 +24,7 @@ class Reason(NamedTuple):
 
 def evident_reasons(problem: Problem, reaches: Sequence[Reach]) -> list[Reason]:
     """Stops that no vehicle can serve, or more demand than the fleet can carry."""
-    instance, kinds = problem.instance, _kinds(problem)
+    instance = problem.instance
     needed = [(vertex, stop) for vertex, stop in enumerate(instance.stops, 1) if stop.penalty is None]
     if problem.ranked or not needed:
         return []
@@ -34,7 +34,7 @@ def evident_reasons(problem: Problem, reaches: Sequence[Reach]) -> list[Reason]:
     for vertex, stop in needed:
         if faults := _faults(problem, reaches, vertex):
             if len(set(faults.values())) == 1:
-                reasons.append(Reason(f"Stop {stop.id} {faults[kinds[0]]}.", (stop.id,)))
+                reasons.append(Reason(f"Stop {stop.id} {next(iter(faults.values()))}.", (stop.id,)))
             else:
                 reasons.append(
                     Reason(f"No vehicle type can serve stop {stop.id}. {_each(problem, faults)}", (stop.id,))
@@ -67,7 +67,9 @@ def _most_driven(problem: Problem) -> int:
 
 def _faults(problem: Problem, reaches: Sequence[Reach], vertex: int) -> dict[int, str]:
     """By type, if none can serve the stop."""
-    faults = {kind: _stop_fault(problem, kind, reaches[kind], vertex) or "" for kind in _kinds(problem)}
+    pins = [need for need in problem.instance.stops[vertex - 1].needs if need.startswith(PIN)]
+    kinds = [kind for kind in _kinds(problem) if problem.instance.vehicle_types[kind].meets(pins)]
+    faults = {kind: _stop_fault(problem, kind, reaches[kind], vertex) or "" for kind in kinds}
     return faults if all(faults.values()) else {}
 
 

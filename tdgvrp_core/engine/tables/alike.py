@@ -30,10 +30,15 @@ class Pooled(NamedTuple):
         return result.replace(routes=routes, emission_bases=bases)
 
 
+def pool_of(kind: VehicleType) -> str:
+    """The same text for the types of one pool."""
+    return kind.model_dump_json(exclude={"name", "drivers"} if kind.count == 1 else None)
+
+
 def pooled(instance: Instance) -> Pooled:
     pools: dict[str, list[VehicleType]] = {}
     for kind in instance.vehicle_types:
-        pools.setdefault(kind.model_dump_json(exclude={"name"} if kind.count == 1 else None), []).append(kind)
+        pools.setdefault(pool_of(kind), []).append(kind)
     names = {pool[0].name: [kind.name for kind in pool] for pool in pools.values() if len(pool) > 1}
     kinds = [pool[0].replace(count=len(pool)) if len(pool) > 1 else pool[0] for pool in pools.values()]
     return Pooled(instance.replace(vehicle_types=kinds) if names else instance, names)

@@ -38,6 +38,7 @@ class Scenario:
         remarks = dict.fromkeys(note for rates in self.rates for note in rates.notes)
         notes = [*instance.notes, *doubt_warnings(instance), *toolkit.notes, *travel_notes, *remarks]
         notes += _too_large_a_truck(instance, toolkit.settings) + _without_a_range(instance, bases)
+        notes += _overridden_models(instance, toolkit.settings)
         if toolkit.settings.strict and (warnings := [note for note in notes if note.startswith("Warning:")]):
             causes = [warning.removeprefix("Warning: ") for warning in warnings]
             raise InputError("\n  ".join(["a strict run refuses whatever has a warning:", *causes]))
@@ -64,6 +65,16 @@ def _too_large_a_truck(instance: Instance, settings: Settings) -> list[str]:
         f"Warning: a capacity of {max(kind.capacity for kind in small):,g} kg{which} is scored as a heavy diesel "
         "truck, the default, which emits several times what a van does. For a van, choose the emission model copert."
     ]
+
+
+def _overridden_models(instance: Instance, settings: Settings) -> list[str]:
+    chosen = settings.emission_model
+    names = [kind.name for kind in instance.vehicle_types if chosen and kind.emission_model not in (None, chosen)]
+    return (
+        [f"The emission model {chosen} takes the place of the fleet's own for {', '.join(names[:10])}."]
+        if names
+        else []
+    )
 
 
 def _without_a_range(instance: Instance, bases: list[EmissionBasis]) -> list[str]:

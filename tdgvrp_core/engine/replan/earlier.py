@@ -1,0 +1,59 @@
+"""An earlier plan's routes, fitted to a day that may have lost stops or vehicles since."""
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+
+from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.own_route import OwnRoute
+
+LISTED = 10
+
+
+def fitted(instance: Instance, routes: Sequence[OwnRoute]) -> tuple[list[OwnRoute], list[str]]:
+    """Each with its number and its type, and only stops of this day. Also warnings of what was dropped."""
+    stops, depots = {stop.id for stop in instance.stops}, {depot.id for depot in instance.depots}
+    visits = Counter(stop for route in routes for stop in route.stops if stop not in depots)
+    if repeated := [stop for stop, count in visits.items() if count > 1]:
+        raise InputError(f"the given routes visit {_listed(repeated)} more than once")
+    gone = [stop for stop in visits if stop not in stops]
+    notes = [f"Warning: the given routes name stops that this day lacks: {_listed(gone)}."] if gone else []
+    left = {kind.name: len(routes) if kind.count is None else kind.count for kind in instance.vehicle_types}
+    kept = []
+    # If there are fewer vehicles than routes, the short routes give way.
+    for route in sorted(_named(instance, routes), key=lambda route: (not route.locked, -len(route.stops))):
+        if not (calls := tidy_calls(route.stops, stops, depots)):
+            continue
+        if not left.get(kind := route.vehicle_type or ""):
+            notes.append(f"Warning: route {route.number} has no vehicle ({kind}), so its stops are planned afresh.")
+            continue
+        left[kind] -= 1
+        kept.append(route if calls == route.stops else route.replace(stops=calls, departures=route.departures[:1]))
+    return sorted(kept, key=lambda route: route.number or 0), notes
+
+
+def tidy_calls(calls: Sequence[str], stops: set[str], depots: set[str]) -> tuple[str, ...]:
+    """Only these stops, and only the calls at a depot that then lie between two of them."""
+    tidy: list[str] = []
+    for call in calls:
+        if call in stops or (call in depots and tidy and tidy[-1] in stops):
+            tidy.append(call)
+    return tuple(tidy[:-1] if tidy and tidy[-1] in depots else tidy)
+
+
+def _named(instance: Instance, routes: Sequence[OwnRoute]) -> list[OwnRoute]:
+    given = [route.number for route in routes if route.number]
+    if len(set(given)) < len(given):
+        raise InputError("two of the given routes have the same number")
+    kinds, free = instance.vehicle_types, (number for number in itertools.count(1) if number not in given)
+    if len(kinds) > 1 and any(route.vehicle_type is None for route in routes):
+        raise InputError(f"each given route needs its vehicle type: one of {', '.join(kind.name for kind in kinds)}")
+    return [
+        route.replace(number=route.number or next(free), vehicle_type=route.vehicle_type or kinds[0].name)
+        for route in routes
+    ]
+
+
+def _listed(ids: Sequence[str]) -> str:
+    return ", ".join(ids[:LISTED]) + (f" and {len(ids) - LISTED} more" if len(ids) > LISTED else "")

@@ -1,0 +1,126 @@
+"""Solving under `Settings.keep`, as an ordinary day.
+
+A locked route is scored by itself, and its stops and its vehicle leave the day. Each other kept route gets a vehicle
+type of its own, which alone has what that route's stops need.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from tdgvrp_core.engine.evaluate import Scorer
+from tdgvrp_core.engine.replan.earlier import fitted
+from tdgvrp_core.model.instance import Instance, Stop, VehicleType, with_only
+from tdgvrp_core.model.own_route import OwnRoute
+from tdgvrp_core.model.result import Result, Totals
+from tdgvrp_core.model.rules import PIN
+from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.problem import tolerances
+from tdgvrp_core.registry import Registry
+
+
+class Locks:
+    """`rest` is the day that is left to solve, and `origins` gives the user's name for each type that it adds."""
+
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        self.routes, self._notes = fitted(instance, settings.keep)
+        self.settings = settings.replace(keep=self.routes) if settings.keep else settings
+        self._instance, self._locked = instance, [route for route in self.routes if route.locked]
+        self._scored: Result | None = None
+        self.origins = {_own_name(route): route.vehicle_type or "" for route in self.routes if not route.locked}
+        self.rest = _rest(instance, self.routes, settings.allow_unserved) if self.routes else instance
+
+    def score(self, registry: Registry) -> Result | None:
+        """Score the locked routes. Return the solve's result if they rule out any plan."""
+        if not self._locked:
+            return None
+        day = with_only(self._instance, {stop for route in self._locked for stop in route.stops})
+        self._scored = scored = Scorer(day, self.settings, registry).score(self._locked)
+        if not scored.violations:
+            return None
+        return Result(
+            instance=day.name,
+            status="infeasible",
+            reasons=tuple(f"What is locked breaks a rule. {violation}" for violation in scored.violations),
+            blamed_stops=scored.blamed_stops,
+            settings=scored.settings,
+            notes=(*scored.notes, *self._notes),
+        )
+
+    def whole(self, result: Result) -> Result:
+        """From a result for the rest, that for the day."""
+        if not self.routes and not self._notes:
+            return result
+        routes = [route.replace(vehicle_type=self._origin(route.vehicle_type)) for route in result.routes]
+        bases = [basis.replace(vehicle_type=self._origin(basis.vehicle_type)) for basis in result.emission_bases]
+        result = result.replace(routes=routes, emission_bases=bases, notes=(*result.notes, *self._notes))
+        if self._scored is not None:
+            result = _with_locked(result, self._scored)
+        return result.replace(emission_bases=list({b.vehicle_type: b for b in result.emission_bases}.values()))
+
+    def _origin(self, name: str) -> str:
+        return self.origins.get(name, name)
+
+
+def _own_name(route: OwnRoute) -> str:
+    return f"{route.vehicle_type} (route {route.number})"
+
+
+def _rest(instance: Instance, routes: Sequence[OwnRoute], allow_unserved: bool) -> Instance:
+    locked, pinned = [route for route in routes if route.locked], [route for route in routes if not route.locked]
+    rest = with_only(instance, {stop.id for stop in instance.stops}.difference(*(route.stops for route in locked)))
+    pins = {stop: f"{PIN}{route.number}" for route in pinned for stop in route.stops}
+    most = None if instance.max_vehicles is None else max(instance.max_vehicles - len(locked), 0)
+    return rest.replace(
+        stops=[_pinned(stop, pins.get(stop.id), allow_unserved) for stop in rest.stops] if pins else rest.stops,
+        vehicle_types=_fleet(instance.vehicle_types, routes),
+        max_vehicles=most,
+    )
+
+
+def _pinned(stop: Stop, pin: str | None, allow_unserved: bool) -> Stop:
+    """A kept stop is not optional. If some must be left out, it goes before all the others."""
+    if pin is not None:
+        return stop.replace(needs=(*stop.needs, pin), penalty=None, priority=1)
+    return stop.replace(priority=stop.priority + 1) if allow_unserved and stop.priority else stop
+
+
+def _fleet(kinds: Sequence[VehicleType], routes: Sequence[OwnRoute]) -> list[VehicleType]:
+    taken, by_name = Counter(route.vehicle_type for route in routes), {kind.name: kind for kind in kinds}
+    free = [kind if kind.count is None else kind.replace(count=kind.count - taken[kind.name]) for kind in kinds]
+    own = []
+    for route in (route for route in routes if not route.locked):
+        kind = by_name[route.vehicle_type or ""]
+        own.append(kind.replace(name=_own_name(route), count=1, has=(*kind.has, f"{PIN}{route.number}")))
+    # A type with no vehicle left only costs time. But a day needs some type, and an objective in money some rate.
+    fleet = [*(kind for kind in free if kind.count != 0), *own]
+    is_enough = fleet and any(kind.has_rates for kind in fleet) == any(kind.has_rates for kind in kinds)
+    return fleet if is_enough else [*free, *own]
+
+
+def _with_locked(result: Result, locked: Result) -> Result:
+    assert locked.totals is not None and locked.objective is not None
+    values = {"objective": result.objective, "lower_bound": result.lower_bound, "root_bound": result.root_bound}
+    result = result.replace(
+        **{name: value + locked.objective for name, value in values.items() if value is not None},
+        emission_bases=(*result.emission_bases, *locked.emission_bases),
+        snap_distances=locked.snap_distances | result.snap_distances,
+        notes=tuple(dict.fromkeys((*result.notes, *locked.notes))),
+    )
+    if result.totals is None or result.objective is None:
+        return result
+    bound, gap = result.lower_bound or 0.0, result.gap
+    if gap is not None:
+        gap = min(gap, (result.objective - bound) / (bound if bound > tolerances.NEAR_ZERO else 1.0))
+    return result.replace(routes=(*result.routes, *locked.routes), totals=_sum(result.totals, locked.totals), gap=gap)
+
+
+def _sum(one: Totals, other: Totals) -> Totals:
+    sums = {
+        name: None
+        if value is None and getattr(other, name) is None
+        else math.fsum([value or 0, getattr(other, name) or 0])
+        for name, value in one
+    }
+    kg, tonne_km = sums["emissions_kg"], sums["tonne_km"]
+    return one.replace(**sums | {"kg_per_tonne_km": kg / tonne_km if kg is not None and tonne_km else None})

@@ -1,0 +1,18 @@
+"""A route that is given, not sought."""
+
+from typing import Annotated
+
+from pydantic import Field, PositiveInt
+
+from tdgvrp_core.model.record import Record, if_given
+
+
+class OwnRoute(Record):
+    """A route that a planner made: to be scored by `evaluate`, or for `solve` to keep or to start from."""
+
+    stops: Annotated[tuple[str, ...], Field(min_length=1)]  # ids; the depot's only where the vehicle reloads
+    vehicle_type: str | None = None  # needed if there are several
+    departures: tuple[float | None, ...] = ()  # as far as they are known, the depot's first
+    number: PositiveInt | None = if_given(None)  # as in "Route 3"; by default its place among the routes
+    driver: str = if_given("")
+    locked: bool = if_given(False)  # in `Settings.keep`: its order stays too, and it gets no other stop

@@ -1,0 +1,52 @@
+"""Sentences that the command line, the writers and the app share."""
+
+import math
+from collections import Counter
+
+from tdgvrp_core.model.result import Result
+
+NO_FLEET = "No fleet is listed, so there are as many vehicles as needed."
+NO_CAPACITY = "Warning: no capacity is given, so one vehicle could carry every load. Give --capacity, or a fleet."
+OUT_OF_DATE = "Warning: this plan is out of date. The day has been changed since it was made."
+WIDE_GAP = 0.05  # beyond this, the gap says more about the proof than about the plan
+
+
+def is_about_the_fleet(note: str) -> bool:
+    """Whether a reader's note may no longer hold once the vehicles are changed."""
+    return note in (NO_FLEET, NO_CAPACITY) or "no vehicle has" in note or note.startswith("Warning: in the fleet")
+
+
+def is_far_from_proved(result: Result) -> bool:
+    return result.status == "feasible" and (not result.lower_bound or result.gap is None or result.gap > WIDE_GAP)
+
+
+def plain_verdict(result: Result) -> str:
+    if not is_far_from_proved(result):
+        return result.verdict
+    return "not yet proved" + (f" (so far, {result.verdict})" if result.lower_bound and result.gap else "")
+
+
+def short_proof(result: Result) -> str:
+    """For a point of a chart."""
+    if result.status == "optimal":
+        return result.verdict
+    return (
+        "not yet proved"
+        if result.gap is None or not result.lower_bound
+        else f"gap {math.ceil(1000 * result.gap) / 10:g}%"
+    )
+
+
+def vehicles_used(result: Result) -> str:
+    """Such as "2 x van, 1 x truck"."""
+    used = Counter(route.vehicle_type for route in result.routes)
+    return ", ".join(f"{count} x {name}" for name, count in sorted(used.items()))
+
+
+def other_vehicles(plan: Result, baseline: Result) -> str:
+    """A sentence if some of a saving may come from which vehicles stay parked."""
+    if len({route.vehicle_type for route in (*plan.routes, *baseline.routes)}) < 2:
+        return ""
+    if (ours := vehicles_used(plan)) == (theirs := vehicles_used(baseline)):
+        return ""
+    return f"They use other vehicles ({theirs}, against {ours}), and some of the difference comes from that."
