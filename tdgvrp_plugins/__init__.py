@@ -23,6 +23,7 @@ from tdgvrp_plugins.formats.tables.stop_list import StopList
 from tdgvrp_plugins.formats.vroom.reader import Vroom
 from tdgvrp_plugins.formats.vrplib.reader import Vrplib
 from tdgvrp_plugins.formats.writers.maps import GeoJson, Gpx
+from tdgvrp_plugins.formats.writers.phone import PhonePage
 from tdgvrp_plugins.formats.writers.result_json import ResultJson
 from tdgvrp_plugins.formats.writers.schedules import CsvSchedule, XlsxSchedule
 from tdgvrp_plugins.formats.writers.vrplib import VrplibSolution
@@ -58,5 +59,5 @@ def tdgvrp_plugins() -> list[type[Plugin]]:
         *(ArcBound, Flat),
         *(Dabia, Lera, Solomon, Vrplib, Vroom, StopList, Foreign),
         *(RouteTable, VrplibRoutes, ResultRoutes),
-        *(XlsxSchedule, CsvSchedule, GeoJson, Gpx, VrplibSolution, ResultJson),
+        *(XlsxSchedule, CsvSchedule, PhonePage, GeoJson, Gpx, VrplibSolution, ResultJson),
     ]

@@ -35,6 +35,7 @@ class Dabia(Reader):
     """Such files have no units and no coordinates, and ask for the least total duration."""
 
     name = "dabia"
+    title = "Dabia benchmark"
     summary = "The time-dependent benchmark of Dabia et al., as JSON"
     suffixes = (".json",)
 

@@ -80,6 +80,7 @@ class Foreign(Reader):
     """It is asked only about files that no other reader recognises."""
 
     name = "foreign"
+    title = "Another program's file"
     summary = "Names the files of other problems and programs, and says what tdgvrp lacks for them"
 
     def _might_read(self, path: Path) -> bool:

@@ -41,6 +41,7 @@ class Lera(Reader):
     """Such files have no units, and ask for the least total duration. A second file gives each arc's speed class."""
 
     name = "lera"
+    title = "Lera2026 benchmark"
     summary = "The time-dependent benchmark Lera2026, as JSON with its file of speed classes"
     suffixes = (".json",)
 

@@ -31,6 +31,7 @@ class Solomon(Reader):
     """A name, a VEHICLE section with the fleet size and the capacity, and a CUSTOMER section with the depot first."""
 
     name = "solomon"
+    title = "Solomon benchmark"
     summary = "Solomon's VRPTW text files"
     suffixes = (".txt",)
 

@@ -15,6 +15,7 @@ class VrplibRoutes(RouteReader):
     """
 
     name = "vrplib"
+    title = "VRPLIB solution"
     summary = "A VRPLIB solution"
     suffixes = (".sol",)
 
@@ -44,12 +45,13 @@ class ResultRoutes(RouteReader):
     """To score yesterday's plan under other traffic, or under another emission model."""
 
     name = "json"
+    title = "Saved result"
     summary = "A result that tdgvrp saved"
     suffixes = (".json",)
 
     def read(self, path: Path, instance: Instance) -> list[OwnRoute]:
         result = Result.model_validate_json(read_text(path, unicode_only=True))
-        return [OwnRoute(stops=r.calls, vehicle_type=r.vehicle_type, departures=r.departures) for r in result.routes]
+        return [own.replace(departures=r.departures) for own, r in zip(result.own_routes, result.routes, strict=True)]
 
 
 def _route(instance: Instance, cells: list[str], first: int, kind: VehicleType | None) -> OwnRoute:

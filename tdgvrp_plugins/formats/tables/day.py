@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tdgvrp_core import InputError, Instance, PluginChoice, SpeedProfile, VehicleType
+from tdgvrp_core.shared import NO_CAPACITY, NO_FLEET
 from tdgvrp_plugins.formats.tables import coordinates, depots, fleet, places
-from tdgvrp_plugins.formats.tables.grid import Row, listed
+from tdgvrp_plugins.formats.tables.grid import Row, listed, rows_named
 from tdgvrp_plugins.formats.tables.loads import DIMENSIONS
 from tdgvrp_plugins.formats.tables.matrices import with_matrix
 from tdgvrp_plugins.formats.tables.numbers import number
@@ -17,9 +18,7 @@ from tdgvrp_plugins.formats.tables.speeds import read_speeds
 from tdgvrp_plugins.formats.tables.table import Table
 from tdgvrp_plugins.formats.tables.times import nights
 from tdgvrp_plugins.formats.tables.times.clock import zone_of
-
-NO_FLEET = "No fleet is listed, so there are as many vehicles as needed."
-NO_CAPACITY = "Warning: no capacity is given, so one vehicle could carry every load. Give --capacity, or a fleet."
+from tdgvrp_plugins.formats.tables.times.nights import Window
 
 
 @dataclass
@@ -32,6 +31,7 @@ class Day:
     matrix: Path | None
     capacity_kg: float | None
     zone: datetime.tzinfo | None
+    setup: Instance | None  # an earlier day, of which all but the stops is kept
 
     def instance(self, name: str) -> Instance:
         table = self.stops
@@ -48,10 +48,12 @@ class Day:
         entries = places.read_entries(table, kind != "none", lambda position, _: str(first + position))
         vehicles = fleet.read_vehicles(self.fleet) if self.fleet else []
         at_home = {row.number for row in table.homes}
+        if self.setup:
+            return self._on_setup(self.setup, name, entries, notes)
         homes = self._homes([entry for entry in entries if entry.row.number in at_home], vehicles, notes)
         day = nights.hull([home.hours for home in homes] or [DEFAULT_DAY])
         start = day.opens or 0.0
-        stops = places.stops_of(table, [entry for entry in entries if entry.row.number not in at_home], day)
+        stops = places.stops_of(table, [entry for entry in entries if entry.row.number not in at_home], day, start)
         table.finish()
         capacity = self.capacity_kg or math.ceil(sum(max(stop.demand, stop.pickup) for stop in stops)) or 1000
         fields = {
@@ -78,6 +80,19 @@ class Day:
             ]
         return instance.replace(notes=(*self._remarks(), *notes, *self._doubts(instance, entries)))
 
+    def _on_setup(self, setup: Instance, name: str, entries: list[Entry], notes: list[str]) -> Instance:
+        table, at_home = self.stops, {row.number for row in self.stops.homes}
+        if setup.units != "metric" or setup.distances or setup.arc_profiles or self._coordinates != setup.coordinates:
+            raise table.error("the set-up is for another kind of coordinates, or has distances for its own stops only")
+        if at_home:
+            notes.append(f"The depots are those of the set-up, so the list's own is left out: {rows_named(at_home)}.")
+        hours = [Window(setup.day_start + depot.earliest, setup.day_start + depot.latest) for depot in setup.depots]
+        day, orders = nights.hull(hours), [entry for entry in entries if entry.row.number not in at_home]
+        stops = places.stops_of(table, orders, day, setup.day_start)
+        table.finish()
+        instance = setup.replace(name=name, stops=stops, date=None)
+        return instance.replace(notes=(*self._remarks(), *notes, *self._doubts(instance, orders)))
+
     @property
     def _coordinates(self) -> coordinates.Coordinates:
         """Addresses lead to latitudes and longitudes, unless a matrix makes those needless."""
@@ -92,7 +107,7 @@ class Day:
         homes = depots.marked_depots(table)
         if self.depot and homes.rows:
             raise table.error(f"row {homes.rows[0].number} is a depot already; take it out, or do not give --depot")
-        if not (homes.rows or self.depot or self.depots or fleet_has_places):
+        if not (homes.rows or self.depot or self.depots or fleet_has_places or self.setup):
             homes = depots.guessed_depot(table)
         table.homes = homes.rows
         return [homes.warning] if homes.warning else []

@@ -153,6 +153,7 @@ VEHICLE_FIELDS = {
                            "vehicle each fixed"),
     "height_m": amount("Height", "", "height", f"{VEHICLE} max total", METRES),
     "weight_kg": amount("Gross weight", "gvw gvm mam zgg ptac mma", "gross weight, total weight", f"{VEHICLE} max", KG),
+    "drivers": text("Drivers", "drivers", "driver, driver name", VEHICLE, fits=lambda cells: not mostly_numbers(cells)),
     "top_speed_kmh": amount("Top speed", "topspeed", "speed max", VEHICLE, KMH),
 }  # fmt: skip
 SPEED_FIELDS = {

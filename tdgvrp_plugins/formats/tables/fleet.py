@@ -40,6 +40,7 @@ def read_vehicles(table: Table) -> list[Entry]:
         "window": table.spans,
         "emission_model": lambda row, field: PluginChoice.parse(table.text(row, field)),
         "has": table.tags,
+        "drivers": lambda row, field: tuple(filter(None, map(str.strip, table.text(row, field).split(";")))),
         **dict.fromkeys((*DIMENSIONS, "max_km", "cost_per_hour", "cost_per_day"), table.amount),
         **dict.fromkeys(("height_m", "weight_kg", "top_speed_kmh"), table.amount),
         **dict.fromkeys(("max_stops", "trips"), table.whole_number),

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from tdgvrp_core import InputError, Instance, OwnRoute, RouteReader, VehicleType
 from tdgvrp_plugins.formats.tables.fields import STOP_FIELDS
-from tdgvrp_plugins.formats.tables.grid import Row
+from tdgvrp_plugins.formats.tables.grid import Grid, Row
 from tdgvrp_plugins.formats.tables.headers.columns import header_of
 from tdgvrp_plugins.formats.tables.headers.fields import Field
 from tdgvrp_plugins.formats.tables.sources import read_grids
-from tdgvrp_plugins.formats.tables.table import Table
+from tdgvrp_plugins.formats.tables.table import Choices, Table
 from tdgvrp_plugins.formats.tables.times.nights import Window, within
 
 FIELDS = {
@@ -22,6 +22,14 @@ FIELDS = {
     "stops": Field("Stops", "stops stopids"),
     "vehicle_type": Field("Vehicle type", "vehicletype"),
     "start": Field("Leave", "leave departure depart leaves start starttime"),
+}
+SCHEDULE = {
+    "route": "Route",
+    "vehicle_type": "Vehicle type",
+    "driver": "Driver",
+    "order": "Order",
+    "stop": "ID",
+    "start": "Leave",
 }
 
 
@@ -37,12 +45,14 @@ class RouteTable(RouteReader):
     """One row for each visit, as in the schedules that tdgvrp writes, or one row for each route."""
 
     name = "table"
+    title = "Table of routes"
     summary = "Routes from a spreadsheet"
     suffixes = (".xlsx", ".csv", ".tsv", ".txt", ".xls", ".ods")
 
     def read(self, path: Path, instance: Instance) -> list[OwnRoute]:
         grids = read_grids(path)
-        table = Table(max(grids, key=lambda grid: (not grid.hidden, header_of(grid, FIELDS)[0])), FIELDS)
+        table = _own_schedule(grids)
+        table = table or Table(max(grids, key=lambda grid: (not grid.hidden, header_of(grid, FIELDS)[0])), FIELDS)
         listed = "stop" not in table.columns and "stops" in table.columns
         table.require(*([] if listed else ["route", "stop"]))
         routes: dict[str, list[_Visit]] = {}
@@ -51,10 +61,30 @@ class RouteTable(RouteReader):
             if name:  # a stop that the planner left out has none
                 routes.setdefault(name, []).extend(_visits(table, row, instance, listed))
         made = [_route(table, sorted(visits, key=lambda visit: visit.order), instance) for visits in routes.values()]
+        if "driver" in table.fields:
+            made = [
+                route and _named(table, route, visits[0].row)
+                for route, visits in zip(made, routes.values(), strict=True)
+            ]
         table.finish()
         if not any(made):
             raise table.error("there are no routes under the header")
         return [route for route in made if route]
+
+
+def _own_schedule(grids: list[Grid]) -> Table | None:
+    """One that tdgvrp wrote, in which the stops' own columns may have any title."""
+    for grid in (grid for grid in grids if grid.rows and not grid.hidden):
+        titles = grid.rows[0].cells
+        if titles[:2] == ["Route", "Vehicle type"] and {"Order", "ID", "Leave"} <= set(titles):
+            columns = {key: titles.index(title) + 1 if title in titles else 0 for key, title in SCHEDULE.items()}
+            return Table(grid, FIELDS | {"driver": Field("Driver", "driver")}, Choices(columns | {"stops": 0}))
+    return None
+
+
+def _named(table: Table, route: OwnRoute, row: Row) -> OwnRoute:
+    number = table.text(row, "route")
+    return route.replace(number=(int(number) or None) if number.isdecimal() else None, driver=table.text(row, "driver"))
 
 
 def _visits(table: Table, row: Row, instance: Instance, listed: bool) -> list[_Visit]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from tdgvrp_core import Depot, InputError, Stop
 from tdgvrp_plugins.formats.tables import coordinates, loads
 from tdgvrp_plugins.formats.tables.addresses import address_of
+from tdgvrp_plugins.formats.tables.details import detail_columns, details_of
 from tdgvrp_plugins.formats.tables.grid import Row
 from tdgvrp_plugins.formats.tables.headers.words import ideas_of
 from tdgvrp_plugins.formats.tables.table import SUFFIXES, Table
@@ -106,9 +107,9 @@ def homes_of(table: Table, entries: list[Entry], usual: Window) -> list[Home]:
     return homes
 
 
-def stops_of(table: Table, entries: list[Entry], day: Window) -> list[Stop]:
-    """Their times count from the opening of the day."""
-    stops, start = [], day.opens or 0.0
+def stops_of(table: Table, entries: list[Entry], day: Window, start: float) -> list[Stop]:
+    """Their times count from the clock hour `start`."""
+    stops, others = [], detail_columns(table)
     for row, values, windows in entries:
         with table.reading(row, "window" if "window" in table.columns else "latest"):
             placed = _joined([nights.within(day, window) for window in windows])
@@ -119,7 +120,9 @@ def stops_of(table: Table, entries: list[Entry], day: Window) -> list[Stop]:
             (opens, closes), *later = [
                 [None if end is None else end - start for end in w] for w in placed or [Window()]
             ]
-            stops.append(Stop(**values, earliest=opens, latest=closes, later_windows=later))
+            stops.append(
+                Stop(**values, earliest=opens, latest=closes, later_windows=later, details=details_of(row, others))
+            )
     return stops
 
 

@@ -30,7 +30,8 @@ def remarks(table: Table, whose: str = "") -> list[str]:
     lead = f"Warning: in {whose}, " if whose else "Warning: "
     notes = [*table.notes, *table.clock_notes, *(lead + text for text in warnings)]
     if harmless:
-        notes.append(f"These columns{f' of {whose}' if whose else ''} are not used: {listed(harmless)}.")
+        fate = f"of {whose} are not used" if whose else "are not used for planning, and stay with the stops"
+        notes.append(f"These columns {fate}: {listed(harmless)}.")
     return notes
 
 

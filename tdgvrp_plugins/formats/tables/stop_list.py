@@ -3,13 +3,14 @@
 import codecs
 import os
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, NonNegativeInt, field_validator
+from pydantic import Field, NonNegativeInt, PositiveInt, field_validator
 
-from tdgvrp_core import Instance, PluginOptions, Preview, Reader
+from tdgvrp_core import InputError, Instance, PluginOptions, Preview, Project, Reader
 from tdgvrp_plugins.formats.tables.addresses import find_house_numbers
 from tdgvrp_plugins.formats.tables.book import LEAST_FIELDS, Book
 from tdgvrp_plugins.formats.tables.day import Day
@@ -30,6 +31,7 @@ class StopList(Reader):
     """One row for each depot and stop. A workbook may also have the sheets Vehicles, Depots and Traffic."""
 
     name = "stops"
+    title = "List of stops"
     summary = "A list of stops, from a spreadsheet"
     suffixes = (".xlsx", ".csv", ".tsv", ".xlsm", ".xls", ".ods")
 
@@ -48,6 +50,10 @@ class StopList(Reader):
         )
         fleet_columns: dict[str, NonNegativeInt | str] = Field({}, description="The same, for the fleet")
         ignore: list[str] = Field([], description='Headers that do not matter, in any table: ["Pieces", "Zone"]')
+
+        cells: dict[str, str] = Field({}, description='What to read in place of a bad cell: {"D7": "12"}')
+        skip_rows: list[PositiveInt] = Field([], description="Rows to leave out, by their numbers: [7, 12]")
+        setup: Path | None = Field(None, description="A project whose depots, vehicles and traffic to take")
 
         @field_validator("encoding")
         @classmethod
@@ -81,8 +87,13 @@ class StopList(Reader):
         return _names_columns(path, by_name=False)
 
     def read(self, path: Path) -> Instance:
-        options, book = self.options, self._book(path)
-        stops, general = self._stops(book), replace(self._choices(), columns={})
+        book = self._book(path)
+        return self._day(path, book, self._stops(book))
+
+    def _day(self, path: Path, book: Book, stops: Table) -> Instance:
+        options, general = self.options, replace(self._choices(), columns={}, cells={}, skip_rows=())
+        if options.setup and (options.depot or options.fleet or options.matrix):
+            raise InputError("a set-up has its own depots, vehicles and distances, so give it alone", options.setup)
         if len(stops.rows) > MOST_ROWS:
             raise stops.error(f"there are {len(stops.rows):,} rows, more than the limit of {MOST_ROWS:,}")
         is_file = bool(options.depot) and os.path.isfile(options.depot or "")  # noqa: PTH113 (it never raises)
@@ -90,6 +101,8 @@ class StopList(Reader):
         depots = depots or (None if options.depot else book.sheet("depots"))
         vehicles = self._book(options.fleet).only("fleet") if options.fleet else book.sheet("fleet")
         speeds = book.sheet("traffic")
+        if options.setup:
+            depots = vehicles = speeds = None
         for_fleet = replace(general, columns=options.fleet_columns, option="fleet_columns")
         fleet = Table(vehicles, VEHICLE_FIELDS, for_fleet) if vehicles else None
         if fleet and options.fleet and not fleet.rows:
@@ -103,15 +116,24 @@ class StopList(Reader):
             matrix=options.matrix,
             capacity_kg=options.capacity_kg,
             zone=zone_named(options.time_zone) if options.time_zone else None,
+            setup=Project.load(options.setup).instance if options.setup else None,
         ).instance(path.stem)
         return instance.replace(
             notes=dict.fromkeys((*instance.notes, *book.warnings(options.sheet is not None))).keys()
         )
 
     def preview(self, path: Path) -> Preview:
-        table = self._stops(self._book(path))
+        """The first rows, and any later ones that are bad or skipped."""
+        table = self._stops(book := self._book(path))
+        with suppress(ValueError):  # `read` says what is wrong
+            self._day(path, book, table)
+        special = {number for number, _ in table.bad_cells} | set(self.options.skip_rows)
+        every = sorted([*table.rows, *table.skipped], key=lambda row: row.number)
+        rows = every[:PREVIEW_ROWS] + [row for row in every[PREVIEW_ROWS:] if row.number in special][:PREVIEW_ROWS]
         return Preview(
-            rows=[table.titles, *([text_of(cell) for cell in row.cells] for row in table.rows[:PREVIEW_ROWS])],
+            rows=[table.titles, *([text_of(cell) for cell in row.cells] for row in rows)],
+            row_numbers=[row.number for row in rows],
+            faults=table.bad_cells,
             fields={key: field.title for key, field in STOP_FIELDS.items()},
             columns={key: column + 1 for key, column in table.columns.items()},
         )
@@ -130,7 +152,14 @@ class StopList(Reader):
     def _choices(self) -> Choices:
         options = self.options
         decimal: Literal[".", ","] | None = "." if options.decimal == "point" else "," if options.decimal else None
-        return Choices(options.columns, options.ignore, decimal, options.hidden_rows)
+        return Choices(
+            options.columns,
+            options.ignore,
+            decimal,
+            options.hidden_rows,
+            cells=options.cells,
+            skip_rows=options.skip_rows,
+        )
 
 
 def _names_columns(path: Path, by_name: bool) -> bool:

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,6 +20,7 @@ from tdgvrp_plugins.formats.tables.grid import (
     Row,
     is_blank,
     letter,
+    rows_named,
     simplified,
     text_of,
 )
@@ -49,6 +50,8 @@ class Choices:
     decimal: Mark | None = None
     hidden_rows: str | None = None
     option: str = "columns"  # the one that sets `columns`, for advice
+    cells: Mapping[str, str] = field(default_factory=dict)  # what to read in place of a cell, such as D7
+    skip_rows: Collection[int] = ()
 
 
 class Table:
@@ -61,6 +64,7 @@ class Table:
         self.header, self.titles, self.rows, self.notes = layout_of(grid, fields)
         if self.choices.hidden_rows == "skip":
             self.rows = [row for row in self.rows if row.number not in grid.hidden_rows]
+        self._amend()
         unwanted = set(map(simplified, self.choices.ignore))
         self.ignored = {column for column, title in enumerate(self.titles) if simplified(title) in unwanted}
         try:
@@ -69,6 +73,7 @@ class Table:
             raise self.error(error.message) from None
         self.columns, self.matches, self._clashes = found
         self.faults: list[tuple[int, str]] = []
+        self.bad_cells: dict[tuple[int, int], str] = {}  # by row number and column from 1; 0 is the whole row
         self.warnings: dict[str, list[int]] = {}  # by text, in which {rows} stands for its rows
         self.zone: datetime.tzinfo | None = None
         self.homes: list[Row] = []  # the rows of depots, whose date is the day's
@@ -171,6 +176,7 @@ class Table:
             column = self.columns.get(field or "")
             place = "" if column is None else f", column {letter(column)} ({self.titles[column][:30]})"
             self.faults.append((row.number, f"row {row.number}{place}: {cause}"))
+            self.bad_cells[row.number, 0 if column is None else column + 1] = str(cause)
 
     def record(self, row: Row, readers: Mapping[str, Callable[[Row, str], object]]) -> dict[str, Any] | None:
         """The value of each field whose cell is filled in, or None if any cell of the row is bad."""
@@ -196,6 +202,27 @@ class Table:
 
     def error(self, message: str) -> InputError:
         return InputError(f"sheet {self.grid.sheet}: {message}" if self.grid.sheet else message, self.grid.path)
+
+    def _amend(self) -> None:
+        """Take the user's corrections, and say so."""
+        positions = {row.number: position for position, row in enumerate(self.rows)}
+        columns = {letter(column): column for column in range(len(self.titles))}
+        for name, text in self.choices.cells.items():
+            found = re.fullmatch(r"([A-Z]+)(\d{1,9})", name.upper())
+            if not found or found[1] not in columns or int(found[2]) not in positions:
+                raise self.error(f"the option 'cells' names '{name[:20]}', which is no cell under the header")
+            position, column = positions[int(found[2])], columns[found[1]]
+            cells = [*self.rows[position].cells]
+            cells += [""] * (column + 1 - len(cells))
+            self.notes.append(f"Cell {name} is read as '{text[:40]}' in place of '{text_of(cells[column])[:40]}'.")
+            cells[column] = text.strip()
+            self.rows[position] = self.rows[position]._replace(cells=cells)
+        if unknown := set(self.choices.skip_rows) - set(positions):
+            raise self.error(f"the option 'skip_rows' names {rows_named(unknown)}, where there is no stop")
+        self.skipped = [row for row in self.rows if row.number in self.choices.skip_rows]
+        self.rows = [row for row in self.rows if row.number not in self.choices.skip_rows]
+        if self.skipped:
+            self.notes.append(f"Left out as asked: {rows_named(row.number for row in self.skipped)}.")
 
     def _bare_unit(self, field: str) -> float | None:
         return HOURS.get(self.unit(field))

@@ -20,6 +20,7 @@ class Vroom(Reader):
     """With durations alone there are no units: the distance of a leg is then its seconds of travel."""
 
     name = "vroom"
+    title = "VROOM problem"
     summary = "VROOM's JSON, with its jobs, vehicles and matrices"
 
     def _might_read(self, path: Path) -> bool:

@@ -29,6 +29,7 @@ class Vrplib(Reader):
     """Whatever the file asks for that the solver would not honour is refused, never skipped."""
 
     name = "vrplib"
+    title = "VRPLIB benchmark"
     summary = "VRPLIB files, with windows, fleets, depots, prizes or pick-ups"
     suffixes = (".vrp", ".vrpspd")
     Options = PresetOptions

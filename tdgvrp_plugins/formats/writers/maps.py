@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from tdgvrp_core import DAY_RULES, InputError, Instance, Result, Stop, Writer
 from tdgvrp_plugins.formats.text import xml_safe
-from tdgvrp_plugins.formats.writers.visits import Visit, basis, facts, track, visits
+from tdgvrp_plugins.formats.writers.visits import Visit, basis, beside, facts, numbered, particulars, track, visits
 
 
 class _MapWriter(Writer):
@@ -19,16 +19,18 @@ class GeoJson(_MapWriter):
     """A line for each route, and a point for each depot and stop."""
 
     name = "geojson"
+    title = "GeoJSON for map programs"
     summary = "Routes and stops, for QGIS and web maps"
     suffixes = (".geojson",)
     day_rules = DAY_RULES
 
     def render(self, instance: Instance, result: Result) -> bytes:
         features, served = [], dict[str, dict[str, Any]]()
-        for number, route in enumerate(result.routes, 1):
+        for number, route in numbered(result):
             model, scope, _ = basis(result, route.vehicle_type)
             about = {"route": number, "vehicle_type": route.vehicle_type, "stops": list(route.stops)}
             about |= {"calls": list(route.calls)} if route.calls != route.stops else {}
+            about |= {"driver": route.driver} if route.driver else {}
             about |= route.totals.model_dump(exclude={"vehicles"}) | {"emission_model": model, "scope": scope}
             features.append(
                 _feature("LineString", track(instance, route), about | {"attribution": result.attribution or None})
@@ -38,7 +40,9 @@ class GeoJson(_MapWriter):
         served |= {left.stop: {"not_served": left.reason} for left in result.unserved}
         for index, place in enumerate(instance.places):
             about = {"id": place.id, "name": place.name, "kind": "depot" if index < len(instance.depots) else "stop"}
-            features.append(_feature("Point", (place.x, place.y), about | served.get(place.id, {})))
+            features.append(
+                _feature("Point", (place.x, place.y), beside(about | served.get(place.id, {}), particulars(place)))
+            )
         collection = {"type": "FeatureCollection", "name": instance.name, "summary": facts(instance, result)}
         return json.dumps(collection | {"features": features}).encode() + b"\n"
 
@@ -47,6 +51,7 @@ class Gpx(_MapWriter):
     """Each route twice: its stops, for a satnav to find the way between, and the way that was planned as a track."""
 
     name = "gpx"
+    title = "GPX for satnavs"
     summary = "Routes for a satnav"
     suffixes = (".gpx",)
     day_rules = DAY_RULES
@@ -55,14 +60,16 @@ class Gpx(_MapWriter):
         root = ElementTree.Element("gpx", version="1.1", creator="tdgvrp", xmlns="http://www.topografix.com/GPX/1/1")
         summary = "\n".join(f"{name}: {value}" for name, value in facts(instance, result))
         _element(root, "metadata", name=instance.name, desc=summary)
-        for number, route in enumerate(result.routes, 1):
-            stops = _element(root, "rte", name=f"Route {number}", desc=route.vehicle_type)
+        for number, route in numbered(result):
+            stops = _element(root, "rte", name=f"Route {number}", desc=f"{route.vehicle_type} {route.driver}".strip())
             for visit in visits(instance, route):
                 times = [f"{name.replace('_', ' ')} {time}" for name, time in _times(instance, visit).items()]
                 said = ", ".join(["reload", *times] if visit.reloads else times)
-                point = _element(stops, "rtept", name=f"{visit.place.id} {visit.place.name}".strip(), desc=said)
+                comment = "; ".join(f"{title}: {text}" for title, text in particulars(visit.place).items())
+                name = f"{visit.place.id} {visit.place.name}".strip()
+                point = _element(stops, "rtept", name=name, cmt=comment, desc=said)
                 point.attrib.update(lat=f"{visit.place.y:.7f}", lon=f"{visit.place.x:.7f}")
-        for number, route in enumerate(result.routes, 1):
+        for number, route in numbered(result):
             segment = _element(_element(root, "trk", name=f"Route {number}", src=result.attribution), "trkseg")
             for x, y in track(instance, route):
                 ElementTree.SubElement(segment, "trkpt", lat=f"{y:.7f}", lon=f"{x:.7f}")

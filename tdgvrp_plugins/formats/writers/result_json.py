@@ -7,6 +7,7 @@ class ResultJson(Writer):
     """`Result.model_validate_json` reads it back."""
 
     name = "json"
+    title = "JSON for programs"
     summary = "The whole result, for programs"
     suffixes = (".json",)
     day_rules = DAY_RULES

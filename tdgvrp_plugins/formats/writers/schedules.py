@@ -4,19 +4,22 @@ import csv
 import io
 from collections.abc import Callable, Sequence
 from datetime import timedelta
+from itertools import groupby
 
-from tdgvrp_core import DAY_RULES, Instance, Result, Writer
+from tdgvrp_core import DAY_RULES, Instance, PlannedRoute, Result, Writer
 from tdgvrp_plugins.formats.tables.grid import FORMULA_STARTS
 from tdgvrp_plugins.formats.tables.workbook import Value, workbook
-from tdgvrp_plugins.formats.writers.visits import basis, facts, visits
+from tdgvrp_plugins.formats.writers.visits import basis, beside, facts, numbered, particulars, status, visits, windows
 
 Clock = Callable[[float], Value]
+OWN_TITLES = ("Route", "Vehicle type", "Driver", "Order", "ID", "Leave")  # by which the schedule is read again
 
 
 class XlsxSchedule(Writer):
-    """Times are time cells, exact to the second."""
+    """Times are time cells, exact to the second. Other numbers are rounded for reading."""
 
     name = "xlsx"
+    title = "Workbook"
     summary = "Totals, routes and schedule, as a workbook"
     suffixes = (".xlsx",)
     day_rules = DAY_RULES
@@ -28,12 +31,15 @@ class XlsxSchedule(Writer):
             return timedelta(seconds=round((instance.day_start + time) * 3600))
 
         sheets: dict[str, Sequence[Sequence[Value]]] = {
-            "Summary": [("What", "Value"), *facts(instance, result)],
+            "Summary": [("What", "Value"), *((name, _rounded(name, value)) for name, value in facts(instance, result))],
             "Routes": _table(_route_rows(instance, result, clock), "Route"),
             "Schedule": _table(_visit_rows(instance, result, clock), "Route"),
         }
         if result.unserved:
             sheets["Not served"] = _table(_unserved_rows(instance, result), "ID")
+        for title, (header, *rows) in sheets.items():
+            if title != "Summary":
+                sheets[title] = [header, *(list(map(_rounded, header, row)) for row in rows)]
         return workbook(sheets)
 
 
@@ -44,6 +50,7 @@ class CsvSchedule(Writer):
     """
 
     name = "csv"
+    title = "Schedule as CSV"
     summary = "The schedule, one row for each visit"
     suffixes = (".csv",)
     day_rules = DAY_RULES
@@ -59,6 +66,10 @@ class CsvSchedule(Writer):
         return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
+def _rounded(title: Value, value: Value) -> Value:
+    return round(value, 3 if "per tonne-km" in str(title) else 2) if isinstance(value, float) else value
+
+
 def _table(rows: list[dict[str, Value]], first: str) -> list[list[Value]]:
     """Without the columns that no row fills."""
     given = dict.fromkeys(title for row in rows for title in row)
@@ -70,8 +81,28 @@ def _table(rows: list[dict[str, Value]], first: str) -> list[list[Value]]:
 
 
 def _unserved_rows(instance: Instance, result: Result) -> list[dict[str, Value]]:
-    names = {stop.id: stop.name for stop in instance.stops}
-    return [{"ID": left.stop, "Name": names[left.stop] or None, "Not served": left.reason} for left in result.unserved]
+    stops, rows = {stop.id: stop for stop in instance.stops}, []
+    for left in result.unserved:
+        stop = stops[left.stop]
+        own: dict[str, Value] = dict.fromkeys(OWN_TITLES)
+        own |= {"ID": stop.id, "Name": stop.name or None, "Window": windows(instance, stop) or None}
+        rows.append(beside(own | {"Not served": left.reason}, particulars(stop)))
+    return rows
+
+
+def _use_of_capacity(instance: Instance, route: PlannedRoute) -> dict[str, Value]:
+    """At the fullest, by weight and by each further capacity."""
+    kind = next((kind for kind in instance.vehicle_types if kind.name == route.vehicle_type), None)
+    if kind is None:
+        return {}
+    use: dict[str, Value] = {"Capacity" + " (kg)" * (instance.units == "metric"): kind.capacity}
+    use["Capacity used (%)"] = round(100 * max(leg.load for leg in route.legs) / kind.capacity)
+    loads = {stop.id: stop.loads for stop in instance.stops}
+    trips = [list(trip) for is_stop, trip in groupby(route.calls, loads.__contains__) if is_stop]
+    for name, most in kind.capacities.items():
+        fullest = max(sum(loads[stop].get(name, 0.0) for stop in trip) for trip in trips)
+        use[f"Capacity used: {name} (%)"] = round(100 * fullest / most) if most else None
+    return use
 
 
 def _route_rows(instance: Instance, result: Result, clock: Clock) -> list[dict[str, Value]]:
@@ -80,11 +111,13 @@ def _route_rows(instance: Instance, result: Result, clock: Clock) -> list[dict[s
         {
             "Route": number,
             "Vehicle type": route.vehicle_type,
+            "Driver": route.driver or None,
             "Stop count": len(route.stops),
             "Out": clock(route.departures[0]),
             "Back": clock(route.legs[-1].done),
             "Trips": 1 + sum(leg.reload for leg in route.legs) if has_reloads else None,
             "Load" + " (kg)" * metric: route.legs[0].load,
+            **_use_of_capacity(instance, route),
             "Distance" + " (km)" * metric: route.totals.distance,
             "Duration" + " (h)" * metric: route.totals.duration,
             "Cost": route.totals.cost,
@@ -92,13 +125,13 @@ def _route_rows(instance: Instance, result: Result, clock: Clock) -> list[dict[s
             "kg CO2e per tonne-km": route.totals.kg_per_tonne_km,
             **dict(zip(("Emission model", "Scope", "Fuel factor"), basis(result, route.vehicle_type), strict=True)),
         }
-        for number, route in enumerate(result.routes, 1)
+        for number, route in numbered(result)
     ]
 
 
 def _visit_rows(instance: Instance, result: Result, clock: Clock, totals: bool = False) -> list[dict[str, Value]]:
     metric, rows = instance.units == "metric", []
-    for number, route in enumerate(result.routes, 1):
+    for number, route in numbered(result):
         model, scope, _ = basis(result, route.vehicle_type)
         for order, visit in enumerate(visits(instance, route)):
             place, snap, last = visit.place, result.snap_distances.get(visit.place.id), order == len(route.legs)
@@ -107,9 +140,11 @@ def _visit_rows(instance: Instance, result: Result, clock: Clock, totals: bool =
             row: dict[str, Value] = {
                 "Route": number,
                 "Vehicle type": route.vehicle_type,
+                "Driver": route.driver or None,
                 "Order": order,
                 "ID": place.id,
                 "Name": place.name or None,
+                "Window": windows(instance, place) or None,
                 "Arrive": arrive,
                 "Wait" + " (min)" * metric: visit.wait and round(visit.wait * (60 if metric else 1), 1),
                 "Service starts": start,
@@ -131,6 +166,8 @@ def _visit_rows(instance: Instance, result: Result, clock: Clock, totals: bool =
                 "Emission model": model,
                 "Scope": scope,
                 "Roads": result.attribution or None,
+                "Status": status(result),
             }
-            rows.append(row | {title: value if last else None for title, value in sums.items() if totals})
+            row |= {title: value if last else None for title, value in sums.items() if totals}
+            rows.append(beside(row, particulars(place)))
     return rows

@@ -1,9 +1,12 @@
 """A plan as the rows and the facts that several formats share."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, TypeVar
 
 from tdgvrp_core import Depot, Instance, PlannedRoute, Result, Stop
+from tdgvrp_core.shared import OUT_OF_DATE, plain_verdict
+
+Value = TypeVar("Value")
 
 
 class Visit(NamedTuple):
@@ -36,6 +39,37 @@ def visits(instance: Instance, route: PlannedRoute) -> Iterator[Visit]:
         yield visit._replace(break_start=leg.break_start, break_end=leg.break_end)
 
 
+def numbered(result: Result) -> Iterator[tuple[int, PlannedRoute]]:
+    return zip(result.numbers, result.routes, strict=True)
+
+
+def particulars(place: Depot | Stop) -> dict[str, str]:
+    """The address and the details, by title."""
+    details = place.details if isinstance(place, Stop) else {}
+    return beside({"Address": place.address} if place.address else {}, details)
+
+
+def beside(own: Mapping[str, Value], details: Mapping[str, Value]) -> dict[str, Value]:
+    """A detail never takes the place of something else that has its title."""
+    return {**own, **{f"{title} (of the order)" if title in own else title: text for title, text in details.items()}}
+
+
+def windows(instance: Instance, place: Depot | Stop) -> str:
+    """Empty for a depot, and for a stop that is open all day."""
+    texts = []
+    for window in place.windows if isinstance(place, Stop) else ():
+        opens, closes = (None if time is None else instance.format_time(time) for time in window)
+        if opens or closes:
+            texts.append(
+                f"{opens} to {closes}" if opens and closes else f"from {opens}" if opens else f"until {closes}"
+            )
+    return ", ".join(texts)
+
+
+def status(result: Result) -> str | None:
+    return "Out of date" if OUT_OF_DATE in result.notes else None
+
+
 def track(instance: Instance, route: PlannedRoute) -> list[tuple[float, float]]:
     """The (x, y) of each place, with the way between them."""
     spots = [(visit.place.x or 0.0, visit.place.y or 0.0) for visit in visits(instance, route)]
@@ -51,7 +85,8 @@ def basis(result: Result, vehicle_type: str) -> tuple[str | None, str | None, st
 def facts(instance: Instance, result: Result) -> list[tuple[str, str | float]]:
     """The totals, and what they rest on."""
     metric = instance.units == "metric"
-    listed: list[tuple[str, str | float | None]] = [("Plan", instance.name), ("Proof", result.verdict)]
+    listed: list[tuple[str, str | float | None]] = [("Plan", instance.name), ("Proof", plain_verdict(result))]
+    listed += [("Date", instance.date.isoformat() if instance.date else None), ("Status", status(result))]
     if totals := result.totals:
         listed += [
             ("Emissions (kg CO2e)", totals.emissions_kg),
@@ -63,6 +98,7 @@ def facts(instance: Instance, result: Result) -> list[tuple[str, str | float]]:
             ("Cost", totals.cost),
             ("Penalties", totals.penalties or None),
         ]
+    listed += _savings(instance, result)
     for each in result.emission_bases:
         text = ", ".join(filter(None, (*basis(result, each.vehicle_type), each.vehicle and f"for {each.vehicle}")))
         listed.append((f"Emissions of {each.vehicle_type}", f"A modelled estimate: {text}"))
@@ -74,3 +110,17 @@ def facts(instance: Instance, result: Result) -> list[tuple[str, str | float]]:
         for name, value in listed
         if value not in (None, "") and value is not None
     ]
+
+
+def _savings(instance: Instance, result: Result) -> Iterator[tuple[str, str | float | None]]:
+    metric = instance.units == "metric"
+    titles = {"emissions_kg": "kg CO2e", "duration": "h" if metric else "duration", "cost": "cost"}
+    titles |= {"distance": "km" if metric else "distance"}
+    for what, other in result.baselines.items() if result.totals else ():
+        yield "Saving against", what
+        for field, unit in titles.items():
+            ours, theirs = getattr(result.totals, field), getattr(other, field)
+            if ours is not None and theirs is not None:
+                yield f"Saving ({unit})", theirs - ours
+                if field == "emissions_kg" and theirs:
+                    yield "Saving (% of emissions)", round(100 * (1 - ours / theirs), 1)

@@ -7,6 +7,7 @@ class VrplibSolution(Writer):
     """Stops are numbered from 1 in the instance's order, as that format has it, whatever their ids. 0 is a reload."""
 
     name = "vrplib"
+    title = "VRPLIB solution"
     summary = "A VRPLIB solution, for other solvers' tools"
     suffixes = (".sol",)
     day_rules = DAY_RULES
