@@ -14,6 +14,7 @@ class Flat(Bounder):
     """Good plans mostly avoid the rush hours, so this often loses nothing. A path is then one label, not dozens."""
 
     name = "flat"
+    title = "Without traffic first"
     summary = "Price each arc at its least cost and least time, for as long as that loses little"
     day_rules = DAY_RULES
 

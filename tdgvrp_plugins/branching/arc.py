@@ -13,6 +13,7 @@ class ArcBranching(BranchingRule):
     """Section 3.2 of the paper."""
 
     name = "arc"
+    title = "On one arc"
     summary = "Forbid or force the arc between customers whose flow is nearest 0.5 (the paper's rule)"
     day_rules = DAY_RULES
 

@@ -18,6 +18,7 @@ class StrongBranching(BranchingRule):
     """Half of the arcs tried are those that scored best before, and half are new ones with a flow near 0.5."""
 
     name = "strong"
+    title = "Try several arcs"
     summary = "Vehicle counts first; then try several arcs on the master, and take the one that lifts it most"
     day_rules = DAY_RULES
 

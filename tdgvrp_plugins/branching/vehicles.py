@@ -10,6 +10,7 @@ class VehiclesFirst(ArcBranching):
     """A fraction of a vehicle is often most of the root gap, and one branch closes it."""
 
     name = "vehicles-first"
+    title = "On vehicles first"
     summary = "Branch on the number of vehicles while it is fractional, then on arcs"
 
     def branch(self, relaxation: Relaxation) -> Sequence[Branch]:

@@ -18,6 +18,7 @@ class CapacityCuts(CutSeparator):
     """A set of stops is entered at least once, and as often as it takes vehicles to carry its demand."""
 
     name = "capacity"
+    title = "Capacity cuts"
     summary = "Each group of stops gets enough vehicles for its demand"
     day_rules = DAY_RULES
 

@@ -20,6 +20,7 @@ class SubsetRowCuts(CutSeparator):
     """At most one route of a plan visits two or more of any three stops."""
 
     name = "subset-row"
+    title = "Subset-row cuts"
     summary = "Limited-memory subset-row cuts on three stops"
     day_rules = DAY_RULES
     needs = frozenset({"subset-rows"})

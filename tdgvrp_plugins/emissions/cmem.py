@@ -18,6 +18,7 @@ class Cmem(EmissionModel):
     """Fuel goes into the engine's friction, into rolling the whole mass, and into pushing air aside."""
 
     name = "cmem"
+    title = "Truck, by its load"
     summary = "A truck from its physics; every kg carried counts"
 
     class Options(PluginOptions):

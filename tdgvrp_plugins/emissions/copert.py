@@ -43,6 +43,7 @@ class Copert(EmissionModel):
     """MJ per km as a ratio of polynomials in speed, whatever the load."""
 
     name = "copert"
+    title = "Recent van or truck"
     summary = "Recent vans and trucks, and an electric van, whatever their load"
 
     class Options(PluginOptions):

@@ -5,8 +5,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 Scope = Literal["TTW", "WTW"]
-ScopeOption = Annotated[Scope, Field(description="TTW: tank-to-wheel, the exhaust alone. WTW: well-to-wheel")]
-GridOption = Annotated[float, Field(ge=0, description="kg CO2e per kWh, well-to-wheel; the default is the UK's")]
+ScopeOption = Annotated[
+    Scope, Field(title="Count", description="TTW: tank-to-wheel, the exhaust alone. WTW: well-to-wheel")
+]
+GridOption = Annotated[
+    float, Field(ge=0, title="kg CO2e per kWh", description="kg CO2e per kWh, well-to-wheel; the default is the UK's")
+]
 
 # UK DESNZ conversion factors, 2025. The grid's includes losses and upstream emissions.
 PER_LITRE = {"diesel": {"TTW": 2.57082, "WTW": 3.18183}, "hvo": {"TTW": 0.03558, "WTW": 0.59997}}

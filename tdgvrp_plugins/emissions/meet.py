@@ -23,6 +23,7 @@ class Meet(EmissionModel):
     """The load counts as a share of the vehicle's capacity."""
 
     name = "meet"
+    title = "Older diesel, by weight"
     summary = "Diesel vans and trucks by weight class; trucks emit more when loaded"
 
     class Options(PluginOptions):

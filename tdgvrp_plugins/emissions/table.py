@@ -18,6 +18,7 @@ class Table(EmissionModel):
     """Consumption is linear between the points, and between empty and full."""
 
     name = "table"
+    title = "Your own consumption"
     summary = "Your own consumption at a few speeds, empty and perhaps full"
 
     class Options(PluginOptions):

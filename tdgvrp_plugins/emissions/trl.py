@@ -14,6 +14,7 @@ class Trl(EmissionModel):
     """Fuel use as a polynomial in speed, from the Road Vehicle Emission Factors 2009 as the paper quotes them."""
 
     name = "trl"
+    title = "Heavy diesel truck"
     summary = "A heavy diesel truck, whatever its load (the paper's model)"
 
     class Options(PluginOptions):

@@ -26,6 +26,7 @@ class Nominatim(Geocoder):
     """Answers are kept, as the public server's policy asks, so that no address is sent twice."""
 
     name = "nominatim"
+    title = "An address server"
     summary = "A Nominatim server that you name, which learns the addresses"
 
     class Options(PluginOptions):

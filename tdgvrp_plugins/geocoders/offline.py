@@ -12,6 +12,7 @@ from tdgvrp_plugins.osm.cache import made_from
 
 class Offline(Geocoder):
     name = "extract"
+    title = "A road map"
     summary = "House numbers, named places and streets from an OpenStreetMap extract"
 
     class Options(PluginOptions):

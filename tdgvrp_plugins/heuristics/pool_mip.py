@@ -12,6 +12,7 @@ class PoolMip(Heuristic):
     """Runs at the nodes whose number is a power of four, so that it never takes over a long search."""
 
     name = "pool-mip"
+    title = "Best of the known routes"
     summary = "Pick the best plan among the master's most promising routes, with the LP backend's MIP solver"
     day_rules = DAY_RULES
 

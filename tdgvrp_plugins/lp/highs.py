@@ -18,6 +18,7 @@ class Highs(LpBackend):
     """HiGHS keeps its basis between solves, so every re-solve is warm."""
 
     name = "highs"
+    title = "HiGHS"
     summary = "The simplex and MIP solvers of HiGHS"
 
     def __init__(self, **options: Any) -> None:

@@ -14,6 +14,7 @@ class Scip(LpBackend):
     """SoPlex keeps its basis between solves. The interface has no MIP, so `pool-mip` finds nothing with it."""
 
     name = "scip"
+    title = "SCIP"
     summary = "SCIP's simplex solver; needs the extra 'scip'"
 
     def __init__(self, **options: Any) -> None:

@@ -39,6 +39,7 @@ class Labelling(Pricer):
     """Section 3.3 of the paper."""
 
     name = "labelling"
+    title = "Plain labelling"
     summary = "Forward labelling over whole piecewise-linear functions, in plain Python (the paper's pricer)"
     exact = True
     day_rules = frozenset({"optional-stops", "partial-plan", "skills", "another-end", "money"})  # the tables hold these

@@ -34,6 +34,7 @@ GROWING_WORK = 0.1  # neighbourhoods stop growing once exact pricing takes this 
 class TwoWay(Segments):
     """Points are exact on flat tables. On others they find most routes, and leave a pass over segments little to do."""
 
+    title = "Labelling from both ends"
     summary = "Compiled labelling from both ends of a route, finished over linear segments where traffic matters"
     day_rules = DAY_RULES
     supports = Segments.supports | {"every-order"}

@@ -23,14 +23,26 @@ def _shares(text: str) -> tuple[list[float], list[float]]:
     return starts, shares
 
 
-Congestion = Annotated[str, AfterValidator(lambda text: _shares(text) and text), Field(description=CONGESTION)]
+Congestion = Annotated[
+    str,
+    AfterValidator(lambda text: _shares(text) and text),
+    Field(description=CONGESTION, json_schema_extra={"format": "shares-by-clock"}),
+]
 
 
 class CongestionOptions(PluginOptions):
-    motorway_congestion: Congestion = "00:00=1, 07:00=0.65, 09:00=0.95, 16:00=0.7, 19:00=1"
-    main_congestion: Congestion = "00:00=1, 07:00=0.55, 09:00=0.85, 16:00=0.6, 19:00=1"
-    secondary_congestion: Congestion = "00:00=1, 07:00=0.65, 09:00=0.9, 16:00=0.7, 19:00=1"
-    local_congestion: Congestion = "00:00=1, 07:00=0.85, 09:00=0.95, 16:00=0.85, 19:00=1"
+    motorway_congestion: Annotated[Congestion, Field(title="Motorways")] = (
+        "00:00=1, 07:00=0.65, 09:00=0.95, 16:00=0.7, 19:00=1"
+    )
+    main_congestion: Annotated[Congestion, Field(title="Main roads")] = (
+        "00:00=1, 07:00=0.55, 09:00=0.85, 16:00=0.6, 19:00=1"
+    )
+    secondary_congestion: Annotated[Congestion, Field(title="Secondary roads")] = (
+        "00:00=1, 07:00=0.65, 09:00=0.9, 16:00=0.7, 19:00=1"
+    )
+    local_congestion: Annotated[Congestion, Field(title="Local streets")] = (
+        "00:00=1, 07:00=0.85, 09:00=0.95, 16:00=0.85, 19:00=1"
+    )
 
 
 def positions(instance: Instance) -> Floats:

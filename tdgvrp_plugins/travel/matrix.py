@@ -25,6 +25,7 @@ class Matrix(TravelModel):
     """
 
     name = "matrix"
+    title = "Your own distances"
     summary = "Your own distances, and a travel-time matrix for each period"
     own_speeds = True
 

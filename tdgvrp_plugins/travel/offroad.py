@@ -9,6 +9,7 @@ from tdgvrp_plugins.arrays import Floats
 
 OFF_THE_MAP_KM, NO_ROAD_KM = 25.0, 5.0  # from the roads: for all places, and for any one
 LISTED = 8
+FAR = "Warn beyond (km)"
 
 
 def refuse_lost_places(

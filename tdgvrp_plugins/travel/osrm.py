@@ -20,13 +20,14 @@ TOO_LONG = (413, 414, 431)  # what a proxy answers to a long request
 
 
 class _ServerOption(PluginOptions):
-    url: ServerUrl = Field(description="Such as http://localhost:5000. It learns where the stops are")
+    url: ServerUrl = Field(title="Server", description="Such as http://localhost:5000. It learns where the stops are")
 
 
 class Osrm(TravelModel):
     """The server's own profile decides where a vehicle may drive, so every type gets the same paths."""
 
     name = "osrm"
+    title = "Your OSRM server"
     summary = "Roads from your own OSRM server, with congestion on top"
     own_speeds = True
 
@@ -34,7 +35,7 @@ class Osrm(TravelModel):
         profile: str = Field("driving", pattern=r"^[\w-]+$", description="Its name in the server's addresses")
         table_size: int = Field(100, ge=1, description="Places on each side of a request; halved if that is refused")
         timeout_s: float = Field(30, gt=0, le=3600, description="For each request")
-        far_snap_km: float = Field(0.15, ge=0, description="Warn of a place that is further than this from a road")
+        far_snap_km: float = Field(0.15, ge=0, title=offroad.FAR, description="From a place to the nearest road")
 
     options: Options
     _has_failed = False

@@ -11,6 +11,7 @@ class Stepwise(TravelModel):
     """Each arc is one section, driven at the speeds of the instance's profile."""
 
     name = "stepwise"
+    title = "Distances as in the file"
     summary = "The file's distances, or straight lines, at speeds that step through the day"
 
     def network(self, instance: Instance, control: Control) -> Network:

@@ -14,6 +14,7 @@ class Straight(TravelModel):
     """The default for a stop list."""
 
     name = "straight"
+    title = "Straight lines, with detours"
     summary = "Straight lines or great circles, lengthened by a detour factor"
 
     class Options(PluginOptions):

@@ -30,6 +30,7 @@ class ArcBound(Bounder):
     """
 
     name = "arc-lp"
+    title = "Over arcs"
     summary = "An LP over arcs and layers of the day: it starts column generation, and branches where routes are long"
     day_rules = DAY_RULES
 

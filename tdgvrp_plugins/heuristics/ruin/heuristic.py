@@ -25,6 +25,7 @@ class RuinRecreate(Heuristic):
     """Anneals in rounds, each longer than the last, so that whenever it is stopped it has cooled recently."""
 
     name = "ruin-recreate"
+    title = "Ruin and recreate"
     summary = "Compiled ruin and recreate on the true time-dependent objective"
     day_rules = DAY_RULES
 

@@ -21,6 +21,7 @@ class Segments(Pricer):
     """Three levels: a beam over the best arcs; full dominance under guessed bounds; and the same under proved ones."""
 
     name = "segments"
+    title = "Compiled labelling"
     summary = "Compiled labelling over linear segments, with ng-routes and completion bounds"
     exact = True
     supports = frozenset({"free-waiting", "load-dependence", "subset-rows"})

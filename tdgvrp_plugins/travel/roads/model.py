@@ -38,7 +38,7 @@ HEAVY_ABOVE_KG = 3500.0
 
 
 class _FileOption(PluginOptions):
-    file: Path = Field(description="The extract: .osm.pbf, or .osm, perhaps compressed")
+    file: Path = Field(title="Road map", description="An OpenStreetMap extract: .osm.pbf, or .osm, perhaps compressed")
 
 
 class Roads(TravelModel):
@@ -49,16 +49,23 @@ class Roads(TravelModel):
     """
 
     name = "roads"
+    title = "Real roads"
     summary = "Real roads from an OpenStreetMap extract, with congestion by road class"
     own_speeds = True
 
     class Options(CongestionOptions, _FileOption):
         speeds: dict[str, PositiveFloat] = Field(
-            {}, description='Free-flow km/h where there is no maxspeed, by highway tag: {"residential": 20}'
+            {},
+            title="Unsigned speeds",
+            description="Free-flow km/h where none is signed, by OpenStreetMap's highway tag",
         )
         top_speed_kmh: float = Field(90, ge=5, description="Of the vehicles whose type gives none")
-        heavy: bool = Field(False, description="Follow the rules for heavy goods vehicles, where a type has no weight")
-        far_snap_km: float = Field(0.15, ge=0, description="Warn of a place that is further than this from a road")
+        heavy: bool = Field(
+            False,
+            title="Truck rules",
+            description="Follow the rules for heavy goods vehicles, where a type has no weight",
+        )
+        far_snap_km: float = Field(0.15, ge=0, title=offroad.FAR, description="From a place to the nearest road")
 
         @field_validator("speeds")
         @classmethod
