@@ -15,6 +15,7 @@ from tdgvrp_core.cli.plugins import plugins
 from tdgvrp_core.cli.solve import solve
 from tdgvrp_core.cli.template import template
 from tdgvrp_core.cli.terminal import say
+from tdgvrp_core.cli.trade_off import trade_off
 from tdgvrp_core.engine.plans.replay import ReplayError
 from tdgvrp_core.model.errors import InputError, PluginError
 
@@ -22,6 +23,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(solve)
 app.command()(evaluate)
 app.command()(compare)
+app.command()(trade_off)
 app.command()(template)
 app.command()(plugins)
 app.command()(new_plugin)

@@ -46,6 +46,7 @@ class Flags:
         str | None,
         flag(PROBLEM, "LAT,LON", "For a stop list without one. Or an address, a table of depots, or a row's id."),
     ] = None
+    setup: Annotated[Path | None, flag(PROBLEM, "PROJECT", "Take all but the stops from this project.")] = None
     roads: Annotated[Path | None, flag(PROBLEM, "FILE", "Drive on the roads of this OpenStreetMap extract.")] = None
     matrix: Annotated[Path | None, flag(PROBLEM, "FILE", "Your own distances and travel times.")] = None
     buffer: Annotated[float | None, flag(PROBLEM, "MINUTES", "Slack: each window closes this much sooner.")] = None

@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Sequence
 from concurrent.futures import Future, wait
 from typing import NamedTuple, NoReturn
 
@@ -15,6 +16,7 @@ from rich.text import Text
 from tdgvrp_core.cli.terminal import console, say
 from tdgvrp_core.engine.solve import solve
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Progress, Result
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.registry import Registry
@@ -36,7 +38,9 @@ class Outcome(NamedTuple):
         sys.exit(code)
 
 
-def solve_live(instance: Instance, settings: Settings, registry: Registry) -> Outcome:
+def solve_live(
+    instance: Instance, settings: Settings, registry: Registry, start_from: Sequence[OwnRoute] = ()
+) -> Outcome:
     """Solve in another thread, so that this one always hears Ctrl-C."""
     errors = console(stderr=True)
     latest = [Result(status="unknown", instance=instance.name)]
@@ -51,7 +55,14 @@ def solve_live(instance: Instance, settings: Settings, registry: Registry) -> Ou
     def work() -> None:
         try:
             future.set_result(
-                solve(instance, settings, progress=on_progress, cancelled=cancel.is_set, registry=registry)
+                solve(
+                    instance,
+                    settings,
+                    start_from=start_from,
+                    progress=on_progress,
+                    cancelled=cancel.is_set,
+                    registry=registry,
+                )
             )
         except BaseException as error:
             future.set_exception(error)

@@ -1,6 +1,7 @@
 """From a file and flags to an instance and settings."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,13 @@ from tdgvrp_core.interfaces.travel import TravelModel
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.project import Project
 from tdgvrp_core.registry import Registry
 
 MAP_GEOCODER = "extract"
+READER_FLAGS = ("preset", "fleet", "depot", "setup")
 
 
 def load(file: Path, flags: Flags, registry: Registry) -> tuple[Instance, Settings]:
@@ -29,6 +32,20 @@ def load(file: Path, flags: Flags, registry: Registry) -> tuple[Instance, Settin
     if flags.speeds is not None and travel and _has_own_speeds(registry.create(TravelModel, travel), instance):
         raise InputError(f"--speeds would have no effect: the travel model '{travel.name}' has its own speeds")
     return _located(instance, travel, flags, registry), settings
+
+
+def earlier_plan(file: Path, instance: Instance, registry: Registry) -> Sequence[OwnRoute]:
+    """From any file of routes, or the plan that a project has on show."""
+    if Project.recognises(file):
+        project = Project.load(file)
+        plans = [run for run in project.runs if run.purpose == "plan" or run.edited_from]
+        shown = project.runs[project.shown : project.shown + 1] if project.shown is not None else ()
+        routes = next((list(run.result.own_routes) for run in (*shown, *plans[::-1]) if run.result.routes), [])
+    else:
+        routes = files.read_routes(file, instance, registry=registry)
+    if {stop.id for stop in instance.stops}.isdisjoint(stop for route in routes for stop in route.stops):
+        raise InputError("it has no route with any stop of this day", file)
+    return routes
 
 
 def _located(instance: Instance, travel: PluginChoice | None, flags: Flags, registry: Registry) -> Instance:
@@ -54,7 +71,7 @@ def _has_own_speeds(model: TravelModel, instance: Instance) -> bool:
 
 
 def _opened(file: Path, flags: Flags, registry: Registry) -> Project:
-    options: dict[str, Any] = {name: value for name in ("preset", "fleet", "depot") if (value := getattr(flags, name))}
+    options: dict[str, Any] = {name: value for name in READER_FLAGS if (value := getattr(flags, name))}
     if flags.reader is None and Project.recognises(file):
         if options:
             raise InputError(f"--{next(iter(options))} does not apply to a project", file)
@@ -68,7 +85,10 @@ def _opened(file: Path, flags: Flags, registry: Registry) -> Project:
         options["matrix"] = flags.matrix
     if flags.capacity is not None and 0 < flags.capacity < math.inf and "capacity_kg" in takes:
         options["capacity_kg"] = flags.capacity  # or the reader would warn that there is none
-    return Project(instance=files.read(file, reader=name, registry=registry, **choice.options | options))
+    setup = Project.load(flags.setup) if flags.setup else None
+    usual = setup.reader.options if setup and setup.reader and setup.reader.name == name else {}
+    instance = files.read(file, reader=name, registry=registry, **usual | choice.options | options)
+    return Project(instance=instance, settings=setup.settings.replace(keep=())) if setup else Project(instance=instance)
 
 
 def _settings(project: Project, flags: Flags) -> Settings:

@@ -7,15 +7,19 @@ from typing import Annotated
 
 import typer
 
-from tdgvrp_core.cli.flags import OUTPUT, AsJson, Flags, flag, with_flags
+from tdgvrp_core.cli.flags import OUTPUT, PROBLEM, SEARCH, AsJson, Flags, flag, with_flags
 from tdgvrp_core.cli.live import solve_live
-from tdgvrp_core.cli.loading import load
+from tdgvrp_core.cli.loading import earlier_plan, load
 from tdgvrp_core.cli.outputs import check_outputs, write_outputs
 from tdgvrp_core.cli.plugins import registry_with_warnings
 from tdgvrp_core.cli.summary import print_result
 from tdgvrp_core.cli.terminal import console, say
+from tdgvrp_core.engine.questions import baseline_for, with_baseline
+from tdgvrp_core.files import write_phone_pages
+from tdgvrp_core.model.errors import InputError
 
 EXAMPLE = "four-villages.txt"
+SAVING = "Also solve for the shortest routes that leave as the day starts, and state the saving."
 
 
 @with_flags
@@ -24,6 +28,10 @@ def solve(
     file: Annotated[Path | None, typer.Argument(help="Stops, or a project. Without one, a bundled example.")] = None,
     as_json: AsJson = False,
     output: Annotated[list[Path] | None, flag(OUTPUT, "FILE", "Also save it; the suffix picks the format.")] = None,
+    phone_pages: Annotated[Path | None, flag(OUTPUT, "FOLDER", "Also save a page for each driver's phone.")] = None,
+    saving: Annotated[bool, typer.Option("--saving", rich_help_panel=OUTPUT, help=SAVING)] = False,
+    keep: Annotated[Path | None, flag(PROBLEM, "PLAN", "Its stops stay on their vehicles; others are placed.")] = None,
+    start_from: Annotated[Path | None, flag(SEARCH, "PLAN", "Plan afresh from it, keeping the routes' names.")] = None,
 ) -> None:
     """Find the best plan, and prove it."""
     registry = registry_with_warnings()
@@ -32,7 +40,16 @@ def solve(
         file = Path(str(resources.files("tdgvrp_resources.examples") / EXAMPLE))
     instance, settings = load(file, flags, registry)
     check_outputs(output or (), instance, settings, [file], flags, registry)
-    outcome = solve_live(instance, settings, registry)
+    if phone_pages and not (phone_pages.is_dir() or (phone_pages.parent.is_dir() and not phone_pages.exists())):
+        raise InputError("--phone-pages needs a folder, or a new name in one", phone_pages)
+    if keep:
+        settings = settings.replace(keep=earlier_plan(keep, instance, registry))
+    outcome = solve_live(
+        instance, settings, registry, earlier_plan(start_from, instance, registry) if start_from else ()
+    )
+    if saving and outcome.result.routes and outcome.result.stopped_by != "cancelled":
+        baseline = solve_live(*baseline_for(instance, outcome.result), registry)
+        outcome = baseline._replace(result=with_baseline(outcome.result, baseline.result))
     try:
         if as_json:
             print(json.dumps(outcome.result.model_dump(mode="json"), indent=2))
@@ -42,4 +59,6 @@ def solve(
             print_result(console(), instance, outcome.result)
     finally:  # a closed pipe must not lose the file, nor a full disk the printout
         failure = write_outputs(output or (), instance, outcome.result, registry)
+        if phone_pages and (others := write_phone_pages(phone_pages, instance, outcome.result, registry)):
+            say(f"Warning: {phone_pages} also has pages that are not of this plan: {', '.join(others)}.")
     outcome.exit(failure or int(outcome.result.objective is None))

@@ -7,6 +7,7 @@ from rich.table import Table
 from tdgvrp_core.cli.terminal import plain
 from tdgvrp_core.model.instance import Instance
 from tdgvrp_core.model.result import PlannedRoute, Result, Totals
+from tdgvrp_core.model.wording import plain_verdict
 
 STOPPED = {
     "time-limit": "stopped at the time limit",
@@ -22,8 +23,9 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
     for note in result.notes:
         if note not in result.warnings:
             console.print(plain(note), style="dim")
-    for number, route in enumerate(result.routes, 1):
+    for number, route in zip(result.numbers, result.routes, strict=True):
         kind = f" ({route.vehicle_type})" if len(instance.vehicle_types) > 1 else ""
+        kind += f", {route.driver}" if route.driver else ""
         console.print(plain(f"\nRoute {number}{kind}: {_amounts(instance, route.totals)}"), style="bold")
         console.print(_route_table(instance, route, result.snap_distances))
     if result.unserved:
@@ -43,6 +45,10 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
         console.print(f"Total: {_amounts(instance, result.totals)}, {_count(result.totals.vehicles, 'vehicle')}")
         if result.totals.kg_per_tonne_km is not None:
             console.print(f"That is {result.totals.kg_per_tonne_km:.3f} kg CO2e per tonne-km.")
+        for what, other in result.baselines.items():
+            saved = saving(other, result.totals)
+            kg = f"{saved['emissions_kg']:z.2f} kg CO2e and " if "emissions_kg" in saved else ""
+            console.print(plain(f"It saves {kg}{saved['duration']:z.2f} in duration against: {what}"))
         for basis in dict.fromkeys((b.vehicle, b.model, b.scope, b.fuel_factor) for b in result.emission_bases):
             console.print(plain(f"Emissions are a modelled estimate: {', '.join(filter(None, basis))}"), style="dim")
     if result.attribution:
@@ -84,7 +90,7 @@ def saving(own: Totals, best: Totals) -> dict[str, float]:
 
 def _verdict(result: Result) -> str:
     if result.objective is None:
-        return "Infeasible: no plan exists." if result.status == "infeasible" else "Unknown: no plan was found."
+        return f"Infeasible: {result.verdict}." if result.status == "infeasible" else "Unknown: no plan was found."
     weights = {name: weight for name, weight in result.settings.objective or () if weight}
     terms = " + ".join(name if weight == 1 else f"{weight:g} x {name}" for name, weight in weights.items())
     terms += " + penalties" if result.totals and result.totals.penalties else ""
@@ -92,8 +98,9 @@ def _verdict(result: Result) -> str:
         return f"Your plan: {terms} = {result.objective:.4f}. It {result.verdict}."
     if result.status == "optimal":
         rival = "serves more, or as much and does better" if result.settings.allow_unserved else "does better"
+        rival += " under the locks" if result.settings.keep else ""
         return f"Optimal: {terms} = {result.objective:.4f}, and no plan {rival}."
-    return f"Feasible: {terms} = {result.objective:.4f}, {result.verdict}."
+    return f"Feasible: {terms} = {result.objective:.4f}, {plain_verdict(result)}."
 
 
 def _amounts(instance: Instance, totals: Totals) -> str:
