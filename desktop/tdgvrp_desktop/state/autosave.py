@@ -9,7 +9,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from tdgvrp_core import InputError, Project
 from tdgvrp_desktop.state.document import Document
 
-DELAY_MS = 1500
+DELAY_MS = 1500  # for a new run; an edit is copied at once
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class Autosave(QObject):
         self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
         self._timer.timeout.connect(self.write)
         document.changed.connect(self._schedule)
+        document.stepped.connect(self._write_if_due)
 
     def orphans(self) -> list[Slot]:
         """The copies that crashed windows left, each now held by this one."""
@@ -79,6 +80,11 @@ class Autosave(QObject):
             self._slot.clear()
             self._slot.lock.unlock()
             self._slot = None
+
+    def _write_if_due(self) -> None:
+        if self._timer.isActive():
+            self._timer.stop()
+            self.write()
 
     def _schedule(self) -> None:
         if not self._document.modified:

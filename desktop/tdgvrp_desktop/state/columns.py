@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tdgvrp_core import InputError, Instance, PluginChoice, parse_clock
+from tdgvrp_desktop.state.vehicle_kinds import KINDS, kind_title
 
 DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 LARGEST = 1e12
@@ -127,7 +128,12 @@ class End(DepotId):
 
 
 class EmissionChoice(Column):
-    """Edited in a dialog, which sends the choice as JSON; a pasted cell holds `NAME:option=value`."""
+    """One of the usual kinds in words, JSON from a dialog, or a pasted `NAME:option=value`."""
+
+    def _show(self, value: Any, instance: Instance) -> str:
+        return kind_title(value)
 
     def _parse(self, text: str, instance: Instance) -> PluginChoice:
+        if text in KINDS:
+            return KINDS[text].model
         return PluginChoice.model_validate_json(text) if text.startswith("{") else PluginChoice.parse(text)

@@ -4,14 +4,27 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import ValidationError
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from tdgvrp_core import Depot, InputError, Instance, Project, RejectedCell, Run, Settings, SpeedProfile, VehicleType
+from tdgvrp_core import (
+    Depot,
+    InputError,
+    Instance,
+    PluginChoice,
+    Project,
+    RejectedCell,
+    Run,
+    Settings,
+    SpeedProfile,
+    VehicleType,
+)
+from tdgvrp_core.shared import is_about_the_fleet
 from tdgvrp_desktop.state.addresses import placed
+from tdgvrp_desktop.state.plans import is_plan
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 PLANNER_SETTINGS = Settings(time_limit=60, threads=CORES)
@@ -52,8 +65,13 @@ def same_models(instance: Instance, first: Settings, second: Settings) -> bool:
     )
 
 
-def served_by(run: Run) -> set[str]:
-    return {stop for route in run.result.routes for stop in route.stops}
+def same_day(one: Instance, other: Instance) -> bool:
+    """Whether they differ only in what no plan depends on, such as a phone number."""
+    labels: dict[str, Any] = {"name": True, "notes": True, "date": True, "stops": {"__all__": {"name", "details"}}}
+    labels["vehicle_types"] = {"__all__": {"drivers"}}
+    if one is other or len(one.stops) != len(other.stops):
+        return one is other
+    return one == other or one.model_dump(exclude=labels) == other.model_dump(exclude=labels)
 
 
 def reason_of(error: InputError | ValidationError) -> str:
@@ -81,6 +99,8 @@ class Document(QObject):
     shown_changed = Signal()  # at every report of a running solve
     plan_changed = Signal()  # the routes on show, or whether they are out of date
     changed = Signal()  # anything that is saved, or whether it has been
+    stepped = Signal()  # an edit has been made, undone or redone
+    went_back = Signal(Inputs)  # by undo or redo, from these inputs
     refused = Signal(str)  # why an edit was not made
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -93,6 +113,7 @@ class Document(QObject):
         self.stale = False
         self.path: Path | None = None  # of the project file, once there is one
         self.source: Path | None = None  # the file that was opened, of any format
+        self.reader: PluginChoice | None = None  # how the stops were imported
 
     @property
     def instance(self) -> Instance:
@@ -108,11 +129,25 @@ class Document(QObject):
 
     @property
     def modified(self) -> bool:
-        return self.project() != self._saved
+        """Looking at another run is no change."""
+        saved = self._saved
+        if saved is None or saved.runs != self.runs:
+            return True
+        return Inputs(saved.instance, saved.settings, saved.rejected_cells) != self.inputs
+
+    @property
+    def latest_plan(self) -> Run | None:
+        """The one on show, or else the last."""
+        return next(filter(is_plan, (self.shown, *reversed(self.runs))), None)
 
     def project(self) -> Project:
         return Project(
-            instance=self.instance, settings=self.settings, runs=self.runs, rejected_cells=self.inputs.rejected
+            instance=self.instance,
+            settings=self.settings,
+            runs=self.runs,
+            rejected_cells=self.inputs.rejected,
+            shown=next((index for index, run in enumerate(self.runs) if run is self.shown), None),
+            reader=self.reader,
         )
 
     def open(self, project: Project, path: Path | None = None, source: Path | None = None, saved: bool = True) -> None:
@@ -121,7 +156,9 @@ class Document(QObject):
         self.history.clear()
         self.inputs = Inputs(project.instance, project.settings, project.rejected_cells)
         self.runs, self.path, self.source, self._saved = project.runs, path, source or path, project if saved else None
-        self.shown = next((run for run in reversed(self.runs) if run.purpose == "plan"), None)
+        plans = [run for run in reversed(self.runs) if run.purpose == "plan"]
+        chosen = () if project.shown is None else self.runs[project.shown : project.shown + 1]
+        self.shown, self.reader = next(iter([*chosen, *filter(is_plan, plans), *plans]), None), project.reader
         self.stale = self.shown is not None and self.is_stale(self.shown)
         for signal in (self.instance_changed, self.settings_changed, self.runs_changed, self.shown_changed):
             signal.emit()
@@ -138,7 +175,39 @@ class Document(QObject):
         """Make a change that can be undone. `text` names it in the Edit menu."""
         before = self.inputs
         if inputs != before:
-            self.history.push(_Change(text, lambda: self._set_inputs(inputs), lambda: self._set_inputs(before)))
+            inputs = _without_outdated_notes(before, inputs)
+            self.step(text, lambda: self._set_inputs(inputs), lambda: self._set_inputs(before))
+
+    def edit_plan(self, text: str, inputs: Inputs, new: Run, replaces: bool) -> None:
+        """Show a changed plan, in place of the run on show or beside it."""
+        before, old = self.inputs, self.shown
+        assert old is not None
+        inputs = _without_outdated_notes(before, inputs)
+
+        def do() -> None:
+            self._set_runs(tuple(new if run is old else run for run in self.runs) if replaces else (*self.runs, new))
+            self._set_inputs(inputs, new)
+
+        def undo() -> None:
+            self._set_runs(tuple(old if run is new else run for run in self.runs if replaces or run is not new))
+            self._set_inputs(before, old)
+
+        self.step(text, do, undo)
+
+    def step(self, text: str, do: Callable[[], None], undo: Callable[[], None]) -> None:
+        """Do something that can be undone."""
+        is_new = True
+
+        def take(action: Callable[[], None]) -> None:
+            nonlocal is_new
+            before = self.inputs
+            action()
+            self.stepped.emit()
+            if not is_new:
+                self.went_back.emit(before)
+            is_new = False
+
+        self.history.push(_Change(text, lambda: take(do), lambda: take(undo)))
 
     def try_edit(self, text: str, change: Callable[[Inputs], Inputs]) -> bool:
         """Make an edit that can be undone, or say why not."""
@@ -161,11 +230,11 @@ class Document(QObject):
 
     def delete_run(self, run: Run) -> None:
         position = self.runs.index(run)
-        self.history.push(_Change("deletion of a run", lambda: self._drop(run), lambda: self.add_run(run, position)))
+        self.step("deletion of a run", lambda: self._drop(run), lambda: self.add_run(run, position))
 
     def rename_run(self, run: Run, name: str) -> None:
         new = run.replace(name=name)
-        self.history.push(_Change("renaming of a run", lambda: self._swap(run, new), lambda: self._swap(new, run)))
+        self.step("renaming of a run", lambda: self._swap(run, new), lambda: self._swap(new, run))
 
     def show(self, run: Run | None) -> None:
         before, was_stale = self.shown, self.stale
@@ -174,22 +243,26 @@ class Document(QObject):
             self.plan_changed.emit()
         self.shown_changed.emit()
 
+    def instance_of(self, run: Run) -> Instance:
+        """The day that a run is for, with any names and details that have been typed since."""
+        return self.instance if same_day(run.instance, self.instance) else run.instance
+
     def is_stale(self, run: Run) -> bool:
-        """Whether an edit has changed the question that the run answers. How it was searched does not count."""
+        """Whether an edit has changed the question that the run answers. The search and the locks do not count."""
         instance, then = self.instance, run.result.settings.with_defaults(run.instance)
         now = self.settings.with_defaults(instance)
-        if self.inputs.rejected or run.instance != instance or not same_models(instance, then, now):
+        if self.inputs.rejected or not same_day(run.instance, instance) or not same_models(instance, then, now):
             return True
-        asked = "objective", "waiting", "buffer", "allow_unserved"
-        return run.purpose == "plan" and any(getattr(then, field) != getattr(now, field) for field in asked)
+        asked = {"plan": ("objective", "waiting", "buffer", "allow_unserved"), "own": ("waiting", "buffer")}
+        return any(getattr(then, field) != getattr(now, field) for field in asked.get(run.purpose, ()))
 
-    def _set_inputs(self, inputs: Inputs) -> None:
+    def _set_inputs(self, inputs: Inputs, run: Run | None = None) -> None:
         before, self.inputs = self.inputs, inputs
         if inputs.instance is not before.instance or inputs.rejected != before.rejected:
             self.instance_changed.emit()
         if inputs.settings != before.settings:
             self.settings_changed.emit()
-        self.show(self.shown)
+        self.show(run or self.shown)
         self.changed.emit()
 
     def _set_runs(self, runs: tuple[Run, ...]) -> None:
@@ -214,4 +287,14 @@ def _with_stand_ins(instance: Instance) -> Instance:
 
 
 def _plan(run: Run | None) -> object:
-    return run and (run.instance, run.result.routes, run.result.blamed_stops, run.result.traffic)
+    if run is None:
+        return None
+    result = run.result
+    return run.instance, result.routes, result.unserved, result.reasons, result.violations, result.notes, result.traffic
+
+
+def _without_outdated_notes(before: Inputs, after: Inputs) -> Inputs:
+    notes = after.instance.notes
+    if before.instance.vehicle_types == after.instance.vehicle_types or not any(map(is_about_the_fleet, notes)):
+        return after
+    return replace(after, instance=after.instance.replace(notes=[n for n in notes if not is_about_the_fleet(n)]))

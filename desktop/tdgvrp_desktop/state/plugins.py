@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tdgvrp_core import Instance, PluginChoice, Registry, Settings
+from tdgvrp_core import Instance, Plugin, PluginChoice, Registry, Settings
 
 # The field of the settings that holds each kind.
 FIELDS = {
@@ -30,3 +30,17 @@ def missing_plugins(instance: Instance, settings: Settings, registry: Registry) 
     installed = {(entry.plugin.kind, entry.plugin.name) for entry in registry.entries()}
     named = dict.fromkeys((kind, choice.name) for kind, choice in choices_in(instance, settings))
     return [f"{kind} '{name}'" for kind, name in named if (kind, name) not in installed]
+
+
+def title_of(plugin: type[Plugin]) -> str:
+    return plugin.title if isinstance(plugin.title, str) and plugin.title else plugin.name
+
+
+def titled(registry: Registry, kind: str, name: str) -> str:
+    """The name itself, if no such plugin is installed."""
+    return next((title_of(entry.plugin) for entry in registry.entries(kind) if entry.plugin.name == name), name)
+
+
+def needs_a_map(settings: Settings) -> bool:
+    choice = settings.travel_model
+    return choice is not None and choice.name == "roads" and not choice.options.get("file")

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, Self
 
 from tdgvrp_core import Depot, InputError, Instance, SpeedProfile, Stop, VehicleType
 from tdgvrp_desktop.state.addresses import Place, unfound
-from tdgvrp_desktop.state.columns import Column, DepotId, EmissionChoice, Number, Time
+from tdgvrp_desktop.state.columns import Column, DepotId, EmissionChoice, Number, Tags, Time
 from tdgvrp_desktop.state.rule_columns import stop_rules, vehicle_rules
+from tdgvrp_desktop.state.vehicle_kinds import WITHOUT_A_MODEL
 
 OWN_DISTANCES = "this file lists its own distances, so places cannot be added or moved"
 
@@ -70,8 +71,8 @@ class Places(Sheet):
     def _identity(self, instance: Instance) -> list[Column]:
         columns = [Column("id", "ID"), Column("name", "Name", blank="", empty="", synonyms=("customer",))]
         free = instance.distances is None
+        columns += [Column("address", "Address", blank="", empty="", is_rule=True)]
         if instance.coordinates == "geographic":
-            columns += [Column("address", "Address", blank="", empty="", is_rule=True)]
             columns += [Number("y", "Latitude", synonyms=("lat",), editable=free)]
             columns += [Number("x", "Longitude", synonyms=("lon", "lng", "long"), editable=free)]
         elif instance.coordinates == "planar":
@@ -90,6 +91,7 @@ class Stops(Places):
             Time("earliest", "From", "The earliest start of service", blank="any", synonyms=("opens", "ready")),
             Time("latest", "Until", "The latest start of service", blank="any", synonyms=("closes", "due", "to")),
             Number("service", _unit("Service", "min", instance), blank="0", empty=0, least=0, scale=minutes),
+            *_details(instance),
             *stop_rules(instance),
         ]
 
@@ -132,10 +134,13 @@ class Vehicles(Sheet):
             Number("capacity", _unit("Capacity", "kg", instance), positive=True),
             Number("count", "Count", "How many there are", blank="any", least=0, whole=True),
             Time("fixed_start", "Start at", "Leave at exactly this time; if empty, the solver chooses", blank="best"),
-            EmissionChoice("emission_model", "Emission model", "Unless the settings name one for all", blank="default"),
+            EmissionChoice(
+                "emission_model", "Kind", "For its emissions", WITHOUT_A_MODEL, synonyms=("emission model",)
+            ),
             DepotId("depot", "Depot", blank="first"),
             Time("earliest", "From", "The start of its hours; if empty, the depot's", blank="depot's"),
             Time("latest", "Until", "The end of its hours; if empty, the depot's", blank="depot's"),
+            Tags("drivers", "Drivers", "Such as Ana; Ben. Its routes get them in turn", "", (), is_rule=True),
             *vehicle_rules(instance),
         ]
         return [column for column in columns if instance.units == "metric" or column.field != "emission_model"]
@@ -146,7 +151,7 @@ class Vehicles(Sheet):
     def new_rows(self, instance: Instance) -> Iterator[VehicleType]:
         kinds = instance.vehicle_types
         for name in _unused("vehicle ", len(kinds) + 1, (kind.name for kind in kinds)):
-            yield kinds[-1].replace(name=name)
+            yield kinds[-1].replace(name=name, drivers=())
 
     def put(self, instance: Instance, rows: Sequence[Any]) -> Instance:
         return instance.replace(vehicle_types=rows)
@@ -201,6 +206,19 @@ def _readdressed(instance: Instance, old: Place | None, new: Place) -> Place:
     is_fresh = isinstance(old, Stop) and (old.x, old.y) == (instance.depots[0].x, instance.depots[0].y)
     stays = (old.x, old.y) == (new.x, new.y) and instance.coordinates == "geographic"
     return unfound(new, new.x or 0.0, new.y or 0.0) if stays and (old.match or is_fresh) else new
+
+
+def _details(instance: Instance) -> list[Column]:
+    titles = dict.fromkeys(title for stop in instance.stops for title in stop.details)
+    usual = ["Phone", "Notes"] if titles.keys() <= {"Phone", "Notes"} else ["Notes"]
+    known = {title.casefold() for title in titles if title not in usual}
+    return [
+        Column(f"details.{title}", title, "For the driver; it does not change the plan", blank="", is_rule=True)
+        for title in [
+            *(title for title in titles if title not in usual),
+            *(t for t in usual if t.casefold() not in known),
+        ]
+    ]
 
 
 def _unit(title: str, unit: str, instance: Instance) -> str:

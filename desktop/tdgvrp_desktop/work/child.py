@@ -1,6 +1,7 @@
 """The worker process. It runs one job at a time, and ends when the window's end of its input closes."""
 
 import faulthandler
+import gc
 import os
 import pickle
 import queue
@@ -32,6 +33,7 @@ def main() -> None:
         replies.flush()
 
     context = Context(Registry(), lambda report: reply("progress", report), cancel.is_set)
+    gc.freeze()  # a full collection would otherwise go through all that was imported, in the middle of some job
     while True:
         payload = jobs.get()
         try:

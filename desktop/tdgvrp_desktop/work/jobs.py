@@ -1,7 +1,7 @@
 """The functions that run in a worker. Each takes the worker's context first."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +16,7 @@ from tdgvrp_core import (
     EmissionModel,
     InputError,
     Instance,
+    OwnRoute,
     Plugin,
     PluginChoice,
     PluginError,
@@ -25,6 +26,7 @@ from tdgvrp_core import (
     Settings,
     TravelModel,
 )
+from tdgvrp_core.shared import NO_FLEET, write_phone_pages
 
 Kind = TypeVar("Kind", bound=Plugin)
 
@@ -73,10 +75,19 @@ class Reading:
     fault: str = ""
 
 
-def solve(context: Context, instance: Instance, settings: Settings) -> Result:
+def solve(context: Context, instance: Instance, settings: Settings, start_from: Sequence[OwnRoute] = ()) -> Result:
     return core.solve(
-        instance, settings, progress=context.progress, cancelled=context.cancelled, registry=context.registry
+        instance,
+        settings,
+        start_from=start_from,
+        progress=context.progress,
+        cancelled=context.cancelled,
+        registry=context.registry,
     )
+
+
+def load(context: Context, path: Path) -> core.Project:
+    return core.Project.load(path)
 
 
 def read(context: Context, path: Path, reader: PluginChoice | None) -> Reading:
@@ -93,6 +104,22 @@ def read(context: Context, path: Path, reader: PluginChoice | None) -> Reading:
         if preview is None:
             raise
         return Reading(reader, preview, None, str(error))
+
+
+def read_orders(context: Context, path: Path, reader: PluginChoice | None, setup: Path, insist: bool) -> Reading:
+    """On the set-up, if the file is a table with no vehicles of its own, or if that is insisted on."""
+    alone = read(context, path, reader)
+    takes = context.registry.create(Reader, alone.reader).Options.model_fields
+    if "setup" not in takes or not (insist or alone.instance is None or NO_FLEET in alone.instance.notes):
+        return alone
+    usual = core.Project.load(setup).reader
+    options = (usual.options if usual and usual.name == alone.reader.name else {}) | alone.reader.options
+    for each in (options, alone.reader.options):  # today's file may lack a column of the usual mapping
+        with suppress(InputError):
+            reading = read(context, path, alone.reader.replace(options=each | {"setup": str(setup)}))
+            if insist or "the set-up is for" not in reading.fault:
+                return reading
+    return alone
 
 
 def template(context: Context, reader: str) -> bytes:
@@ -130,6 +157,10 @@ def locate(context: Context, instance: Instance, geocoder: PluginChoice) -> dict
 
 def write(context: Context, path: Path, instance: Instance, result: Result, writer: str) -> None:
     core.write(path, instance, result, writer=writer, registry=context.registry)
+
+
+def phone_pages(context: Context, folder: Path, instance: Instance, result: Result) -> list[str]:
+    return write_phone_pages(folder, instance, result, context.registry)
 
 
 def emission_curve(context: Context, choice: PluginChoice, capacity: float) -> Curve:

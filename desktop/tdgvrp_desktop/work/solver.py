@@ -1,24 +1,25 @@
 """Solving the document in a worker, and turning whatever happens there into runs."""
 
 import inspect
-import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from tdgvrp_core import Instance, Objective, Progress, Registry, Result, Run, Settings
-from tdgvrp_desktop.state.document import Document, blank_project, served_by
+from tdgvrp_core import Instance, Progress, Registry, Result, Run, Settings
+from tdgvrp_core.shared import at_carbon_price, baseline_for
+from tdgvrp_desktop.state.document import Document, blank_project, same_day
+from tdgvrp_desktop.state.plans import Locks, on_this_day, served_by
 from tdgvrp_desktop.state.plugins import choices_in
-from tdgvrp_desktop.state.sheets import STOPS
+from tdgvrp_desktop.state.run_names import run_name
 from tdgvrp_desktop.work import jobs
 from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.worker import Job, Worker
 
 PATIENCE_MS = 600  # after Stop, for the worker to reach a checkpoint; then it is replaced
-TIE_BREAK = 1e-4  # the share of the baseline's objective that is emissions
 MOST_HISTORY = 2000
 
 
@@ -40,6 +41,7 @@ class Solver(QObject):
         super().__init__(document)
         self._document, self._worker, self._registry = document, worker, registry
         self._attempt: _Attempt | None = None
+        self._back_to: Run | None = None  # what to show again once the solve is over
         self.compiling = False
         self.task = ""  # that a plugin is preparing
         self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
@@ -53,19 +55,42 @@ class Solver(QObject):
         """The run in progress."""
         return self._attempt.run if self._attempt else None
 
-    def solve(self, then: Callable[[Run], None] | None = None) -> None:
+    def solve(self, then: Callable[[Run], None] | None = None, keep_vehicles: bool = False) -> None:
+        """From the latest plan, if there is one, so that its routes keep their names."""
+        settings, plan = self._document.settings, self._document.latest_plan
+        if keep_vehicles and plan is not None:
+            everything = Locks.of(settings.keep)._replace(pins=frozenset(served_by(plan)))
+            settings = settings.replace(keep=everything.on(plan.result.own_routes))
+        self._solve(settings, plan, "same vehicles" if keep_vehicles else "", then)
+
+    def trade_off(self, prices: Sequence[float], last: Run | None = None) -> None:
+        """One solve after another, each from the last. The plan on show stays so.
+
+        Raises `InputError` if the vehicles have no costs.
+        """
         document = self._document
-        numbers = itertools.count(1 + sum(run.purpose == "plan" for run in document.runs))
-        name = next(f"Run {n}" for n in numbers if all(run.name != f"Run {n}" for run in document.runs))
-        call = jobs.solve, (document.instance, document.settings)
-        self._start(name, "plan", document.instance, document.settings, call, then)
+        if prices and self._attempt is None:
+            settings, shown = at_carbon_price(document.instance, document.settings, prices[0]), document.shown
+            then = partial(self.trade_off, prices[1:])
+            self._solve(settings, last or document.latest_plan, f"carbon at {prices[0]:,g}", then)
+            self._back_to = shown
+
+    def _solve(self, settings: Settings, plan: Run | None, about: str, then: Callable[[Run], None] | None) -> None:
+        instance = self._document.instance
+        settings = settings.replace(keep=on_this_day(settings.keep, instance))
+        call = jobs.solve, (instance, settings, on_this_day(plan.result.own_routes if plan else (), instance))
+        self._start(run_name(self._document.runs, instance, settings, about), "plan", instance, settings, call, then)
 
     def measure_saving(self) -> None:
         """Compare the plan on show with its baseline, first solving whichever of the two is missing."""
+
+        def compare(run: Run) -> None:
+            self.with_baseline(run, lambda baseline: self.compared.emit(run, baseline))
+
         if (run := self._current_plan()) is None:
-            self.solve(then=self._compare_with_baseline)
+            self.solve(then=compare)
         else:
-            self._compare_with_baseline(run)
+            compare(run)
 
     def score(self, path: Path) -> None:
         """Score the routes in a file, and compare them with the plan on show, solving first if there is none."""
@@ -100,33 +125,32 @@ class Solver(QObject):
     def _current_plan(self) -> Run | None:
         """The one on show if it will do, or else the latest that does."""
         document = self._document
-        plans = (run for run in (document.shown, *reversed(document.runs)) if run and run.purpose == "plan")
+        plans = (
+            run
+            for run in (document.shown, *reversed(document.runs))
+            if run and (run.purpose == "plan" or run.edited_from)
+        )
         return next((run for run in plans if run.result.totals is not None and not document.is_stale(run)), None)
 
-    def _compare_with_baseline(self, run: Run) -> None:
-        """The baseline is the shortest plan in which every vehicle leaves as its day starts, and never lingers.
-
-        Of equally short plans it is the cleanest, so that no saving comes from a tie, such as which van drives a route.
-        """
-        instance, name = run.instance, f"Shortest routes, for {run.name}"
-        totals = run.result.totals
-        tie_break = TIE_BREAK * totals.distance / totals.emissions_kg if totals and totals.emissions_kg else 0.0
-        objective = Objective(distance=1, emissions=float(f"{tie_break:.1g}"))
-        settings = run.result.settings.replace(objective=objective, waiting="forced", allow_unserved=False)
+    def with_baseline(self, run: Run, then: Callable[[Run], None]) -> None:
+        """Solve for the shortest routes that serve the same stops, unless an earlier run has them."""
+        day, settings = baseline_for(run.instance, run.result)
         for known in self._document.runs:
-            same = (known.purpose, known.instance, known.result.settings) == ("baseline", instance, settings)
-            same = same and served_by(known) == served_by(run)
-            if same and known.result.stopped_by != "cancelled" and known.result.routes:
-                self.compared.emit(run, known)
+            same = (
+                known.purpose == "baseline"
+                and same_day(known.instance, run.instance)
+                and served_by(known) == served_by(run)
+            )
+            if same and known.result.settings == settings and known.result.stopped_by != "cancelled":
+                then(known)
                 return
 
-        def then(baseline: Run) -> None:
+        def done(baseline: Run) -> None:
             self._document.show(run)
-            self.compared.emit(run, baseline)
+            then(baseline)
 
-        kinds = [kind.replace(fixed_start=instance.hours(kind)[0]) for kind in instance.vehicle_types]
-        call = jobs.solve, (_as_served(run).replace(vehicle_types=kinds), settings)
-        self._start(name, "baseline", instance, settings, call, then)
+        name = f"Shortest routes, for {run.name.partition(':')[0]}"
+        self._start(name, "baseline", run.instance, settings, (jobs.solve, (day, settings)), done)
 
     def _start(
         self,
@@ -166,9 +190,12 @@ class Solver(QObject):
             self.finished.emit(run)
         else:
             document.show(document.runs[-1] if document.runs else None)
+        if self._back_to is not None and result.status != "infeasible":
+            document.show(self._back_to)
+        self._back_to = None
         self.compiling &= not kept
         self.state_changed.emit()
-        if attempt.then and result.totals is not None and (not attempt.stopping or run.purpose == "baseline"):
+        if attempt.then and (run.purpose == "baseline" or (result.totals is not None and not attempt.stopping)):
             attempt.then(run)
 
     def _on_failure(self, failure: Failure) -> None:
@@ -215,13 +242,6 @@ class Solver(QObject):
         if compiling != self.compiling:
             self.compiling = compiling
             self.state_changed.emit()
-
-
-def _as_served(run: Run) -> Instance:
-    """With just the stops that the plan serves, none of them optional."""
-    served, stops = served_by(run), run.instance.stops
-    instance = STOPS.without(run.instance, {row for row, stop in enumerate(stops) if stop.id not in served})
-    return instance.replace(stops=[stop.replace(penalty=None) for stop in instance.stops])
 
 
 def _advanced(run: Run, result: Result) -> Run:

@@ -93,17 +93,26 @@ class Worker(QObject):
         if self._process is None:
             return
         self._replies += self._process.readAllStandardOutput().data()
-        while self._running is not None and len(self._replies) >= LENGTH.size:
-            end = LENGTH.size + LENGTH.unpack_from(self._replies)[0]
-            if len(self._replies) < end:
+        # All of a job's replies but the last are reports. Those that a later report has overtaken are not even read.
+        job = self._running
+        for payload in self._whole_replies()[-2:]:
+            if job is None or job is not self._running:
                 return
-            kind, value = pickle.loads(self._replies[LENGTH.size : end])
-            del self._replies[:end]
-            job = self._running
+            kind, value = pickle.loads(payload)
             if kind != "progress":
                 self._running = None
                 self._next()
             getattr(job, kind)(value)
+
+    def _whole_replies(self) -> list[bytearray]:
+        payloads = []
+        while len(self._replies) >= LENGTH.size:
+            end = LENGTH.size + LENGTH.unpack_from(self._replies)[0]
+            if len(self._replies) < end:
+                break
+            payloads.append(self._replies[LENGTH.size : end])
+            del self._replies[:end]
+        return payloads
 
     def _read_output(self) -> None:
         if self._process is not None:
