@@ -27,14 +27,14 @@ class Theme:
     water: str
     routes: tuple[str, ...]  # from the palettes of Okabe and Ito and of Paul Tol, which survive colour blindness
 
-    def route_colour(self, route: int) -> QColor:
-        return QColor(self.routes[route % len(self.routes)])
+    def route_colour(self, number: int) -> QColor:
+        return QColor(self.routes[(number - 1) % len(self.routes)])
 
-    def route_pen(self, route: int, width: float) -> QPen:
+    def route_pen(self, number: int, width: float) -> QPen:
         """Once the colours run out, dashes tell routes apart."""
-        pen = QPen(self.route_colour(route), width)
+        pen = QPen(self.route_colour(number), width)
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
-        if dashes := ([], [4.0, 1.2], [1.2, 1.0])[route // len(self.routes) % 3]:
+        if dashes := ([], [4.0, 1.2], [1.2, 1.0])[(number - 1) // len(self.routes) % 3]:
             pen.setDashPattern(dashes)
         return pen
 
@@ -102,7 +102,8 @@ QLabel[role="muted"] { color: $muted; }
 QLabel[role="good"] { color: $good; font-weight: 600; }
 QLabel[role="warning"] { color: $warning; font-weight: 600; }
 QLabel[role="bad"] { color: $bad; }
-QLabel[role="heading"] { font-weight: 600; }
+QLabel[role="heading"] { color: $text; font-weight: 600; }
+QLabel[role="tag"] { background: $text; color: $base; border-radius: 4px; padding: 3px 7px; }
 QFrame[role="strip"] { background: $base; border-bottom: 1px solid $border; }
 QFrame[role="notice"] { background: $raised; border-left: 4px solid $warning; border-bottom: 1px solid $border; }
 QFrame[role="error"] { background: $raised; border-left: 4px solid $bad; border-bottom: 1px solid $border; }

@@ -1,14 +1,17 @@
 """Small builders for widgets. Qt guesses whether a string is markup, so all text goes through these."""
 
-from collections.abc import Callable
+import heapq
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import TypeVar
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QDate, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QDateEdit,
+    QFormLayout,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -88,6 +91,24 @@ def combo(name: str, characters: int = 8) -> QComboBox:
     return box
 
 
+def form(fields: Mapping[str, QWidget]) -> QFrame:
+    layout = QFormLayout(verticalSpacing=4)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for title, field in fields.items():
+        layout.addRow(label(title), field)
+    return panel(layout)
+
+
+def section(title: str, *widgets: QWidget) -> QFrame:
+    return panel(column(label(title, "heading"), *widgets, spacing=3))
+
+
+def date_field() -> QDateEdit:
+    return having(
+        QDateEdit(QDate.currentDate()), calendarPopup=True, displayFormat="ddd d MMM yyyy", accessibleName="Date"
+    )
+
+
 def tidy_table(table: QTableView) -> None:
     table.setWordWrap(False)
     table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 8)
@@ -96,6 +117,12 @@ def tidy_table(table: QTableView) -> None:
     table.horizontalHeader().setResizeContentsPrecision(60)
     table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
     table.setTabKeyNavigation(False)
+
+
+def text_width(table: QTableView, title: str, cells: Iterable[str]) -> int:
+    """That of a column. Qt's own measure asks the model for every role of every cell, which is slow in Python."""
+    texts = [*title.split("\n"), *heapq.nlargest(4, cells, key=len)]
+    return max(map(table.fontMetrics().horizontalAdvance, texts)) + 13
 
 
 def row(*items: Item, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QBoxLayout:

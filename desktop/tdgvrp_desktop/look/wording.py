@@ -1,8 +1,11 @@
 """Results in a planner's words, for the window and the report alike."""
 
+import re
 from typing import NamedTuple
 
 from tdgvrp_core import Depot, Instance, PlannedRoute, Result, Run, Stop, Totals
+from tdgvrp_core.shared import carbon_price_of
+from tdgvrp_desktop.state.plans import Target
 
 GOALS = {
     "emissions": "Least emissions",
@@ -17,6 +20,16 @@ STOPPED = {
     "memory-limit": "stopped at the memory limit",
     "gap": "stopped at the gap you allowed",
     "cancelled": "stopped by you",
+}
+# What a reader advises on the command line, and what that is in the import dialog.
+ADVICE = {
+    r"Map it with the option 'columns'.*'ignore'\.": "If it matters, say what it holds when you import the file.",
+    r"Confirm it with the option 'columns'\.": "Check that when you import the file.",
+    r"Say which it is with --depot, or": "If that is wrong, give the depot when you import the file, or",
+    r"do not give --depot": "leave Depot empty",
+    r"Give --capacity, or a fleet\.": "Give one under Fleet.",
+    r"choose the emission model copert\.": "choose its kind under Fleet.",
+    r"Give it a max_km\.": "Give it a range under Fleet.",
 }
 
 
@@ -62,6 +75,8 @@ def goal(run: Run) -> str:
     weights = {name: weight for name, weight in run.result.settings.objective or () if weight}
     if run.purpose == "baseline":
         return f"{GOALS['distance']}, leaving as the day starts"
+    if price := carbon_price_of(run.result.settings):
+        return f"Least cost, with CO2e at {price:,g} per tonne"
     if len(weights) == 1:
         return GOALS[next(iter(weights))]
     return "Least " + " + ".join(f"{weight:g} \N{MULTIPLICATION SIGN} {name}" for name, weight in weights.items())
@@ -74,8 +89,8 @@ def effort(result: Result) -> str:
 
 def basis(result: Result) -> str:
     """How the emissions were estimated."""
-    scopes = {"WTW": "well-to-wheel", "TTW": "tank-to-wheel", None: None}
-    models = dict.fromkeys((b.vehicle, b.model, scopes[b.scope], b.fuel_factor) for b in result.emission_bases)
+    scopes = {"WTW": "counting the making of its fuel", "TTW": "counting the exhaust alone", None: None}
+    models = dict.fromkeys((b.vehicle or b.model, scopes[b.scope], b.fuel_factor) for b in result.emission_bases)
     each = "; ".join(", ".join(filter(None, model)) for model in models)
     intensity = result.totals and result.totals.kg_per_tonne_km
     per_tonne_km = f" They come to {intensity:.3f} kg CO2e per tonne-km." if intensity else ""
@@ -108,44 +123,87 @@ def _window(instance: Instance, times: tuple[float | None, float | None]) -> str
 
 
 def route_name(run: Run, route: int) -> str:
-    several = len(run.instance.vehicle_types) > 1
-    return f"Route {route + 1}" + (f" ({run.result.routes[route].vehicle_type})" if several else "")
+    planned = run.result.routes[route]
+    kind = f" ({planned.vehicle_type})" if len(run.instance.vehicle_types) > 1 else ""
+    return f"Route {planned.number or route + 1}{kind}" + (f", {planned.driver}" if planned.driver else "")
+
+
+def load(instance: Instance, route: PlannedRoute) -> str:
+    """At its fullest, against the capacity."""
+    capacity = next((kind.capacity for kind in instance.vehicle_types if kind.name == route.vehicle_type), None)
+    return f"{round(max(leg.load for leg in route.legs), 1):g}" + (f" / {capacity:g}" if capacity else "")
+
+
+def landing(run: Run, target: Target) -> str:
+    """Where dragged stops would go."""
+    if target.route is None:
+        return "Off the plan"
+    index = run.result.numbers.index(target.route)
+    name, calls = route_name(run, index), run.result.routes[index].calls
+    if target.position is None:
+        return f"To {name}, where it fits best"
+    return f"To {name}, " + (f"after {calls[target.position - 1]}" if target.position else "first")
+
+
+def difference(instance: Instance, now: Totals, then: Totals) -> str:
+    parts = []
+    for new, old in zip(figures(instance, now), figures(instance, then), strict=True):
+        if new.value is not None and old.value is not None:
+            change, unit, digits = new.value - old.value, new.unit, 2 if new.unit == "kg CO2e" else new.digits
+            if unit == "hours":
+                change, unit, digits = 60 * change, "min", 0
+            if round(change, digits):
+                parts.append(f"{change:+,.{digits}f} {'vehicle' if unit == 'vehicles' and abs(change) == 1 else unit}")
+    return ", ".join(parts) or "no difference"
+
+
+def without_flags(note: str) -> str:
+    for advice, plain in ADVICE.items():
+        note = re.sub(advice, plain, note)
+    return note
 
 
 def schedule_titles(instance: Instance) -> list[str]:
     ends = ["km", "kg CO2e"] if instance.units == "metric" else ["Distance"]
-    return ["Stop", "Arrive", "Wait", "Start", "Leave", "Load", *ends]
+    return ["Stop", "Window", "Arrive", "Start", "Leave", "Load", "Wait", *ends]
 
 
 def schedule(instance: Instance, route: PlannedRoute) -> list[tuple[str, list[str]]]:
     """The id and the cells of each row. Load is what is aboard on leaving. A break has a row with no id."""
-    metric, clock = instance.units == "metric", instance.format_time
-    names, nothing = {where.id: place(where) for where in instance.places}, [""] * (1 + metric)
+    metric, clock, titles = instance.units == "metric", instance.format_time, schedule_titles(instance)
+    places = {where.id: where for where in instance.places}
 
-    def depot(name: str) -> str:
-        return names[name] if "depot" in names[name].lower() else f"{names[name]} (depot)"
+    def row(key: str, cells: dict[str, str]) -> tuple[str, list[str]]:
+        return key, [cells.get(title, "") for title in titles]
 
-    rows = [
-        (route.depot, [depot(route.depot), "", "", "", clock(route.departures[0]), f"{route.legs[0].load:g}", *nothing])
-    ]
+    def depot(key: str) -> str:
+        name = place(places[key])
+        return name if "depot" in name.lower() else f"{name} (depot)"
+
+    start = {"Stop": depot(route.depot), "Leave": clock(route.departures[0]), "Load": f"{route.legs[0].load:g}"}
+    rows = [row(route.depot, start)]
     for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
-        ends = [f"{leg.distance:.1f}", *([f"{leg.emissions_kg:.2f}"] if metric else [])]
+        cells = {
+            "Arrive": clock(leg.arrival),
+            titles[7]: f"{leg.distance:.1f}",
+            "kg CO2e": f"{leg.emissions_kg or 0:.2f}",
+        }
         if onward is None and leg.to not in route.stops:
-            rows.append((leg.to, [depot(leg.to), clock(leg.arrival), "", "", "", "", *ends]))
+            rows.append(row(leg.to, cells | {"Stop": depot(leg.to)}))
             continue
         waited = round(leg.wait * 60) if metric else round(leg.wait, 1)
-        wait = f"{waited:g}{' min' * metric}" if waited else ""
-        times = clock(leg.arrival), wait, clock(leg.start), clock(onward.departure if onward else leg.done)
-        name = f"{names[leg.to]} (reload)" if leg.reload else names[leg.to]
-        rows.append((leg.to, [name, *times, f"{onward.load:g}" if onward else "", *ends]))
+        cells |= {
+            "Stop": place(places[leg.to]) + " (reload)" * leg.reload,
+            "Window": "" if leg.reload else window(instance, places[leg.to]),
+            "Start": clock(leg.start),
+            "Leave": clock(onward.departure if onward else leg.done),
+            "Load": f"{onward.load:g}" if onward else "",
+            "Wait": f"{waited:g}{' min' * metric}" if waited else "",
+        }
+        rows.append(row(leg.to, cells))
         if leg.break_start is not None and leg.break_end is not None:
-            when = "before" if leg.break_end <= leg.start else "after"
-            rows.append(
-                (
-                    "",
-                    [f"Break, {when} this service", "", "", clock(leg.break_start), clock(leg.break_end), "", *nothing],
-                )
-            )
+            name = f"Break, {'before' if leg.break_end <= leg.start else 'after'} this service"
+            rows.append(row("", {"Stop": name, "Start": clock(leg.break_start), "Leave": clock(leg.break_end)}))
     return rows
 
 

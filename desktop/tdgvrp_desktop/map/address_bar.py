@@ -47,14 +47,14 @@ class AddressBar(QFrame):
         self._canvas.centre_on(place.id, SPAN_KM[place.match.level])
 
     def end(self) -> None:
-        self._current = None
+        self._current, self._canvas.checking = None, False
         self.hide()
 
     def _doubtful(self) -> dict[str, Place]:
         return {place.id: place for place in self._document.instance.places if place.doubt}
 
     def _describe(self, place: Place) -> None:
-        self._current = place.id
+        self._current, self._canvas.checking = place.id, True
         advice = "Drag it to where it is, or correct the address." if place.is_unfound else "Confirm it, or drag it."
         self.text.setText(f"{len(self._doubtful())} to check. {place.id}: {wording.doubt(place)} {advice}")
         self.confirm.setEnabled(not place.is_unfound)

@@ -1,5 +1,6 @@
 """Painting a scene. The screen, the exported pictures and the report all use this."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -14,6 +15,8 @@ from tdgvrp_desktop.map.scene import Colouring, Scene
 
 SHADES = 16
 MOST_LABELS = 150
+MOST_WIDE_LEGS = 150  # with more, routes in the background are one pixel wide, which is many times quicker
+BEND_PIXELS = 0.8  # a smaller one is not drawn
 ARROW_PIXELS = 34  # a shorter leg gets no arrow
 
 
@@ -62,13 +65,13 @@ def draw_vehicles(painter: QPainter, scene: Scene, view: Viewport, style: Style,
     for route in range(len(scene.routes)):
         if route not in style.hidden and (position := scene.vehicle(route, time)) is not None:
             x, y = view.to_screen(np.array([position]))[0]
-            box, colour = QRectF(x - 11, y - 25, 22, 18), style.theme.route_colour(route)
+            box, colour = QRectF(x - 11, y - 25, 22, 18), style.theme.route_colour(scene.numbers[route])
             painter.setPen(QPen(QColor(style.theme.text), 1.5))
             painter.setBrush(colour)
             painter.drawPolygon([QPointF(x, y), QPointF(x - 5, y - 9), QPointF(x + 5, y - 9)])
             painter.drawRoundedRect(box, 5, 5)
             painter.setPen(ink_on(colour))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(route + 1))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(scene.numbers[route]))
 
 
 def _draw_ways(painter: QPainter, pixels: Floats, view: Viewport) -> None:
@@ -97,15 +100,16 @@ def _draw_segments(painter: QPainter, pixels: Floats, view: Viewport) -> None:
 
 def _draw_routes(painter: QPainter, scene: Scene, view: Viewport, style: Style, width: float) -> None:
     groups, pens = _grouped_by_pen(scene, style, width)
-    segments = view.to_screen(scene.segments.reshape(-1, 2)).reshape(-1, 4)
+    segments, tracks = scene.simplified(2.0 ** math.floor(math.log2(BEND_PIXELS / view.scale)))
+    segments = view.to_screen(segments.reshape(-1, 2)).reshape(-1, 4)
     middles, ahead = view.to_screen(scene.arrows[:, :2]), scene.arrows[:, 2:4] * (1, -1) * (2.2 + width * 1.25)
     across = ahead[:, ::-1] * (0.85, -0.85)
     corners = np.stack([middles + ahead * 1.2, middles - ahead + across, middles - ahead - across], axis=1)
     pointed = (scene.arrows[:, 4] * view.scale > ARROW_PIXELS) & view.shows(middles)
     for group, pen in pens.items():
         painter.setPen(pen)
-        members = groups[scene.segment_tracks] == group
-        if len(segments) > len(scene.flat):
+        members = groups[tracks] == group
+        if len(scene.segments) > len(scene.flat):
             _draw_ways(painter, segments[members], view)
         else:
             _draw_segments(painter, segments[members], view)
@@ -130,7 +134,11 @@ def _grouped_by_pen(scene: Scene, style: Style, width: float) -> tuple[np.ndarra
     for group in sorted(set(groups.tolist()) - {-1}, key=lambda group: (group % 2, group)):
         kind, in_front = divmod(group, 2)
         thickness = width + 1.0 if in_front and style.route is not None else width
-        pen = pens[group] = style.theme.route_pen(kind, thickness) if limits is None else QPen(shade(kind), thickness)
+        if not in_front and len(routes) > MOST_WIDE_LEGS:
+            thickness = 1.0
+        pen = pens[group] = (
+            style.theme.route_pen(scene.numbers[kind], thickness) if limits is None else QPen(shade(kind), thickness)
+        )
         pen.setColor(faded(pen.color(), (1.0 if in_front else 0.28) * (0.4 if scene.stale else 1.0)))
     return groups, pens
 
@@ -144,10 +152,14 @@ def _draw_places(painter: QPainter, scene: Scene, pixels: Floats, seen: list[int
     painter.setPen(QPen(QColor(theme.land), 1) if radius > 3 else Qt.PenStyle.NoPen)
     for route, members in by_route.items():
         plain = route is None or style.colouring != "route"
-        colour = QColor(theme.muted) if plain else theme.route_colour(route or 0)
+        colour = QColor(theme.muted) if plain else theme.route_colour(scene.numbers[route or 0])
         painter.setBrush(faded(colour, 0.3 if route in style.hidden else 1.0 if style.route in (None, route) else 0.5))
         for index in members:
             painter.drawEllipse(QPointF(*points[index]), radius, radius)
+    painter.setPen(QPen(QColor(theme.text), 1.3))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for x, y in (points[index] for index in seen if index >= depots and scene.places[index].id in scene.held):
+        painter.drawRect(QRectF(x - radius - 1, y - radius - 1, 2 * radius + 2, 2 * radius + 2))
     painter.setPen(QPen(QColor(theme.bad), 2.5))
     painter.setBrush(faded(theme.bad, 0.3))
     for index in (scene.index[stop] for stop in {*scene.blamed, *scene.unserved} if stop in scene.index):

@@ -21,20 +21,20 @@ def draw_furniture(
 ) -> dict[int, QRectF]:
     """Return the legend's row for each route that it lists."""
     if scene.schematic:
-        _caption(painter, "Schematic: laid out from the distances", MARGIN, view.height - 28, style.theme)
+        draw_caption(painter, "Schematic: laid out from the distances", MARGIN, view.height - 28, style.theme)
     else:
         _draw_scale_bar(painter, scene, view, style.theme)
     if credit := ", ".join(dict.fromkeys(filter(None, [*scene.credits, credit]))):
         left = view.width - QFontMetricsF(painter.font()).horizontalAdvance(credit) - 12 - MARGIN / 2
-        _caption(painter, credit, left, view.height - 20 - MARGIN / 2, style.theme)
+        draw_caption(painter, credit, left, view.height - 20 - MARGIN / 2, style.theme)
     if scene.stale and scene.routes:
-        _caption(painter, "Out of date: these routes were planned before an edit", MARGIN, MARGIN, style.theme)
+        draw_caption(painter, "Out of date: these routes were planned before an edit", MARGIN, MARGIN, style.theme)
     if legend and (limits := value_range(scene, style.colouring)):
         metric = scene.instance.units == "metric"
         title = "kg CO2e per km" if style.colouring == "emissions" else "Mean km/h" if metric else "Mean speed"
         _draw_ramp(painter, view, style.theme, title, *limits)
     elif legend and scene.routes:
-        return _draw_route_list(painter, len(scene.routes), view, style)
+        return _draw_route_list(painter, scene.numbers, view, style)
     return {}
 
 
@@ -45,7 +45,7 @@ def _card(painter: QPainter, box: QRectF, theme: Theme) -> None:
     painter.setPen(QColor(theme.text))
 
 
-def _caption(painter: QPainter, text: str, left: float, top: float, theme: Theme) -> None:
+def draw_caption(painter: QPainter, text: str, left: float, top: float, theme: Theme) -> None:
     box = QRectF(left, top, QFontMetricsF(painter.font()).horizontalAdvance(text) + 12, 20)
     _card(painter, box, theme)
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
@@ -76,7 +76,8 @@ def _draw_ramp(painter: QPainter, view: Viewport, theme: Theme, title: str, low:
         painter.fillRect(QRectF(inner.left() + level * step, inner.top() + 21, step + 0.6, 9), shade(level))
 
 
-def _draw_route_list(painter: QPainter, routes: int, view: Viewport, style: Style) -> dict[int, QRectF]:
+def _draw_route_list(painter: QPainter, numbers: tuple[int, ...], view: Viewport, style: Style) -> dict[int, QRectF]:
+    routes = len(numbers)
     room = min(max(int((view.height - 60) / 17), 2), 16)
     listed = routes if routes <= room else room - 1
     left = view.width - LEGEND_WIDTH - MARGIN
@@ -84,10 +85,10 @@ def _draw_route_list(painter: QPainter, routes: int, view: Viewport, style: Styl
     rows = {route: QRectF(left, MARGIN + 4 + 17 * route, LEGEND_WIDTH, 17) for route in range(listed)}
     for route, box in rows.items():
         painter.setOpacity(0.3 if route in style.hidden else 1.0)
-        painter.setPen(style.theme.route_pen(route, 3))
+        painter.setPen(style.theme.route_pen(numbers[route], 3))
         painter.drawLine(QLineF(left + 8, box.center().y(), left + 32, box.center().y()))
         painter.setPen(QColor(style.theme.text))
-        painter.drawText(box.adjusted(38, 0, 0, 0), LEFT, f"Route {route + 1}")
+        painter.drawText(box.adjusted(38, 0, 0, 0), LEFT, f"Route {numbers[route]}")
     painter.setOpacity(1.0)
     if listed < routes:
         painter.drawText(QRectF(left + 8, MARGIN + 4 + 17 * listed, 90, 17), LEFT, f"and {routes - listed} more")

@@ -1,5 +1,6 @@
 """The roads, the water and the names under the routes, from whichever travel model has some."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Self
@@ -19,6 +20,8 @@ from tdgvrp_desktop.work.worker import Job, Worker
 KEPT = 4
 WIDTHS = (3.0, 2.4, 1.6, 1.0)  # by rank, in pixels
 MOST_WIDE = 6000  # segments of one rank; more are drawn one pixel wide, which is many times quicker
+THIN_AT_ONCE, WIDE_AT_ONCE = 25_000, 1000
+Step = Callable[[QPainter], list[str] | None]
 MOST_MINOR = 150_000  # more segments of a minor rank would only grey the map, and are left out
 AREA_DEGREES = 0.1  # a large map is cut to the places, so it is asked for again when they reach this much further
 
@@ -55,11 +58,21 @@ class Ground:
 
     def draw(self, painter: QPainter, view: Viewport, theme: Theme) -> list[str]:
         """Return the names that it wrote."""
-        self._draw_water(painter, view, theme)
+        return [name for step in self.steps(view, theme) for name in step(painter) or ()]
+
+    def steps(self, view: Viewport, theme: Theme) -> Iterator[Step]:
+        """The drawing, in pieces of a few hundredths of a second."""
+        yield partial(self._draw_water, view=view, theme=theme)
         in_view = [_in_view(segments, view) for segments in self.by_rank]
-        for rank in reversed(range(len(WIDTHS))):
-            if rank < 2 or len(in_view[rank]) <= MOST_MINOR:
-                _draw_roads(painter, view.to_screen(self.by_rank[rank][in_view[rank]].reshape(-1, 2)), rank, theme)
+        for rank in (rank for rank in reversed(range(len(WIDTHS))) if rank < 2 or len(in_view[rank]) <= MOST_MINOR):
+            is_crowded = len(in_view[rank]) > MOST_WIDE
+            size = THIN_AT_ONCE if is_crowded else WIDE_AT_ONCE
+            for start in range(0, len(in_view[rank]), size):
+                points = view.to_screen(self.by_rank[rank][in_view[rank][start : start + size]].reshape(-1, 2))
+                yield partial(_draw_roads, points=points, rank=rank, theme=theme, crowded=is_crowded)
+        yield partial(self._write_names, view=view, theme=theme, in_view=in_view)
+
+    def _write_names(self, painter: QPainter, view: Viewport, theme: Theme, in_view: list[np.ndarray]) -> list[str]:
         lettering = Lettering(painter, view, theme)
         lettering.towns(self.town_names, self.towns, self.town_ranks)
         for rank, shown in enumerate(in_view if view.scale >= STREET_SCALE else ()):
@@ -82,9 +95,9 @@ def _in_view(segments: Floats, view: Viewport) -> np.ndarray:
     return np.flatnonzero(across & (np.maximum(y, other_y) >= south) & (np.minimum(y, other_y) <= north))
 
 
-def _draw_roads(painter: QPainter, points: Floats, rank: int, theme: Theme) -> None:
+def _draw_roads(painter: QPainter, points: Floats, rank: int, theme: Theme, crowded: bool) -> None:
     pixels = points.reshape(-1, 2, 2)
-    if crowded := len(pixels) > MOST_WIDE:
+    if crowded:
         pixels = pixels.round()  # what then has no length goes, and the rest still joins up
         pixels = pixels[(pixels[:, 0] != pixels[:, 1]).any(axis=1)]
     pen = QPen(faded(theme.road, 0.7 if rank == 3 else 1.0), 1.0 if crowded else WIDTHS[rank])

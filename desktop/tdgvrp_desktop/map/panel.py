@@ -4,6 +4,7 @@ from PySide6.QtCore import QElapsedTimer, Qt, QTimer
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QSlider, QWidget
 
+from tdgvrp_desktop.look.carrier import Carrier
 from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.plots import day_span
 from tdgvrp_desktop.look.widgets import column, combo, having, label, row, tool_button
@@ -19,10 +20,10 @@ COLOURINGS = {"route": "By route", "speed": "By speed", "emissions": "By emissio
 
 
 class MapPanel(QWidget):
-    def __init__(self, document: Document, focus: Focus, grounds: Grounds) -> None:
+    def __init__(self, document: Document, focus: Focus, grounds: Grounds, carrier: Carrier) -> None:
         super().__init__()
         self._document, self._focus = document, focus
-        self.canvas = canvas = MapEditor(document, focus, grounds)
+        self.canvas = canvas = MapEditor(document, focus, grounds, carrier)
         self.addresses = AddressBar(document, focus, canvas)
         self.play = tool_button("play", "Play the day", self.toggle_playing, bare=True)
         self.slider = having(QSlider(Qt.Orientation.Horizontal), maximum=SLIDER_STEPS, pageStep=60, singleStep=10)

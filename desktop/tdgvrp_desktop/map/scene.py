@@ -1,17 +1,20 @@
 """What the map shows, in world coordinates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
+import shapely
 
 from tdgvrp_core import Instance, Leg, Run, Stop
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.map.ground import Ground
 from tdgvrp_desktop.map.projection import Floats, Projection, world_positions
+from tdgvrp_desktop.state.plans import left_over
 
 Colouring = Literal["route", "speed", "emissions"]
+MOST_DETAILS = 6  # in a tooltip
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,21 @@ class Track:
     route: int
     leg: Leg
     points: Floats
+    _simplified: dict[float, Floats] = field(default_factory=dict)  # for the last tolerance
+
+    def simplified(self, tolerance: float) -> Floats:
+        """As segments."""
+        if tolerance not in self._simplified:
+            line = shapely.simplify(shapely.linestrings(self.points), tolerance, preserve_topology=False)
+            points = shapely.get_coordinates(line)
+            self._simplified.clear()
+            self._simplified[tolerance] = np.hstack([points[:-1], points[1:]])
+        return self._simplified[tolerance]
+
+    @cached_property
+    def middle(self) -> tuple[float, ...]:
+        """A point just before it and one just after it, and the whole length."""
+        return *self.at(0.49), *self.at(0.51), self.length
 
     @cached_property
     def _progress(self) -> Floats:
@@ -54,6 +72,7 @@ class Scene:
         stale: bool = False,
         previous: "Scene | None" = None,
         ground: Ground | None = None,
+        held: frozenset[str] = frozenset(),
     ) -> None:
         self.instance, self.run, self.stale = instance, run, stale
         self.places, self.ground = instance.places, ground
@@ -63,14 +82,16 @@ class Scene:
         self.positions: Floats = previous.positions if previous and reusable else world_positions(instance)
         self.index = {place.id: index for index, place in enumerate(self.places)}
         self.routes = run.result.routes if run else ()
+        self.numbers = run.result.numbers if run else ()
+        self.held = held  # the stops that are pinned, or on a locked route
         self.blamed = frozenset(run.result.blamed_stops if run else ())
-        self.unserved = {left.stop: left.reason for left in run.result.unserved} if run else {}
+        self.unserved = {stop.id: reason for stop, reason in left_over(run, instance)}
         self.visits = {
             stop: (number, position)
             for number, route in enumerate(self.routes)
             for position, stop in enumerate(route.stops)
         }
-        self.tracks = [self._tracks(number) for number in range(len(self.routes))]
+        self.tracks = [self._kept(previous, number) or self._tracks(number) for number in range(len(self.routes))]
         self.flat = [track for tracks in self.tracks for track in tracks]
 
     @property
@@ -87,12 +108,18 @@ class Scene:
     @cached_property
     def segments(self) -> Floats:
         """Each straight piece of each track, as (x, y) of its start and of its end."""
-        return np.concatenate([np.empty((0, 4)), *(np.hstack([t.points[:-1], t.points[1:]]) for t in self.flat)])
+        starts = np.concatenate([np.empty((0, 2)), *(track.points[:-1] for track in self.flat)])
+        return np.hstack([starts, np.concatenate([np.empty((0, 2)), *(track.points[1:] for track in self.flat)])])
 
     @cached_property
     def segment_tracks(self) -> np.ndarray:
         """By segment: its place in `flat`."""
         return np.repeat(np.arange(len(self.flat)), [len(track.points) - 1 for track in self.flat])
+
+    def simplified(self, tolerance: float) -> tuple[Floats, np.ndarray]:
+        """Like `segments` and `segment_tracks`, without the bends that are smaller than this."""
+        each = [track.simplified(tolerance) for track in self.flat]
+        return np.concatenate([np.empty((0, 4)), *each]), np.repeat(np.arange(len(each)), list(map(len, each)))
 
     @cached_property
     def track_routes(self) -> np.ndarray:
@@ -101,7 +128,7 @@ class Scene:
     @cached_property
     def arrows(self) -> Floats:
         """By track: its middle, its direction there, and its length."""
-        rows = np.array([(*t.at(0.49), *t.at(0.51), t.length) for t in self.flat]).reshape(-1, 5)
+        rows = np.array([track.middle for track in self.flat]).reshape(-1, 5)
         middle, ahead = (rows[:, :2] + rows[:, 2:4]) / 2, rows[:, 2:4] - rows[:, :2]
         return np.column_stack([middle, ahead / np.hypot(*ahead.T).clip(1e-300)[:, None], rows[:, 4]])
 
@@ -124,12 +151,15 @@ class Scene:
         kg, clock = " kg" * (instance.units == "metric"), instance.format_time
         lines = [*head, f"Demand {place.demand:g}{kg}, {wording.window(instance, place)}"]
         lines += [f"Pick-up {place.pickup:g}{kg}"] if place.pickup else []
+        lines += [f"{title}: {text[:200]}" for title, text in list(place.details.items())[:MOST_DETAILS]]
         if self.run and place.id in self.visits:
             number, position = self.visits[place.id]
             legs = self.routes[number].legs
             leg, onward = next(pair for pair in zip(legs, [*legs[1:], None], strict=True) if pair[0].to == place.id)
             leaves = onward.departure if onward else leg.done
-            lines.append(f"{wording.route_name(self.run, number)}, stop {position + 1}")
+            lines.append(
+                f"{wording.route_name(self.run, number)}, stop {position + 1}" + ", locked" * (place.id in self.held)
+            )
             lines.append(f"Arrive {clock(leg.arrival)}, start {clock(leg.start)}, leave {clock(leaves)}")
         lines += [f"Not served: {self.unserved[place.id]}"] if place.id in self.unserved else []
         blame = "A rule is broken here." if self.run and self.run.purpose == "own" else "It makes the day impossible."
@@ -146,6 +176,13 @@ class Scene:
             *lines,
             f"{leg.distance:.1f} km at {track.value('speed') or 0:.0f} km/h, {leg.emissions_kg:.2f} kg CO2e",
         ]
+
+    def _kept(self, previous: "Scene | None", number: int) -> list[Track]:
+        """The last scene's tracks for this route, if it is as it was: an edit changes only one or two."""
+        if previous is None or previous.run is None or self.run is None or self.schematic:
+            return []
+        is_same = previous.run.instance is self.run.instance and number < len(previous.routes)
+        return previous.tracks[number] if is_same and previous.routes[number].legs == self.routes[number].legs else []
 
     def _tracks(self, number: int) -> list[Track]:
         route, tracks = self.routes[number], []

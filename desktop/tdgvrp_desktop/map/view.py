@@ -19,9 +19,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
-from tdgvrp_desktop.look.theme import Theme, faded, look
+from tdgvrp_desktop.look.theme import Theme, look
 from tdgvrp_desktop.look.widgets import tooltip
 from tdgvrp_desktop.map import drawing
+from tdgvrp_desktop.map.backdrop import Backdrop, Purpose, blank, draw_stretched
 from tdgvrp_desktop.map.furniture import LEGEND_WIDTH, draw_furniture
 from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.map.projection import Viewport
@@ -49,7 +50,7 @@ class MapView(QWidget):
         self.colouring: Colouring = "route"
         self._focus, self.grounds = focus, grounds
         self.tiles: Tiles | None = None
-        self._backdrop: tuple[QPixmap, object] | None = None  # and what it was painted for
+        self._backdrop = Backdrop(self)
         self._fitted = True  # until the user moves it, the view follows the size of the widget
         self._picture: tuple[QPixmap, Viewport] | None = None
         self._slow = False
@@ -60,7 +61,7 @@ class MapView(QWidget):
         self._rest.timeout.connect(self.redraw)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        for signal in (look.changed, focus.hidden_changed, focus.selection_changed):
+        for signal in (look.changed, focus.hidden_changed, focus.selection_changed, self._backdrop.finished):
             signal.connect(self.redraw)
         focus.time_changed.connect(self.update)
 
@@ -111,7 +112,7 @@ class MapView(QWidget):
         selected = [place for place in near if self.scene.places[place].id in self._focus.places]
         return min(selected or near, key=distances.__getitem__, default=None)
 
-    def track_at(self, point: QPointF) -> Track | None:
+    def track_at(self, point: QPointF, pixels: float = 5) -> Track | None:
         scene = self.scene
         if not scene.flat:
             return None
@@ -120,20 +121,15 @@ class MapView(QWidget):
         share = ((offset * step).sum(axis=1) / (step * step).sum(axis=1).clip(1e-300)).clip(0, 1)
         distances = np.hypot(*(offset - share[:, None] * step).T) * self.view.scale
         distances[np.isin(scene.track_routes[scene.segment_tracks], list(self._focus.hidden))] = np.inf
-        return scene.flat[scene.segment_tracks[distances.argmin()]] if distances.min() <= 5 else None
+        return scene.flat[scene.segment_tracks[distances.argmin()]] if distances.min() <= pixels else None
 
     def paintEvent(self, event: QPaintEvent) -> None:
         scene, view, style = self.scene, self.view, self.style_in(look.theme)
         if self._picture is None or self._picture[0].devicePixelRatio() != self.devicePixelRatioF():
             self._picture = self._painted(style), view
-        picture, then = self._picture
-        corners = view.to_screen(np.array([then.to_world(0, 0), then.to_world(then.width, then.height)]))
         with QPainter(self) as painter:
-            if then == view:
-                painter.drawPixmap(0, 0, picture)
-            else:
-                painter.fillRect(self.rect(), QColor(style.theme.land))
-                painter.drawPixmap(QRectF(QPointF(*corners[0]), QPointF(*corners[1])), picture, QRectF(picture.rect()))
+            painter.fillRect(self.rect(), QColor(style.theme.land))
+            draw_stretched(painter, *self._picture, view)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(map_font())
             selected = [scene.index[place] for place in self._focus.places if place in scene.index]
@@ -220,31 +216,16 @@ class MapView(QWidget):
         return self.tiles is not None and self.scene.projection.geographic
 
     def _on_tile(self) -> None:
-        self._backdrop = None
+        self._backdrop.forget()
         if not self._rest.isActive():
             self.redraw()
 
     def _painted(self, style: drawing.Style) -> QPixmap:
         started, ratio = time.perf_counter(), self.devicePixelRatioF()
-        purpose = self.view, style.theme, self.scene.ground, self._online, ratio
-        if self._backdrop is None or self._backdrop[1] != purpose:
-            self._backdrop = self._painted_backdrop(style.theme, ratio), purpose
-        picture = self._backdrop[0].copy()
+        picture, tiles = blank(self.view, ratio), self.tiles if self._online else None
         with QPainter(picture) as painter:
+            self._backdrop.draw(painter, Purpose(self.view, style.theme, self.scene.ground, tiles, ratio))
             painter.setFont(map_font())
             drawing.draw_scene(painter, self.scene, self.view, style)
         self._slow = self.scene.ground is not None or time.perf_counter() - started > FRAME_SECONDS
-        return picture
-
-    def _painted_backdrop(self, theme: Theme, ratio: float) -> QPixmap:
-        picture = QPixmap(self.size() * ratio)
-        picture.setDevicePixelRatio(ratio)
-        picture.fill(QColor(theme.land))
-        with QPainter(picture) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self.scene.ground is not None:
-                self.scene.ground.draw(painter, self.view, theme)
-            if self.tiles is not None and self._online:
-                self.tiles.draw(painter, self.view)
-                painter.fillRect(self.rect(), faded(theme.land, 0.4))  # so that the routes stand out
         return picture

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QInputDialog, QSplitter, QWidget
 
-from tdgvrp_core import Run
+from tdgvrp_core import Registry, Run
 from tdgvrp_desktop.look.widgets import column, combo, label, panel, row, tool_button
 from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.map.scene import Scene
@@ -72,9 +72,9 @@ class _Side(QWidget):
 
 
 class ComparePage(QWidget):
-    def __init__(self, document: Document, grounds: Grounds) -> None:
+    def __init__(self, document: Document, grounds: Grounds, registry: Registry) -> None:
         super().__init__()
-        self._document = document
+        self._document, self._registry = document, registry
         self.sides = _Side(document, grounds, "First run"), _Side(document, grounds, "Second run")
         self.conclusion, self.caution = label(role="heading", wrap=True, scale=1.45), label(role="muted", wrap=True)
         self.table = TextTable("Comparison", TextModel(text_columns=4), stretched=(1, 2))
@@ -109,7 +109,7 @@ class ComparePage(QWidget):
             side.show_run(run)
         words, titles, rows = ("There are no runs yet.", "Each solve is kept here with its settings."), [], []
         if first and second:
-            words, rows = comparison.conclusion(first, second), comparison.table(first, second)
+            words, rows = comparison.conclusion(first, second), comparison.table(first, second, self._registry)
             titles = ["", first.name, second.name, "Difference"]
         if len(runs) == 1:
             words = "There is only one run so far.", 'Change something and solve again, or ask "What does this save?".'

@@ -1,14 +1,18 @@
 """Two runs in words and figures."""
 
-from tdgvrp_core import Run
+from tdgvrp_core import PluginChoice, Registry, Run
+from tdgvrp_core.shared import other_vehicles, plain_verdict, vehicles_used
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.state.document import same_models, served_by
+from tdgvrp_desktop.state.document import same_day, same_models
+from tdgvrp_desktop.state.plans import served_by
+from tdgvrp_desktop.state.plugins import titled
+from tdgvrp_desktop.state.vehicle_kinds import kind_title
 
 MEASURES = ("Emissions", "Distance", "Time", "Vehicles", "Cost")
 
 
 def comparable(first: Run, second: Run) -> bool:
-    return first.instance == second.instance and same_models(
+    return same_day(first.instance, second.instance) and same_models(
         first.instance, first.result.settings, second.result.settings
     )
 
@@ -25,6 +29,7 @@ def conclusion(first: Run, second: Run) -> tuple[str, str]:
     amount = f"{mine._replace(value=abs(saved)).number} {mine.unit if index == 0 else 'in duration'}"
     amount += f" ({abs(saved) / theirs.value:.1%})" if theirs.value else ""
     other = {"baseline": "the shortest routes", "own": "your routes", "plan": second.name}[second.purpose]
+    other = second.name if second.edited_from else other
     if abs(saved) <= 1e-6 * (theirs.value or 0.0):
         headline = f"{first.name} saves nothing against {other}."
     else:
@@ -39,11 +44,12 @@ def conclusion(first: Run, second: Run) -> tuple[str, str]:
         return headline, "They serve different stops, so the two are not like for like."
     if second.purpose != "baseline":
         return headline, "Both are for the same stops, traffic and emission model."
-    proof = "" if second.result.status == "optimal" else f" Their length is {second.result.verdict}."
-    return headline, f"Those leave as the day starts, and are scored under the same traffic and emission model.{proof}"
+    proof = "" if second.result.status == "optimal" else f"Their length is {plain_verdict(second.result)}."
+    alike = "Those leave as the day starts, and are scored under the same traffic and emission model."
+    return headline, " ".join(filter(None, (alike, other_vehicles(first.result, second.result), proof)))
 
 
-def table(first: Run, second: Run) -> list[list[str]]:
+def table(first: Run, second: Run, registry: Registry) -> list[list[str]]:
     """Rows of a title, the two runs' values, and the first's difference from the second."""
     rows = []
     pairs = zip(*(wording.figures(run.instance, run.result.totals) for run in (first, second)), strict=True)
@@ -55,27 +61,32 @@ def table(first: Run, second: Run) -> list[list[str]]:
         units = title not in ("Vehicles", "Cost") and first.instance.units == "metric"
         if mine.value is not None or theirs.value is not None:
             rows.append([title, *(f"{f.number} {f.unit}" if units else f.number for f in (mine, theirs)), change])
-    mine_said, theirs_said = _description(first), _description(second)
+    mine_said, theirs_said = _description(first, registry), _description(second, registry)
     for title, text in mine_said.items():
         if text or theirs_said[title]:
             rows.append([title, text, theirs_said[title], "" if text == theirs_said[title] else "differs"])
     return rows
 
 
-def _description(run: Run) -> dict[str, str]:
+def _description(run: Run, registry: Registry) -> dict[str, str]:
+    def plain(kind: str, choice: PluginChoice) -> str:
+        text = kind_title(choice) if kind == "emission-model" else str(choice)
+        return text.replace(choice.name, titled(registry, kind, choice.name), 1).replace(":", ": ", 1)
+
     result, settings, instance = run.result, run.result.settings, run.instance
-    models = dict.fromkeys(str(settings.emission_model_of(kind)) for kind in instance.vehicle_types)
+    models = dict.fromkeys(plain("emission-model", settings.emission_model_of(kind)) for kind in instance.vehicle_types)
     search = [settings.pricer, settings.branching, settings.lp]
     search += [*(settings.cuts or ()), *(settings.heuristics or ()), *(settings.bounds or ())]
     solved = run.purpose != "own"
     return {
         "Objective": wording.goal(run) * solved,
-        "Proof": wording.sentence(result.verdict),
+        "Proof": wording.sentence(plain_verdict(result)),
+        "Vehicles used": vehicles_used(result) if len(instance.vehicle_types) > 1 else "",
         "kg CO2e per tonne-km": f"{rate:.3f}" if (rate := result.totals and result.totals.kg_per_tonne_km) else "",
         "Stops": str(len(instance.stops)),
         "Not served": str(len(result.unserved) or ""),
         "Emission model": ", ".join(models) if instance.units == "metric" else "",
-        "Distances and traffic": str(settings.travel_model),
+        "Distances and traffic": plain("travel-model", settings.travel_model) if settings.travel_model else "",
         "Waiting": wording.WAITING[settings.waiting],
         "Method": f"{settings.method}: {', '.join(str(choice) for choice in search if choice)}" * solved,
         "Solving took": wording.effort(result) * solved,

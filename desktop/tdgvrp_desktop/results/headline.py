@@ -1,12 +1,16 @@
 """The totals of the run on show, and what is proved about it."""
 
-from PySide6.QtWidgets import QFrame
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QFrame
 
 from tdgvrp_core import Run
+from tdgvrp_core.shared import is_far_from_proved
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.look.widgets import ShortLabel, column, label, row, set_role, tooltip
+from tdgvrp_desktop.look.widgets import column, label, row, set_role, tooltip
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.work.solver import Solver
+
+WIDE = 860
 
 
 class Headline(QFrame):
@@ -14,16 +18,24 @@ class Headline(QFrame):
         super().__init__()
         self._document, self._solver = document, solver
         self.setProperty("role", "strip")
-        self.values = [label(role="heading", scale=1.7) for _ in range(5)]
+        self.values = [label(role="heading", scale=1.55) for _ in range(5)]
         self.units = [label(role="muted") for _ in range(5)]
-        self.verdict, self.detail = label(wrap=True), ShortLabel(role="muted")
+        self.verdict, self.detail = label(wrap=True), label(role="muted", wrap=True)
         tiles = [column(*pair, spacing=0) for pair in zip(self.values, self.units, strict=True)]
-        layout = row(*tiles, column(None, self.verdict, self.detail, None, spacing=1), margins=(14, 5), spacing=20)
-        layout.setStretch(5, 1)
-        self.setLayout(layout)
+        self._layout = row(margins=(14, 4))
+        self._layout.addLayout(row(*tiles, None, spacing=20))
+        self._layout.addLayout(column(self.verdict, self.detail, spacing=0))
+        self.setLayout(self._layout)
         for signal in (document.shown_changed, solver.state_changed):
             signal.connect(self._show)
         self._show()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The words go under the figures where they would be squeezed beside them."""
+        is_wide = self.width() >= WIDE
+        self._layout.setDirection(QBoxLayout.Direction.LeftToRight if is_wide else QBoxLayout.Direction.TopToBottom)
+        self._layout.setSpacing(20 if is_wide else 1)
+        self._layout.setStretch(1, int(is_wide))
 
     def _show(self) -> None:
         run = self._document.shown
@@ -43,7 +55,6 @@ class Headline(QFrame):
         set_role(self.verdict, role)
         self.verdict.setText(verdict)
         self.detail.setText(detail)
-        self.detail.setToolTip(tooltip(detail))
 
     def _words(self, run: Run | None) -> tuple[str, str, str]:
         if run is None:
@@ -60,13 +71,15 @@ class Headline(QFrame):
                 return "heading", self._solver.task, "The time limit has not started yet."
             if result.totals is None:
                 return "heading", "Solving", "Looking for a first plan."
-            return (
-                "heading",
-                wording.sentence(result.verdict),
-                f"Solving for {result.seconds:.0f} s. Stop keeps this plan.",
-            )
+            proof = "Not yet proved" if is_far_from_proved(result) else wording.sentence(result.verdict)
+            return "heading", proof, f"Solving for {result.seconds:.0f} s. Stop keeps this plan."
         if self._document.stale:
-            return "warning", "Out of date", f"Something has changed since {run.name}. Solve again."
+            return "warning", "Out of date", "The day or the settings have changed since this plan was made."
+        left_out = f"; {wording.count(len(result.unserved), 'stop')} not served" if result.unserved else ""
+        if run.edited_from and result.totals:
+            change = wording.difference(run.instance, result.totals, run.edited_from)
+            role = "warning" if result.violations or left_out else "heading"
+            return role, f"Changed by hand: it {result.verdict}{left_out}", f"Against the solver's plan: {change}."
         if result.status == "evaluated":
             return (
                 "warning" if result.violations else "heading",
@@ -74,7 +87,17 @@ class Headline(QFrame):
                 "Scored, not optimised.",
             )
         role = {"optimal": "good", "feasible": "heading", "infeasible": "bad", "unknown": "warning"}[result.status]
-        proof = ": no plan does better" * (result.status == "optimal")
-        if result.unserved:
-            role, proof = "warning", f"; {wording.count(len(result.unserved), 'stop')} not served"
+        role = "warning" if left_out else role
+        if is_far_from_proved(result):
+            so_far = (
+                f" So far: {result.verdict}; much of that is usually slack in the proof."
+                if result.gap and result.lower_bound
+                else ""
+            )
+            return (
+                role,
+                f"The best plan found, not yet proved{left_out}",
+                f"{goal}, in {wording.effort(result)}.{so_far}",
+            )
+        proof = left_out or ": no plan does better" * (result.verdict == "optimal")
         return role, wording.sentence(result.verdict) + proof, f"{goal}. Took {wording.effort(result)}."

@@ -73,12 +73,12 @@ class ProgressPanel(QWidget):
                 if result.lower_bound is None
                 else f"No plan can cost less than {math.floor(result.lower_bound * 100) / 100:,.2f}. "
             )
-            search = f"{bound}{wording.count(result.nodes, 'node')} in {wording.effort(result)}."
+            search = f"{bound}The search took {wording.effort(result)}."
             lines = [
                 search * (run.purpose != "own"),
                 *result.reasons,
                 *result.violations,
-                *result.notes,
+                *map(wording.without_flags, result.notes),
                 wording.basis(result),
             ]
         position = self.notes.verticalScrollBar().value()

@@ -1,16 +1,26 @@
 """The list of routes, and the schedule of the selected one."""
 
+from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from tdgvrp_desktop.look import wording
+from tdgvrp_desktop.look.carrier import Carrier
+from tdgvrp_desktop.look.icons import icon
+from tdgvrp_desktop.look.sorting import Sorter
 from tdgvrp_desktop.look.theme import look
-from tdgvrp_desktop.look.widgets import ShortLabel, column, label, panel, row
+from tdgvrp_desktop.look.widgets import column, label, panel, row
+from tdgvrp_desktop.results.plan_table import PlanTable
 from tdgvrp_desktop.results.text_table import Index, Role, TextModel, TextTable
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.focus import Focus
+from tdgvrp_desktop.state.plans import Locks, Target, held_stops, left_over
+
+ICON_WIDTH = 22
 
 
 class _RouteList(TextModel):
@@ -19,13 +29,21 @@ class _RouteList(TextModel):
     def __init__(self, focus: Focus) -> None:
         super().__init__()
         self._focus = focus
+        self.numbers: tuple[int, ...] = ()
+        self.locked: frozenset[int] = frozenset()
+
+    def ornament_width(self, column: int) -> int:
+        return {0: 2 * ICON_WIDTH, 1: ICON_WIDTH // 2 if self.locked else 0}.get(column, 0)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return super().flags(index) | (Qt.ItemFlag.NoItemFlags if index.column() else Qt.ItemFlag.ItemIsUserCheckable)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if index.column() == 0 and role == Role.DecorationRole:
-            return look.theme.route_colour(index.row())
+        if index.column() < 2 and role == Role.DecorationRole and index.row() < len(self.numbers):
+            number = self.numbers[index.row()]
+            if index.column() == 0:
+                return look.theme.route_colour(number)
+            return icon("lock") if number in self.locked else None
         if index.column() == 0 and role == Role.CheckStateRole:
             return Qt.CheckState.Unchecked if index.row() in self._focus.hidden else Qt.CheckState.Checked
         return super().data(index, role)
@@ -35,55 +53,80 @@ class _RouteList(TextModel):
         return True
 
 
+class _Schedule(TextModel):
+    """A stop that is held has a lock, and one at which a rule is broken is red."""
+
+    held: frozenset[int] = frozenset()  # rows
+    blamed: frozenset[int] = frozenset()
+
+    def ornament_width(self, column: int) -> int:
+        return ICON_WIDTH if self.held and not column else 0
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if index.column() == 0 and role == Role.DecorationRole and index.row() in self.held:
+            return icon("lock")
+        if role == Role.ForegroundRole and index.row() in self.blamed:
+            return QColor(look.theme.bad)
+        return super().data(index, role)
+
+
 class RoutesPanel(QStackedWidget):
-    def __init__(self, document: Document, focus: Focus) -> None:
+    def __init__(self, document: Document, focus: Focus, carrier: Carrier) -> None:
         super().__init__()
         self._document, self._focus = document, focus
-        self._ids: list[str] = []  # by row of the schedule
         self._route = 0  # whose schedule is on show
         self._following = False
-        self.routes, self.schedule = TextTable("Routes", _RouteList(focus)), TextTable("Schedule", TextModel())
+        self._list, self._schedule = _RouteList(focus), _Schedule()
+        self.routes = PlanTable("Routes", self._list, carrier, self._onto_route)
+        self.schedule = PlanTable("Schedule", self._schedule, carrier, self._into_schedule)
+        self.unserved = PlanTable("Not served", TextModel(2), carrier, lambda *_: Target(), stretched=(1,))
         self.routes.setSelectionMode(TextTable.SelectionMode.SingleSelection)
-        self.heading, self.start = ShortLabel(role="heading"), label(role="muted", wrap=True, scale=0.92)
+        for table in (self.routes, self.unserved):
+            Sorter(table, partial(lambda rows, row, column: rows.cells[row][column], table.rows))
+        self.heading, self.start = label(role="heading", wrap=True), label(role="muted", wrap=True, scale=0.92)
         self.empty = label(role="muted", wrap=True)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self.unserved = TextTable("Not served", TextModel(2), stretched=(1,))
-        self.unserved.selectionModel().selectionChanged.connect(self._on_unserved)
         splitter.addWidget(self.routes)
         splitter.addWidget(self.unserved)
         splitter.addWidget(
             panel(column(column(self.heading, self.start, margins=(6, 4), spacing=1), self.schedule, spacing=0))
         )
-        splitter.setSizes([330, 220, 670])
+        splitter.setSizes([350, 200, 650])
         self.addWidget(panel(row(self.empty, margins=(24, 0))))
         self.addWidget(splitter)
         self.routes.selectionModel().selectionChanged.connect(self._on_route)
-        self.schedule.selectionModel().selectionChanged.connect(self._on_stops)
-        document.plan_changed.connect(self._list_routes)
+        for table in (self.schedule, self.unserved):
+            table.selectionModel().selectionChanged.connect(partial(self._on_stops, table))
+        for signal in (document.plan_changed, document.instance_changed, document.settings_changed):
+            signal.connect(self._list_routes)
         focus.selection_changed.connect(self._follow)
         focus.hidden_changed.connect(self.routes.viewport().update)
         self._list_routes()
 
     def _list_routes(self) -> None:
-        run = self._document.shown
+        run, left_out = self._document.shown, left_over(self._document.shown, self._document.instance)
         routes = run.result.routes if run else ()
-        left_out = wording.unserved(run) if run else []
+        self._following = True
         self.setCurrentIndex(int(bool(routes or left_out)))
-        self.unserved.rows.fill(["Not served", "Why"], left_out)
+        self.unserved.ids = [stop.id for stop, _ in left_out]
+        reasons = [[wording.place(stop), wording.sentence(reason)] for stop, reason in left_out]
+        self.unserved.rows.fill(["Not served", "Why"], reasons)
         self.unserved.setVisible(bool(left_out))
         self.empty.setText("There are no routes to list." if run else "Press Solve to plan the routes.")
         cells, titles = [], []
         if run is not None:
             instance, clock = run.instance, run.instance.format_time
-            titles = ["Route", "Stops", "Leave", "Back", *wording.schedule_titles(instance)[6:]]
-            for number, route in enumerate(routes):
+            titles = ["Route", "Stops", "Load", "Leave", "Back", *wording.schedule_titles(instance)[7:]]
+            for index, route in enumerate(routes):
                 emissions, distance, *_ = wording.figures(instance, route.totals)
                 times = clock(route.departures[0]), clock(route.legs[-1].done)
-                texts = [wording.route_name(run, number), str(len(route.stops)), *times, distance.number]
-                cells.append([*texts, emissions.number][: len(titles)])
-        self._following = True
-        self.routes.rows.fill(titles, cells)
+                texts = [wording.route_name(run, index), str(len(route.stops)), wording.load(instance, route), *times]
+                cells.append([*texts, distance.number, emissions.number][: len(titles)])
+        self._list.numbers = run.result.numbers if run else ()
+        self._list.locked = Locks.of(self._document.settings.keep).routes
+        self._list.fill(titles, cells)
+        self.routes.fit_columns()
         self._follow()
 
     def _follow(self) -> None:
@@ -94,34 +137,48 @@ class RoutesPanel(QStackedWidget):
         )
         self._following = True
         if run is not None and routes:
-            route = routes[self._route]
-            rows = wording.schedule(run.instance, route)
-            self._ids = [place for place, _ in rows]
-            self.schedule.rows.fill(wording.schedule_titles(run.instance), [cells for _, cells in rows])
-            self.heading.setText(
-                f"{wording.route_name(run, self._route)}: {wording.amounts(run.instance, route.totals)}"
-            )
+            route, instance = routes[self._route], self._document.instance_of(run)
+            rows, held = wording.schedule(instance, route), held_stops(self._document.settings.keep)
+            ids = self.schedule.ids = [place for place, _ in rows]
+            self._schedule.held = _rows_of(ids, held.intersection(route.stops))
+            self._schedule.blamed = _rows_of(ids, run.result.blamed_stops)
+            self._schedule.fill(wording.schedule_titles(instance), [cells for _, cells in rows])
+            self.schedule.fit_columns()
+            self.heading.setText(f"{wording.route_name(run, self._route)}: {wording.amounts(instance, route.totals)}")
             self.start.setText(wording.late_start(run, route))
             self.start.setVisible(bool(self.start.text()))
             _select(self.routes, [self._route] if focus.route == self._route else [])
-            _select(self.schedule, [number for number, place in enumerate(self._ids) if place in focus.places])
         else:
-            self.schedule.rows.fill([], [])
+            self.schedule.ids = []
+            self._schedule.fill([], [])
             self.heading.setText("")
             self.start.hide()
+        for table in (self.schedule, self.unserved):
+            _select(table, sorted(_rows_of(table.ids, focus.places)))
         self._following = False
 
     def _on_route(self) -> None:
         if not self._following:
             self._focus.select_route(next(iter(self.routes.selected_rows()), None))
 
-    def _on_stops(self) -> None:
+    def _on_stops(self, table: PlanTable, *_: object) -> None:
         if not self._following:
-            self._focus.select_places(filter(None, (self._ids[number] for number in self.schedule.selected_rows())))
+            self._focus.select_places(table.selected_ids())
 
-    def _on_unserved(self) -> None:
-        if run := self._document.shown:
-            self._focus.select_places(run.result.unserved[number].stop for number in self.unserved.selected_rows())
+    def _onto_route(self, row: int, _: bool) -> Target | None:
+        return Target(self._list.numbers[row]) if row >= 0 else None
+
+    def _into_schedule(self, row: int, is_lower: bool) -> Target | None:
+        run, ids = self._document.shown, self.schedule.ids
+        if run is None or not ids:
+            return None
+        above = ids if row < 0 else ids[: row + is_lower]
+        position = min(sum(map(bool, above[1:])), len(run.result.routes[self._route].calls))
+        return Target(run.result.numbers[self._route], position)
+
+
+def _rows_of(ids: list[str], wanted: Collection[str]) -> frozenset[int]:
+    return frozenset(row for row, place in enumerate(ids) if place in wanted)
 
 
 def _select(table: TextTable, rows: list[int]) -> None:

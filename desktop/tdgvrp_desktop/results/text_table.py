@@ -7,12 +7,13 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QAction, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QTableView
 
-from tdgvrp_desktop.look.widgets import having, tidy_table, tooltip
+from tdgvrp_desktop.look.widgets import having, text_width, tidy_table, tooltip
 from tdgvrp_desktop.state import clipboard
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 TOP = QModelIndex()
+WIDEST_TEXT = 230
 
 
 class TextModel(QAbstractTableModel):
@@ -29,6 +30,10 @@ class TextModel(QAbstractTableModel):
             self.beginResetModel()
             self.titles, self.cells = titles, cells
             self.endResetModel()
+
+    def ornament_width(self, column: int) -> int:
+        """The room for any icon or box before the text."""
+        return 0
 
     def rowCount(self, parent: Index = TOP) -> int:
         return 0 if parent.isValid() else len(self.cells)
@@ -69,7 +74,7 @@ class TextTable(QTableView):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.verticalHeader().hide()
         tidy_table(self)
-        model.modelReset.connect(self._fit_columns)
+        model.modelReset.connect(self.fit_columns)
         copy = QAction("Copy", self, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
         copy.setShortcut(QKeySequence.StandardKey.Copy)
         copy.triggered.connect(self._copy)
@@ -81,15 +86,17 @@ class TextTable(QTableView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._fit_columns()
+        self.fit_columns()
 
-    def _fit_columns(self) -> None:
+    def fit_columns(self) -> None:
         for column in range(self.rows.columnCount()):
-            self.resizeColumnToContents(column)
-            self.setColumnWidth(column, self.columnWidth(column) + 6)
+            width = text_width(self, self.rows.titles[column], (cells[column] for cells in self.rows.cells))
+            self.setColumnWidth(column, width + self.rows.ornament_width(column))
         fixed = sum(self.columnWidth(i) for i in range(self.rows.columnCount()) if i not in self._stretched)
         for column in self._stretched:
-            self.setColumnWidth(column, max((self.viewport().width() - fixed) // len(self._stretched), 90))
+            least = min(self.columnWidth(column), WIDEST_TEXT)  # the figures at the end can be scrolled to
+            self.setColumnWidth(column, max((self.viewport().width() - fixed) // len(self._stretched), least))
+        self.viewport().update()
 
     def _copy(self) -> None:
         rows = [self.rows.cells[row] for row in self.selected_rows()] or self.rows.cells

@@ -3,19 +3,33 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import (
+    QBrush,
+    QColor,
+    QContextMenuEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QAbstractScrollArea, QToolTip
 
 from tdgvrp_core import PlannedRoute, Run
 from tdgvrp_desktop.look import plots, wording
+from tdgvrp_desktop.look.carrier import Carrier
+from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.theme import faded, ink_on, look
 from tdgvrp_desktop.look.widgets import having, tooltip
 from tdgvrp_desktop.map.view import map_font
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.focus import Focus
+from tdgvrp_desktop.state.plans import Locks, Target
 
-AXIS, KEY, ROW, LEFT, RIGHT = 20, 20, 22, 72, 24  # pixels
+AXIS, KEY, ROW, LEFT, RIGHT = 20, 20, 22, 84, 24  # pixels
 SLOW = 0.05  # a period this much slower than the day's fastest is shaded
 CENTRE = Qt.AlignmentFlag.AlignCenter
 
@@ -42,15 +56,16 @@ def spans(route: PlannedRoute) -> Iterator[Span]:
 
 
 class Timeline(QAbstractScrollArea):
-    def __init__(self, document: Document, focus: Focus) -> None:
+    def __init__(self, document: Document, focus: Focus, carrier: Carrier) -> None:
         super().__init__()
         having(self, accessibleName="Timeline", frameShape=QAbstractScrollArea.Shape.NoFrame)
-        self._document, self._focus = document, focus
+        self._document, self._focus, self._carrier = document, focus, carrier
         self._spans: list[list[Span]] = []
         self._day = 0.0, 1.0
         document.plan_changed.connect(self._load)
+        carrier.accept_on(self.viewport(), self._target_at)
         focus.selection_changed.connect(self._reveal)
-        for signal in (focus.hidden_changed, focus.time_changed, look.changed):
+        for signal in (focus.hidden_changed, focus.time_changed, look.changed, document.settings_changed):
             signal.connect(self.viewport().update)
 
     def box_of(self, route: int, span: Span) -> QRectF:
@@ -75,7 +90,7 @@ class Timeline(QAbstractScrollArea):
             painter.setClipRect(chart)
             for route in range(len(self._spans)):
                 if -ROW < self._top(route) < area.height():
-                    self._paint_route(painter, route)
+                    self._paint_route(painter, route, run.result.numbers[route])
             painter.setOpacity(1.0)
             if self._focus.time is not None:
                 painter.setPen(QPen(QColor(theme.text), 1.5))
@@ -87,11 +102,24 @@ class Timeline(QAbstractScrollArea):
             self.mouseMoveEvent(event)
         elif span is not None and span.activity != "Drive":
             self._focus.select_places({span.place})
+            if event.button() == Qt.MouseButton.LeftButton:
+                self._carrier.press({span.place}, event.position())
         else:
             self._focus.select_route(route)
 
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._carrier.release(self.viewport(), event.position())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._carrier.cancel()
+        super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self._carrier.commands.popup(event.globalPos())
+
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if event.position().y() < AXIS and self._spans:
+        if not self._carrier.move(self.viewport(), event.position()) and event.position().y() < AXIS and self._spans:
             share = (event.position().x() - LEFT) / max(self.viewport().width() - LEFT - RIGHT, 1)
             self._focus.set_time(self._day[0] + min(max(share, 0), 1) * (self._day[1] - self._day[0]))
 
@@ -122,6 +150,15 @@ class Timeline(QAbstractScrollArea):
             return None, None
         hits = [span for span in self._spans[route] if self.box_of(route, span).contains(point)]
         return route, max(hits, key=lambda span: span.activity == "Service", default=None)
+
+    def _target_at(self, point: QPointF) -> Target | None:
+        """At that time of a route's day, or on its name for anywhere in it."""
+        run, (route, _) = self._document.shown, self._at(point)
+        if run is None or route is None:
+            return None
+        planned = run.result.routes[route]
+        before = sum(self._x((leg.start + leg.end) / 2) < point.x() for leg in planned.legs[: len(planned.calls)])
+        return Target(run.result.numbers[route], before if point.x() >= LEFT else None)
 
     def _load(self) -> None:
         run = self._document.shown
@@ -175,13 +212,15 @@ class Timeline(QAbstractScrollArea):
             painter.drawText(QRectF(left + 25, top, 100, KEY), Qt.AlignmentFlag.AlignVCenter, name)
             left += 45 + painter.fontMetrics().horizontalAdvance(name)
 
-    def _paint_route(self, painter: QPainter, route: int) -> None:
-        theme, top, colour = look.theme, self._top(route), look.theme.route_colour(route)
+    def _paint_route(self, painter: QPainter, route: int, number: int) -> None:
+        theme, top, colour = look.theme, self._top(route), look.theme.route_colour(number)
         painter.setOpacity(0.35 if route in self._focus.hidden or self._document.stale else 1.0)
         if route == self._focus.route:
             painter.fillRect(QRectF(0, top, self.viewport().width(), ROW), faded(theme.accent, 0.15))
         painter.setPen(QColor(theme.text))
-        painter.drawText(QRectF(10, top, LEFT, ROW), Qt.AlignmentFlag.AlignVCenter, f"Route {route + 1}")
+        painter.drawText(QRectF(10, top, LEFT, ROW), Qt.AlignmentFlag.AlignVCenter, f"Route {number}")
+        if number in Locks.of(self._document.settings.keep).routes:
+            icon("lock").paint(painter, QRect(LEFT - 17, top + 4, 14, 14))
         for span in self._spans[route]:
             box = self.box_of(route, span)
             _paint_span(painter, span.activity, box, colour)
