@@ -1,119 +1,191 @@
-"""A look at a table before it is read: which column is what, and what is wrong."""
+"""A look at a table before it is read: which column is what, what is wrong, and what it leaves open."""
 
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
+from pydantic import JsonValue, ValidationError
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QPlainTextEdit,
-    QTableWidget,
-    QTableWidgetItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QPushButton, QScrollArea, QWidget
 
-from tdgvrp_core import PluginChoice, Preview, Registry
+from tdgvrp_core import PluginChoice, Project, Registry
+from tdgvrp_desktop.inputs.import_questions import ImportQuestions
 from tdgvrp_desktop.inputs.options_form import Options, OptionsForm
+from tdgvrp_desktop.inputs.pickers import Fold
+from tdgvrp_desktop.inputs.preview_table import PreviewTable
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.look.widgets import column, combo, having, label, panel, row, set_role, tidy_table
+from tdgvrp_desktop.look.widgets import column, having, label, panel, row, set_role
+from tdgvrp_desktop.state.document import reason_of
+from tdgvrp_desktop.state.setup import SetUp, for_other_days
 from tdgvrp_desktop.work import jobs
 from tdgvrp_desktop.work.jobs import Reading
 from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.worker import Job, Worker
 
 Button = QDialogButtonBox.StandardButton
-MOST_COLUMNS = 100
+ASKED_OTHERWISE = ("columns", "cells", "skip_rows", "setup", "depot", "capacity_kg")
+FIRST_ROW_IS_NO_DEPOT = "give the depot with --depot"
+NO_DEPOT = "The list has no depot. Type its address, or its latitude and longitude, on the right."
 
 
 class ImportDialog(QDialog):
     """The file is read again at each change, so what the dialog reports is what Import gives."""
 
-    def __init__(self, parent: QWidget, registry: Registry, helper: Worker, path: Path, reading: Reading) -> None:
+    def __init__(
+        self, parent: QWidget, registry: Registry, helper: Worker, path: Path, reading: Reading, setup: SetUp
+    ) -> None:
         super().__init__(parent)
         having(self, windowTitle=f"Import {path.name}").setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._helper, self._path, self.reading = helper, path, reading
+        self._helper, self._path, self._setup, self.reading = helper, path, setup, reading
         self._choice: PluginChoice = reading.reader
         self._job: Job | None = None
-        self._import_when_read = False
-        self.boxes: list[QComboBox] = []
-        self.table = having(QTableWidget(), editTriggers=QTableWidget.EditTrigger.NoEditTriggers)
-        self.table.verticalHeader().hide()
-        tidy_table(self.table)
+        self._import_when_read = self.then_solve = False
+        self.project: Project | None = None  # what Import gives
         plugin = next(entry.plugin for entry in registry.entries("reader") if entry.plugin.name == reading.reader.name)
-        self.form = OptionsForm(plugin, without="columns")
+        takes = plugin.Options.model_fields
+        self._can_mend = {"cells", "skip_rows"} <= set(takes)
+        self.questions = ImportQuestions(setup.load() if "setup" in takes else None, "depot" in takes)
+        self.questions.use_setup.setChecked("setup" in self._choice.options)
+        self.questions.depot.setText(str(self._choice.options.get("depot") or ""))
+        self.table, self.form = PreviewTable(), OptionsForm(plugin, ASKED_OTHERWISE if self._can_mend else ["columns"])
+        self.verdict, self.report = label(wrap=True), having(QPlainTextEdit(readOnly=True), maximumHeight=110)
+        self.skip_row, self.skip_bad = (having(QPushButton(), autoDefault=False) for _ in range(2))
+        self._lay_out()
+        self._connect()
         self.form.set_options(self._choice.options)
-        self.form.edited.connect(self._read_with)
-        self.verdict, self.report = label(), having(QPlainTextEdit(readOnly=True), maximumHeight=120)
+        self.resize(1200, 620)
+        self._show(reading)
+
+    @property
+    def _skipped(self) -> set[int]:
+        given = self._choice.options.get("skip_rows")
+        return {number for number in given if isinstance(number, int)} if isinstance(given, list) else set()
+
+    @property
+    def _faults(self) -> dict[tuple[int, int], str]:
+        faults = self.reading.preview.faults if self.reading.preview and self._can_mend else {}
+        return {cell: text for cell, text in faults.items() if FIRST_ROW_IS_NO_DEPOT not in text}
+
+    def _lay_out(self) -> None:
         buttons = QDialogButtonBox(Button.Ok | Button.Cancel)
+        self.import_button = having(buttons.button(Button.Ok), text="Import", default=True)
+        self.solve_button = buttons.addButton("Import and solve", QDialogButtonBox.ButtonRole.ActionRole)
         buttons.accepted.connect(self._import)
         buttons.rejected.connect(self.reject)
-        self.import_button = buttons.button(Button.Ok)
-        self.import_button.setText("Import")
-        options = having(panel(column(label("Options", "heading"), self.form, None)), fixedWidth=250)
-        preview = column(label("Check what each column holds", "heading"), self.table, self.verdict, self.report)
-        self.setLayout(column(row(preview, options, spacing=16), buttons, margins=(14, 12)))
-        self.finished.connect(lambda: helper.drop(self._job))
-        self.resize(1120, 600)
-        self._show(reading)
+        side = panel(column(self.questions, Fold("More options", self.form), None))
+        scrolling = having(
+            QScrollArea(), widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame, widget=side, fixedWidth=330
+        )
+        outcome = row(self.verdict, self.skip_row, self.skip_bad)
+        outcome.setStretch(0, 1)
+        preview = column(label("Check what each column holds", "heading"), self.table, outcome, self.report)
+        self.setLayout(column(row(preview, scrolling, spacing=16), buttons, margins=(14, 12)))
+
+    def _connect(self) -> None:
+        self.form.edited.connect(self._read_with)
+        self.table.column_named.connect(self._on_column)
+        self.table.cell_mended.connect(lambda cell, text: self._merge("cells", {cell: text}))
+        self.table.currentCellChanged.connect(self._offer_skipping)
+        self.skip_row.clicked.connect(lambda: self._skip(self._skipped ^ {self.table.current_number or 0}))
+        self.skip_bad.clicked.connect(lambda: self._skip(self._skipped | {number for number, _ in self._faults}))
+        self.questions.changed.connect(self._conclude)
+        self.questions.depot.editingFinished.connect(self._on_source)
+        self.questions.use_setup.clicked.connect(self._on_source)
+        self.solve_button.clicked.connect(self._import_and_solve)
+        self.finished.connect(lambda: self._helper.drop(self._job))
+
+    def _import_and_solve(self) -> None:
+        self.then_solve = True
+        self._import()
 
     def _import(self) -> None:
         """Enter in a field both changes an option and presses Import, so a reading may be under way."""
         self._import_when_read = self._job is not None
-        if self._job is None and self.reading.instance is not None:
-            self.accept()
+        if self._job is None:
+            self._conclude()
+            if self.project is not None:
+                self.accept()
+            else:
+                self.then_solve = False
+
+    def _on_source(self) -> None:
+        """Where the depots come from."""
+        options = {name: value for name, value in self._choice.options.items() if name not in ("setup", "depot")}
+        if self.questions.use_setup.isChecked():
+            options["setup"] = str(self._setup.path)
+        elif depot := self.questions.depot.text().strip():
+            options["depot"] = depot
+        if options != self._choice.options:
+            self._read_with(options)
+
+    def _on_column(self, number: int, key: str) -> None:
+        """By its header where that is clear, since tomorrow's file may have it elsewhere."""
+        assert self.reading.preview is not None
+        titles, was = self.reading.preview.rows[0], self.reading.preview.columns
+        changes: Options = {other: 0 for other, held in was.items() if held == number}
+        if key:
+            title = titles[number - 1]
+            changes[key] = title if self._can_mend and title and list(titles).count(title) == 1 else number
+        self._merge("columns", changes)
+
+    def _merge(self, option: str, changes: Options) -> None:
+        given = self._choice.options.get(option)
+        self._read_with(self._choice.options | {option: (given if isinstance(given, dict) else {}) | changes})
+
+    def _skip(self, numbers: set[int]) -> None:
+        self._read_with(self._choice.options | {"skip_rows": list[JsonValue](sorted(numbers))})
 
     def _read_with(self, options: Options) -> None:
         self._choice = self._choice.replace(options=options)
+        self.form.set_options(options)
+        self.questions.use_setup.setChecked("setup" in options)
         self._helper.drop(self._job)
         self._job = self._helper.submit(Job(jobs.read, (self._path, self._choice), self._show, self._on_failure))
 
     def _on_failure(self, failure: Failure) -> None:
         self._show(Reading(self._choice, self.reading.preview, None, failure.message))
 
-    def _on_box(self, number: int) -> None:
-        assert self.reading.preview is not None
-        chosen = {box.currentData(): index for index, box in enumerate(self.boxes, 1)}
-        chosen[self.boxes[number - 1].currentData()] = number
-        columns: Options = {key: chosen.get(key, 0) for key in self.reading.preview.fields}
-        options: Options = {**self._choice.options, "columns": columns}
-        self.form.set_options(options)
-        self._read_with(options)
-
     def _show(self, reading: Reading) -> None:
-        self.reading, self._job, instance = reading, None, reading.instance
-        if reading.preview is not None:
-            self._fill(reading.preview)
-        self.import_button.setEnabled(instance is not None)
-        set_role(self.verdict, "good" if instance else "bad")
-        if instance is None:
-            self.verdict.setText("It cannot be imported as it is.")
-            self.report.setPlainText(reading.fault.removeprefix(f"{self._path}: "))
-        else:
-            counts = {"stop": instance.stops, "depot": instance.depots, "vehicle type": instance.vehicle_types}
-            self.verdict.setText(", ".join(wording.count(len(items), noun) for noun, items in counts.items()))
-            self.report.setPlainText("\n".join(instance.notes))
+        self.reading, self._job = reading, None
+        if reading.preview is not None and self.table.state() != PreviewTable.State.EditingState:
+            self.table.fill(replace(reading.preview, faults=self._faults), self._skipped, self._can_mend)
+        if self._faults:
+            self.table.go_to(*min(self._faults))
+        self._offer_skipping()
+        self._conclude()
         if self._import_when_read:
             self._import()
 
-    def _fill(self, preview: Preview) -> None:
-        table, (titles, *rows) = self.table, (cells[:MOST_COLUMNS] for cells in preview.rows)
-        table.clear()
-        table.setRowCount(1 + len(rows))
-        table.setColumnCount(len(titles))
-        table.setHorizontalHeaderLabels(list(titles))
-        for number, cells in enumerate(rows, 1):
-            for index, text in enumerate(cells[: len(titles)]):
-                table.setItem(number, index, QTableWidgetItem(text))
-        table.resizeColumnsToContents()
-        held = {number: key for key, number in preview.columns.items()}
-        self.boxes = [combo(f"What column {number + 1} holds", 4) for number in range(len(titles))]
-        for index, box in enumerate(self.boxes):
-            for key, title in {"": "Not used", **preview.fields}.items():
-                box.addItem(title, key)
-            box.setCurrentIndex(box.findData(held.get(index + 1, "")))
-            box.activated.connect(partial(lambda number, _: self._on_box(number), index + 1))
-            table.setCellWidget(0, index, box)
-            table.setColumnWidth(index, min(max(table.columnWidth(index), 96), 200))
-        table.setRowHeight(0, 30)
+    def _offer_skipping(self) -> None:
+        number, bad = self.table.current_number, {number for number, _ in self._faults}
+        self.skip_row.setText(f"{'Keep' if number in self._skipped else 'Skip'} row {number}")
+        self.skip_row.setVisible(number is not None)
+        self.skip_bad.setText(f"Skip all {len(bad)} bad rows")
+        self.skip_bad.setVisible(len(bad) > 1)
+
+    def _conclude(self) -> None:
+        read, fault, self.project = self.reading.instance, self.reading.fault, None
+        try:
+            self.questions.ask_about(read)
+            if read is not None:
+                instance, settings = self.questions.instance(read), self.questions.settings(read)
+                self.project = Project(instance=instance, settings=settings, reader=for_other_days(self._choice))
+        except ValidationError as error:
+            fault = reason_of(error)
+        for button in (self.import_button, self.solve_button):
+            button.setEnabled(self.project is not None)
+        set_role(self.verdict, "good" if self.project else "bad")
+        if self.project is None:
+            self._explain(fault.removeprefix(f"{self._path}: "))
+            return
+        day = self.project.instance
+        counts = {"stop": day.stops, "depot": day.depots, "vehicle type": day.vehicle_types}
+        self.verdict.setText(", ".join(wording.count(len(items), noun) for noun, items in counts.items()))
+        self.report.setPlainText("\n".join(map(wording.without_flags, day.notes)))
+
+    def _explain(self, fault: str) -> None:
+        advice = "Type over each red cell, or skip its row." if self._faults else "It cannot be imported as it is."
+        lines = [
+            NO_DEPOT if FIRST_ROW_IS_NO_DEPOT in line else wording.without_flags(line) for line in fault.split("\n")
+        ]
+        self.verdict.setText(NO_DEPOT if NO_DEPOT in lines and not self._faults else advice)
+        self.report.setPlainText("\n".join(lines))

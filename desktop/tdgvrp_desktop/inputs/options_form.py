@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
@@ -15,7 +16,9 @@ from tdgvrp_desktop.look.widgets import column, combo, label, menu_text, panel, 
 from tdgvrp_desktop.state.columns import parse_number
 
 Options = dict[str, JsonValue]
-UNITS = {"kmh": "km/h", "kg": "kg", "km": "km", "kw": "kW", "mb": "MB"}
+UNITS = {"kmh": "km/h", "kg": "kg", "km": "km", "kw": "kW", "mb": "MB", "s": "s"}
+WORDS = {"WTW": "Exhaust and making the fuel", "TTW": "Exhaust alone"}
+SHARES = "shares-by-clock"  # the format of options that the Traffic tab shows as a table
 
 
 class OptionsForm(QWidget):
@@ -23,7 +26,7 @@ class OptionsForm(QWidget):
 
     edited = Signal(object)
 
-    def __init__(self, plugin: type[Plugin], without: str = "") -> None:
+    def __init__(self, plugin: type[Plugin], without: Collection[str] = ()) -> None:
         super().__init__()
         self._plugin = plugin
         self._options: Options = {}
@@ -31,15 +34,19 @@ class OptionsForm(QWidget):
         self.problem = label(role="bad", wrap=True)
         self._reset = tool_button("undo", "Reset the options", lambda: self._change({}))
         form = QFormLayout(verticalSpacing=4, rowWrapPolicy=QFormLayout.RowWrapPolicy.WrapLongRows)
-        self._schemas = {name: schema for name, schema in _schemas(plugin).items() if name != without}
+        self._schemas = {
+            name: schema
+            for name, schema in schemas_of(plugin).items()
+            if name not in without and schema.get("format") != SHARES
+        }
         for name, schema in self._schemas.items():
             field = self.fields[name] = self._field(name, schema)
             field.setToolTip(tooltip(schema.get("description", "")))
-            field.setAccessibleName(_title(name))
+            field.setAccessibleName(schema["title"])
             if isinstance(field, QCheckBox):
                 form.addRow(field)
                 continue
-            title = label(_title(name))
+            title = label(schema["title"])
             title.setToolTip(field.toolTip())
             form.addRow(title, self._with_browse(name, field) if "path" in schema.get("format", "") else field)
         self.setLayout(column(form, self.problem, self._reset, spacing=4))
@@ -64,6 +71,9 @@ class OptionsForm(QWidget):
         try:
             self._plugin.Options(**self._options)
         except ValidationError as error:
+            lacking = [str(fault["loc"][0]) for fault in error.errors() if fault["type"] == "missing"]
+            if titles := [self._schemas[name]["title"] for name in lacking if name in self._schemas]:
+                return f"Still needed: {', '.join(titles)}"
             return str(InputError.from_validation(error))
         except Exception as error:  # from the plugin's own validator
             return f"{type(error).__name__}: {error}"
@@ -71,23 +81,26 @@ class OptionsForm(QWidget):
 
     def _field(self, name: str, schema: dict[str, Any]) -> QCheckBox | QComboBox | QLineEdit:
         if schema.get("type") == "boolean" and not schema["nullable"]:
-            box = QCheckBox(menu_text(_title(name)))
+            box = QCheckBox(menu_text(schema["title"]))
             box.clicked.connect(lambda checked: self._set(name, checked))
             return box
         if values := [True, False] if schema.get("type") == "boolean" else schema.get("enum"):
             choices = combo(name)
             for value in [None] * schema["nullable"] + values:
-                choices.addItem("automatic" if value is None else _shown(value), json.dumps(value))
+                choices.addItem(
+                    "automatic" if value is None else WORDS.get(str(value), _shown(value)), json.dumps(value)
+                )
             choices.activated.connect(lambda: self._set(name, json.loads(choices.currentData())))
             return choices
-        line = QLineEdit(placeholderText="automatic" if schema["nullable"] and "format" not in schema else "")
+        is_automatic = (schema["nullable"] and "format" not in schema) or schema.get("default") == {}
+        line = QLineEdit(placeholderText="automatic" if is_automatic else "")
         line.setMinimumWidth(130 if schema.get("type") in ("string", "array", "object") else 60)
         line.editingFinished.connect(lambda: self._on_text(name, line))
         return line
 
     def _with_browse(self, name: str, field: QWidget) -> QWidget:
         def browse() -> None:
-            if path := QFileDialog.getOpenFileName(self, _title(name))[0]:
+            if path := QFileDialog.getOpenFileName(self, self._schemas[name]["title"])[0]:
                 self._set(name, path)
 
         return panel(row(field, tool_button("open", "Choose a file", browse, bare=True), spacing=2))
@@ -108,18 +121,23 @@ class OptionsForm(QWidget):
         self.edited.emit(options)
 
 
-def _schemas(plugin: type[Plugin]) -> dict[str, dict[str, Any]]:
+def schemas_of(plugin: type[Plugin]) -> dict[str, dict[str, Any]]:
     """Each option's JSON schema, with references followed and "or None" made a flag."""
     try:
         whole = plugin.Options.model_json_schema()
     except Exception:  # a type that JSON cannot describe still gets a text field
-        return {name: {"nullable": False} for name in plugin.Options.model_fields}
+        return {name: {"nullable": False, "title": _title(name)} for name in plugin.Options.model_fields}
     schemas = {}
     for name, schema in whole.get("properties", {}).items():
         kinds = [kind for kind in schema.get("anyOf", [schema]) if kind.get("type") != "null"]
         inner = kinds[0] if len(kinds) == 1 else {}
         inner = whole.get("$defs", {}).get(inner.get("$ref", "").rpartition("/")[2], inner)
-        schemas[name] = inner | schema | {"nullable": len(kinds) < len(schema.get("anyOf", ()))}
+        field = plugin.Options.model_fields.get(name)
+        schemas[name] = (
+            inner
+            | schema
+            | {"title": (field and field.title) or _title(name), "nullable": len(kinds) < len(schema.get("anyOf", ()))}
+        )
     return schemas
 
 
@@ -130,8 +148,8 @@ def _title(name: str) -> str:
 
 
 def _shown(value: JsonValue) -> str:
-    if value is None or isinstance(value, str):
-        return value or ""
+    if value is None or isinstance(value, str) or value in ([], {}):
+        return str(value or "")
     return repr(value).removesuffix(".0") if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 

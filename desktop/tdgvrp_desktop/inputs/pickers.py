@@ -7,6 +7,7 @@ from tdgvrp_core import PluginChoice, Registry
 from tdgvrp_desktop.inputs.options_form import Options, OptionsForm
 from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.widgets import clear, column, combo, having, label, menu_text, row, tool_button, tooltip
+from tdgvrp_desktop.state.plugins import title_of, titled
 
 
 class Fold(QWidget):
@@ -57,8 +58,8 @@ class PluginDetails(QWidget):
         clear(self._holder)
         self._name, self.form, self._fold = name, None, None
         if entry := self._entries.get(name):
-            origin = "Built in" if entry.origin == "tdgvrp" else f"From {entry.origin}"
-            self.summary.setText(f"{entry.plugin.summary.rstrip('.')}. {origin}.")
+            origin = "" if entry.origin == "tdgvrp" else f" From {entry.origin}."
+            self.summary.setText(f"{entry.plugin.summary.rstrip('.')}.{origin}")
             if entry.plugin.Options.model_fields:
                 self.form = OptionsForm(entry.plugin)
                 self.form.edited.connect(self._on_options)
@@ -87,13 +88,19 @@ class Picker(QWidget):
     def set_choice(self, choice: PluginChoice | None, default: PluginChoice | None, default_text: str = "") -> None:
         self.choice, self._default = choice, (default, default_text)
         self.box.clear()
-        self.box.addItem(f"{default.name} (default)" if default else default_text, None)
+        titles = {entry.plugin.name: title_of(entry.plugin) for entry in self._entries}
+        self.box.addItem(f"{titles.get(default.name, default.name)} (default)" if default else default_text, None)
         for index, entry in enumerate(self._entries, 1):
-            self.box.addItem(entry.plugin.name, entry.plugin.name)
-            self.box.setItemData(index, tooltip(entry.plugin.summary), Qt.ItemDataRole.ToolTipRole)
+            self.box.addItem(titles[entry.plugin.name], entry.plugin.name)
+            self.box.setItemData(
+                index,
+                tooltip(entry.plugin.summary, f"In files and flags: {entry.plugin.name}"),
+                Qt.ItemDataRole.ToolTipRole,
+            )
         if choice and self.box.findData(choice.name) < 0:
             self.box.addItem(f"{choice.name} (not installed)", choice.name)
         self.box.setCurrentIndex(self.box.findData(choice.name) if choice else 0)
+        self.box.view().setMinimumWidth(self.box.view().sizeHintForColumn(0) + 24)
         self.details.show_choice(choice or default)
 
     def _on_box(self) -> None:
@@ -130,7 +137,8 @@ class MultiPicker(QWidget):
             details.show_choice(by_name.get(name))
 
     def _add_row(self, name: str) -> None:
-        box, details = self.rows[name] = QCheckBox(menu_text(name)), PluginDetails(self._registry, self._kind)
+        title = titled(self._registry, self._kind, name)
+        box, details = self.rows[name] = QCheckBox(menu_text(title)), PluginDetails(self._registry, self._kind)
         box.clicked.connect(lambda checked: self._toggle(name, checked))
         details.edited.connect(self._on_options)
         self._list.addWidget(box)

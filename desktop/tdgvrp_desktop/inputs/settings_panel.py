@@ -1,17 +1,19 @@
 """How to solve: the planner's choices first, and the solver's under Advanced."""
 
+import datetime
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QScrollArea, QWidget
+from PySide6.QtCore import QDate, QEvent, QObject, Qt, Signal
+from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QDoubleSpinBox, QPushButton, QScrollArea, QWidget
 
 from tdgvrp_core import Objective, Registry
 from tdgvrp_desktop.inputs.pickers import Fold, MultiPicker, Picker
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.look.widgets import column, combo, having, label, panel
+from tdgvrp_desktop.look.widgets import column, combo, date_field, form, having, label, panel, section
 from tdgvrp_desktop.state.document import Document
-from tdgvrp_desktop.state.plugins import FIELDS
+from tdgvrp_desktop.state.plugins import FIELDS, needs_a_map, titled
+from tdgvrp_desktop.state.vehicle_kinds import WITHOUT_A_MODEL
 
 METHODS = {
     "fast": "Proves the best plan, as quickly as it can.",
@@ -20,17 +22,24 @@ METHODS = {
 }
 TITLES = {"pricer": "Pricer", "branching": "Branching", "lp": "LP solver"}
 SEVERAL = {"cuts": "Cuts", "heuristic": "Heuristics", "bound": "Bounds"}
+NO_DATE = QDate(1999, 12, 31)
 
 
 class SettingsPanel(QScrollArea):
+    map_wanted = Signal()
+
     def __init__(self, document: Document, registry: Registry) -> None:
         super().__init__()
         having(self, widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame, minimumWidth=230)
-        self._document = document
+        self._document, self._registry = document, registry
+        self.date = having(date_field(), minimumDate=NO_DATE, specialValueText="No date", keyboardTracking=False)
+        self.date.dateChanged.connect(self._on_date)
+        self.emission_note, self.get_map = label(role="warning", wrap=True, scale=0.92), QPushButton("Get a road map")
+        self.get_map.clicked.connect(self.map_wanted)
         self.objective = self._choices("Objective", {**wording.GOALS, "weighted": "A weighted sum"})
         self.objective.activated.connect(self._on_objective)
         self.weights = {name: self._spin(name, 0, 1e6, 3) for name in Objective.model_fields}
-        self._weight_form = _form({wording.sentence(name): box for name, box in self.weights.items()})
+        self._weight_form = form({wording.sentence(name): box for name, box in self.weights.items()})
         self._weighted = False  # the user asked for the weights, though only one is set
         for box in self.weights.values():
             box.valueChanged.connect(self._on_weights)
@@ -50,12 +59,13 @@ class SettingsPanel(QScrollArea):
             picker.edited.connect(partial(self._set, FIELDS[kind]))
         self.advanced = Fold("Advanced", self._advanced())
         sections = [
-            _section("Objective", self.objective, self._weight_form),
-            _section("Emission model", self.pickers["emission-model"]),
-            _section("Waiting at a stop", self.waiting),
-            _section("Windows and stops", _form({"Slack": self.slack}), self.unserved),
-            _section("Time limit", self.time_limit),
-            _section("Distances and traffic", self.pickers["travel-model"]),
+            form({"Day": self.date}),
+            section("Objective", self.objective, self._weight_form),
+            section("Emission model", self.pickers["emission-model"], self.emission_note),
+            section("Waiting at a stop", self.waiting),
+            section("Windows and stops", form({"Slack": self.slack}), self.unserved),
+            section("Time limit", self.time_limit),
+            section("Distances and traffic", self.pickers["travel-model"], self.get_map),
         ]
         self.setWidget(panel(column(*sections, self.advanced, None, margins=(10, 8), spacing=12)))
         document.settings_changed.connect(self._show)
@@ -82,9 +92,9 @@ class SettingsPanel(QScrollArea):
         }
         for field, box in self.numbers.items():
             box.valueChanged.connect(partial(self._on_number, field))
-        kinds = [_section(title, (self.pickers | self.lists)[kind]) for kind, title in (TITLES | SEVERAL).items()]
-        limits = _form({box.accessibleName(): box for box in self.numbers.values()})
-        return panel(column(_section("Method", self.method, self._method_summary), *kinds, limits, spacing=12))
+        kinds = [section(title, (self.pickers | self.lists)[kind]) for kind, title in (TITLES | SEVERAL).items()]
+        limits = form({box.accessibleName(): box for box in self.numbers.values()})
+        return panel(column(section("Method", self.method, self._method_summary), *kinds, limits, spacing=12))
 
     def _choices(self, name: str, texts: dict[str, str]) -> QComboBox:
         box = combo(name)
@@ -109,10 +119,33 @@ class SettingsPanel(QScrollArea):
             self._document.edit_settings(self._document.settings.with_method(method))
 
     def _on_objective(self) -> None:
-        self._weighted = self.objective.currentData() == "weighted"
-        if not self._weighted:
-            self._set("objective", self.objective.currentData())
+        """Asking for the weights changes no setting yet, but is a step to undo like any other choice."""
+        if (chosen := self.objective.currentData()) != "weighted":
+            self._weighted = False
+            self._set("objective", chosen)
+        elif self._weight_form.isHidden():
+            self._document.step("choice of a weighted sum", partial(self._show_weights, True), self._reset)
         self._show()
+
+    def _show_weights(self, wanted: bool) -> None:
+        self._weighted = wanted
+        self._show()
+
+    def _on_date(self, date: QDate) -> None:
+        day = None if date == NO_DATE else datetime.date(date.year(), date.month(), date.day())
+        self._document.edit_instance("change of the date", self._document.instance.replace(date=day))
+
+    def _about_emissions(self) -> str:
+        """Where a vehicle is not counted as the Fleet would make one think."""
+        instance, chosen = self._document.instance, self._document.settings.emission_model
+        own = [kind.name for kind in instance.vehicle_types if kind.emission_model not in (None, chosen)]
+        plain = [kind.name for kind in instance.vehicle_types if kind.emission_model is None]
+        if chosen and own:
+            title = titled(self._registry, "emission-model", chosen.name)
+            return f"Every vehicle now counts as '{title}', whatever its kind under Fleet: {', '.join(own[:5])}."
+        if chosen is None and own and plain:
+            return f"With no kind under Fleet, these count as a {WITHOUT_A_MODEL.lower()}: {', '.join(plain[:5])}."
+        return ""
 
     def _on_weights(self) -> None:
         self._weighted = True
@@ -121,8 +154,7 @@ class SettingsPanel(QScrollArea):
         self._show()
 
     def _reset(self) -> None:
-        self._weighted = False
-        self._show()
+        self._show_weights(False)
 
     def _show(self) -> None:
         instance, given = self._document.instance, self._document.settings
@@ -139,6 +171,14 @@ class SettingsPanel(QScrollArea):
         numbers = {box: getattr(given, field) * (100 if field == "gap" else 1) for field, box in self.numbers.items()}
         numbers |= {self.time_limit: given.time_limit or 0, self.slack: given.buffer}
         numbers |= {self.weights[name]: weight for name, weight in weights.items()}
+        self.date.blockSignals(True)
+        self.date.setDate(
+            QDate(instance.date.year, instance.date.month, instance.date.day) if instance.date else NO_DATE
+        )
+        self.date.blockSignals(False)
+        self.emission_note.setText(self._about_emissions())
+        self.emission_note.setVisible(bool(self.emission_note.text()))
+        self.get_map.setVisible(needs_a_map(given))
         self.unserved.setChecked(given.allow_unserved)
         for spin, number in numbers.items():
             spin.blockSignals(True)
@@ -147,8 +187,9 @@ class SettingsPanel(QScrollArea):
         for kind, picker in self.pickers.items():
             choice, default, otherwise = getattr(given, FIELDS[kind]), getattr(defaults, FIELDS[kind]), "Not used"
             if kind == "emission-model" and metric:
-                own = [given.replace(emission_model=None).emission_model_of(each) for each in instance.vehicle_types]
-                default, otherwise = own[0] if own.count(own[0]) == len(own) else None, "Each vehicle type's own"
+                usual = given.replace(emission_model=None).emission_model_of(instance.vehicle_types[0])
+                has_own = any(each.emission_model for each in instance.vehicle_types)
+                default, otherwise = None if has_own else usual, "As under Fleet"
             picker.set_choice(choice, default, otherwise)
             picker.setEnabled(choice is not None or default is not None or otherwise != "Not used")
         for kind, boxes in self.lists.items():
@@ -157,15 +198,3 @@ class SettingsPanel(QScrollArea):
         for control in (*self.findChildren(QComboBox), *self.findChildren(QAbstractSpinBox)):
             control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
             control.installEventFilter(self)
-
-
-def _section(title: str, *widgets: QWidget) -> QWidget:
-    return panel(column(label(title, "heading"), *widgets, spacing=3))
-
-
-def _form(fields: dict[str, QDoubleSpinBox]) -> QWidget:
-    form = QFormLayout(verticalSpacing=4)
-    form.setContentsMargins(0, 0, 0, 0)
-    for title, field in fields.items():
-        form.addRow(label(title), field)
-    return panel(form)

@@ -17,6 +17,7 @@ from tdgvrp_desktop.state.sheets import STOPS, Sheet
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 TOP = QModelIndex()
+ROUTE = Column("route", "Route", "In the plan on show", blank="none", editable=False)
 
 
 class SheetModel(QAbstractTableModel):
@@ -29,10 +30,12 @@ class SheetModel(QAbstractTableModel):
         self._shown: set[str] = set()  # a column stays when its last cell is cleared
         self.rows: tuple[Any, ...] = ()
         self.rejected: dict[tuple[int, str], RejectedCell] = {}
+        self.routes: dict[str, int] = {}  # by stop: the number of its route in the plan on show
         self._blamed: tuple[str, ...] = ()
         document.opening.connect(self._shown.clear)
         document.instance_changed.connect(self.refresh)
-        document.plan_changed.connect(self._refresh_blame)
+        if sheet is STOPS:
+            document.plan_changed.connect(self._follow_plan)
         self.refresh()
 
     def refresh(self) -> None:
@@ -42,7 +45,7 @@ class SheetModel(QAbstractTableModel):
         unseen = [kind for kind in every if kind.is_rule and kind.field not in self._shown]
         self._shown.update(kind.field for kind in unseen if any(kind.text_of(row, instance) for row in rows))
         self.hidden = [kind for kind in unseen if not (self._shows_all_rules or kind.field in self._shown)]
-        columns = [kind for kind in every if kind not in self.hidden]
+        columns = [kind for kind in every if kind not in self.hidden] + ([ROUTE] if self.routes else [])
         if reshaped := columns != self.columns or len(rows) != len(self.rows):
             self.beginResetModel()
         self.columns, self.rows = columns, rows
@@ -59,6 +62,8 @@ class SheetModel(QAbstractTableModel):
 
     def text(self, row: int, column: int) -> str:
         kind = self.columns[column]
+        if kind is ROUTE:
+            return str(self.routes.get(self.rows[row].id, ""))
         if cell := self.rejected.get((row, kind.field)):
             return cell.text
         return kind.text_of(self.rows[row], self.document.instance)
@@ -90,13 +95,15 @@ class SheetModel(QAbstractTableModel):
             return self.text(row, index.column()) or (column.blank if role == Role.DisplayRole and not cell else "")
         if role == Role.TextAlignmentRole:
             return _alignment(column)
+        if role == Role.DecorationRole and column is ROUTE and (number := self.routes.get(self.rows[row].id)):
+            return look.theme.route_colour(number)
         if role == Role.ForegroundRole and (cell or not column.editable or not self.text(row, index.column())):
             return QColor(look.theme.bad if cell else look.theme.muted)
         if role == Role.BackgroundRole and (cell or (self._blamed and self.rows[row].id in self._blamed)):
             return faded(look.theme.bad, 0.25 if cell else 0.12)
         if role in (Role.ToolTipRole, Role.AccessibleDescriptionRole) and cell:
             return tooltip(wording.sentence(cell.reason)) if role == Role.ToolTipRole else cell.reason
-        return None
+        return tooltip(text) if role == Role.ToolTipRole and len(text := self.text(row, index.column())) > 16 else None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         typed = {(index.row(), self.columns[index.column()].field): str(value)}
@@ -104,12 +111,29 @@ class SheetModel(QAbstractTableModel):
             f"edit of a {self.sheet.noun}", lambda inputs: editing.enter(inputs, self.sheet, typed)
         )
 
-    def _refresh_blame(self) -> None:
+    def _follow_plan(self) -> None:
         run = self.document.shown
-        blamed = run.result.blamed_stops if run and self.sheet is STOPS else ()
-        if blamed != self._blamed:
-            self._blamed = blamed
-            self._repaint()
+        routes = {stop: own.number or 0 for own in (run.result.own_routes if run else ()) for stop in own.stops}
+        blamed = run.result.blamed_stops if run else ()
+        if (routes, blamed) != (self.routes, self._blamed):
+            has_column, self.routes, self._blamed = bool(self.routes), routes, blamed
+            if has_column == bool(routes):
+                self._repaint()
+            else:
+                self._toggle_route_column()
+
+    def _toggle_route_column(self) -> None:
+        """Not by a reset, which would end the typing in a cell."""
+        last = len(self.columns) - (not self.routes)
+        if self.routes:
+            self.beginInsertColumns(TOP, last, last)
+            self.columns = [*self.columns, ROUTE]
+            self.endInsertColumns()
+        else:
+            self.beginRemoveColumns(TOP, last, last)
+            self.columns = self.columns[:-1]
+            self.endRemoveColumns()
+        self._repaint()
 
     def _repaint(self) -> None:
         if self.rows:

@@ -1,53 +1,21 @@
 """A table that edits one sheet, much as a spreadsheet would."""
 
-from PySide6.QtCore import QAbstractItemModel, QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication, QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
 from tdgvrp_core import Registry
-from tdgvrp_desktop.inputs.pickers import PickerDialog
-from tdgvrp_desktop.inputs.sheet_model import Index, SheetModel
+from tdgvrp_desktop.inputs.cell_editors import CellEditors
+from tdgvrp_desktop.inputs.sheet_model import ROUTE, SheetModel
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.look.widgets import column, having, label, row, tidy_table, tool_button
+from tdgvrp_desktop.look.widgets import column, having, label, row, text_width, tidy_table, tool_button
 from tdgvrp_desktop.state import clipboard, editing
-from tdgvrp_desktop.state.columns import DepotId, EmissionChoice
 from tdgvrp_desktop.state.document import Document, Inputs
 from tdgvrp_desktop.state.focus import Focus
 from tdgvrp_desktop.state.sheets import Sheet
 
-WIDEST_COLUMN = 150
-
-
-class _Editors(QStyledItemDelegate):
-    def __init__(self, model: SheetModel, registry: Registry) -> None:
-        super().__init__(model)
-        self._model, self._registry = model, registry
-
-    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        kind = self._model.columns[index.column()]
-        if isinstance(kind, EmissionChoice):
-            self._ask_for_model(parent, index.row(), index.column())
-            return None  # type: ignore[return-value]
-        if isinstance(kind, DepotId):
-            box = QComboBox(parent)
-            box.addItems(kind.choices(self._model.document.instance))
-            return box
-        return super().createEditor(parent, option, index)
-
-    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
-        if isinstance(editor, QComboBox):
-            model.setData(index, editor.currentText())
-        else:
-            super().setModelData(editor, model, index)
-
-    def _ask_for_model(self, parent: QWidget, row: int, column: int) -> None:
-        dialog = PickerDialog(parent.window(), "Emission model", self._registry, "emission-model")
-        picker, model = dialog.picker, self._model
-        picker.set_choice(model.rows[row].emission_model, None, "The default")
-        dialog.accepted.connect(
-            lambda: model.setData(model.index(row, column), picker.choice.model_dump_json() if picker.choice else "")
-        )
-        dialog.open()
+WIDEST_COLUMN = 220
+MEASURED_ROWS = 200
 
 
 class SheetPanel(QWidget):
@@ -55,7 +23,7 @@ class SheetPanel(QWidget):
         super().__init__()
         self.model, self.table = SheetModel(document, sheet), having(QTableView(), accessibleName=title or sheet.noun)
         self.table.setModel(self.model)
-        self.table.setItemDelegate(_Editors(self.model, registry))
+        self.table.setItemDelegate(CellEditors(self.model, registry))
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         tidy_table(self.table)
         self.problem = label(role="bad", wrap=True)
@@ -82,7 +50,7 @@ class SheetPanel(QWidget):
             self.table.addAction(action)
         for signal in (self.model.modelReset, self.model.dataChanged, self.table.selectionModel().selectionChanged):
             signal.connect(self._show_state)
-        for signal in (self.model.modelReset, document.opened):
+        for signal in (self.model.modelReset, self.model.columnsInserted, document.opened):
             signal.connect(self._fit_columns)
         self._show_state()
 
@@ -92,23 +60,38 @@ class SheetPanel(QWidget):
 
     def selected_rows(self) -> list[int]:
         spans = self.table.selectionModel().selection()
-        return sorted({row for i in range(spans.count()) for row in range(spans.at(i).top(), spans.at(i).bottom() + 1)})
+        rows = {row for i in range(spans.count()) for row in range(spans.at(i).top(), spans.at(i).bottom() + 1)}
+        return [row for row in self._rows_on_show() if row in rows]
 
     def go_to(self, row: int, field: str) -> None:
         fields = [kind.field for kind in self.model.columns]
         self.table.setCurrentIndex(self.model.index(row, fields.index(field) if field in fields else 0))
         self.table.setFocus()
+        QTimer.singleShot(0, self.table, lambda: self.table.scrollTo(self.table.currentIndex()))  # once it has its size
+
+    def _rows_on_show(self) -> list[int]:
+        rows = map(self.table.verticalHeader().logicalIndex, range(self.model.rowCount()))
+        return [row for row in rows if not self.table.isRowHidden(row)]
+
+    def _columns_on_show(self) -> list[int]:
+        """Without the route, which is not copied or pasted."""
+        columns = map(self.table.horizontalHeader().logicalIndex, range(self.model.columnCount()))
+        return [index for index in columns if self.model.columns[index] is not ROUTE]
 
     def _show_rules(self, wanted: bool) -> None:
         self.model.show_all_rules(wanted)
         if wanted:
-            first = 1 + max(index for index, kind in enumerate(self.model.columns) if not kind.is_rule)
-            self.table.horizontalScrollBar().setValue(self.table.horizontalHeader().sectionPosition(first))
+            last = [index for index in self._columns_on_show() if not self.model.columns[index].is_rule][-1]
+            header = self.table.horizontalHeader()
+            self.table.horizontalScrollBar().setValue(header.sectionPosition(last) + header.sectionSize(last))
 
     def _fit_columns(self) -> None:
-        self.table.resizeColumnsToContents()
-        for index in range(self.model.columnCount()):
-            self.table.setColumnWidth(index, min(max(self.table.columnWidth(index), 40), WIDEST_COLUMN))
+        model = self.model
+        rows = range(0, model.rowCount(), 1 + model.rowCount() // MEASURED_ROWS)
+        for index, kind in enumerate(model.columns):
+            cells = [model.text(row, index) or kind.blank or "" for row in rows]
+            width = text_width(self.table, kind.title.replace(" (", "\n("), cells) + (8 if kind is ROUTE else 0)
+            self.table.setColumnWidth(index, min(max(width, 44), WIDEST_COLUMN))
 
     def _show_state(self) -> None:
         rows, cells = self.selected_rows(), list(self.model.rejected.values())
@@ -131,7 +114,7 @@ class SheetPanel(QWidget):
             self.model.document.try_edit("deletion of rows", lambda inputs: editing.delete(inputs, sheet, rows))
 
     def _clear(self) -> None:
-        model, selected = self.model, self.table.selectionModel().selectedIndexes()
+        model, selected = self.model, self.table.selectedIndexes()
         if len(selected) == len(self.selected_rows()) * model.columnCount():
             self._delete()
             return
@@ -139,24 +122,33 @@ class SheetPanel(QWidget):
         model.document.try_edit("clearing of cells", lambda inputs: editing.enter(inputs, model.sheet, typed))
 
     def _copy(self) -> None:
-        columns = sorted({index.column() for index in self.table.selectionModel().selectedIndexes()})
+        selected = {index.column() for index in self.table.selectedIndexes()}
+        columns = [index for index in self._columns_on_show() if index in selected] or list(selected)
         rows = ([self.model.text(row, column) for column in columns] for row in self.selected_rows())
         QApplication.clipboard().setText(clipboard.copied(rows))
 
     def _paste(self) -> None:
-        if selected := self.table.selectionModel().selectedIndexes():
-            self._paste_at(min(index.row() for index in selected), min(index.column() for index in selected))
+        selected = {index.column() for index in self.table.selectedIndexes()}
+        if lefts := [left for left, index in enumerate(self._columns_on_show()) if index in selected]:
+            self._paste_at(self._rows_on_show().index(self.selected_rows()[0]), lefts[0])
         else:
             self._append()
 
     def _append(self) -> None:
-        self._paste_at(self.model.rowCount(), 0)
+        self._paste_at(len(self._rows_on_show()), 0)
         self.table.scrollToBottom()
 
     def _paste_at(self, top: int, left: int) -> None:
+        """By the rows and the columns as they are on show. Rows beyond the last are added."""
+        model, rows = self.model, self._rows_on_show()
+        rows += range(model.rowCount(), model.rowCount() + clipboard.MOST_ROWS)
+
         def paste(inputs: Inputs) -> Inputs:
-            cells = clipboard.pasted(QApplication.clipboard().text(), self.model.columns, top, left, self.model.hidden)
-            return editing.enter(inputs, self.model.sheet, cells)
+            columns = [model.columns[index] for index in self._columns_on_show()]
+            cells = clipboard.pasted(QApplication.clipboard().text(), columns, top, left, model.hidden)
+            return editing.enter(
+                inputs, model.sheet, {(rows[row], field): text for (row, field), text in cells.items()}
+            )
 
         self.model.document.try_edit("paste", paste)
 
@@ -177,7 +169,7 @@ class PlacesPanel(SheetPanel):
 
     def _follow(self) -> None:
         rows = [row for row, place in enumerate(self.model.rows) if place.id in self._focus.places]
-        if rows == self.selected_rows():
+        if set(rows) == set(self.selected_rows()):
             return
         selection = QItemSelection()
         for number in rows:

@@ -6,6 +6,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QScrollArea, QStackedWidget, QWidget
 
 from tdgvrp_core import PluginChoice, Registry
+from tdgvrp_desktop.inputs.congestion_table import CongestionTable
 from tdgvrp_desktop.inputs.pickers import PluginDetails
 from tdgvrp_desktop.inputs.sheet_panel import SheetPanel
 from tdgvrp_desktop.inputs.speed_chart import SpeedChart
@@ -35,9 +36,10 @@ class TrafficPanel(QWidget):
         title = row(label("Speed through the day", "heading"), self.profile, hint, margins=(8, 0))
         title.setStretch(2, 1)
         title.addStrut(30)
-        self._own_speeds = {
-            e.plugin.name for e in registry.entries("travel-model") if getattr(e.plugin, "own_speeds", 0)
-        }
+        models = (entry.plugin for entry in registry.entries("travel-model"))
+        self._own_speeds = {model.name: model for model in models if getattr(model, "own_speeds", False)}
+        self.congestion = CongestionTable()
+        self.congestion.edited.connect(self._on_model)
         self.model_options = PluginDetails(registry, "travel-model", expanded=True)
         self.model_options.edited.connect(self._on_model)
         options = column(
@@ -49,12 +51,14 @@ class TrafficPanel(QWidget):
         self._pages = QStackedWidget()
         self._pages.addWidget(panel(row(self.periods, column(title, self.chart.plot, spacing=0), spacing=1)))
         self._pages.addWidget(scrolling)
+        self._pages.addWidget(self.congestion)
         layout = row(self._pages, self.curve, spacing=1)
         layout.setStretch(0, 2)
         layout.setStretch(1, 1)
         self.setLayout(layout)
         document.settings_changed.connect(self._show_model)
         document.opened.connect(self._list_profiles)
+        document.opened.connect(self._show_model)
         self._list_profiles()
 
     def _show_model(self) -> None:
@@ -62,6 +66,8 @@ class TrafficPanel(QWidget):
         own = choice is not None and choice.name in self._own_speeds
         self.model_options.show_choice(choice if own else None)
         self._pages.setCurrentIndex(int(own))
+        if choice is not None and own and self.congestion.show_choice(self._own_speeds[choice.name], choice):
+            self._pages.setCurrentWidget(self.congestion)
         self.curve.mark_speeds(not own)
 
     def _on_model(self, choice: PluginChoice) -> None:
@@ -88,7 +94,7 @@ class EmissionCurve(QWidget):
         self._job: Job | None = None
         self._marked = True
         self.curve: jobs.Curve | None = None
-        self._title, self._kind = ShortLabel(role="heading"), combo("Vehicle type")
+        self._title, self._kind = ShortLabel("Emissions by speed", "heading"), combo("Vehicle type")
         self._kind.activated.connect(self._refresh)
         self._plot, self.message = plots.new_plot("Emissions by speed"), label(role="muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -120,7 +126,6 @@ class EmissionCurve(QWidget):
         self._kind.setVisible(len(kinds) > 1)
         choice = self._document.settings.emission_model_of(kinds[index])
         wanted = (choice, kinds[index].capacity) if instance.units == "metric" else None
-        self._title.setText(f"Emissions by speed: {choice.name}" if wanted else "Emissions by speed")
         if wanted is None:
             self._say("This file has no units, so it has no emissions.")
         if wanted != self._asked:

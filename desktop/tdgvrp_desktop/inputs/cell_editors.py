@@ -1,0 +1,60 @@
+"""The editors of cells that offer a choice."""
+
+from PySide6.QtCore import QAbstractItemModel, QTimer
+from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from tdgvrp_core import Registry
+from tdgvrp_desktop.inputs.pickers import PickerDialog
+from tdgvrp_desktop.inputs.sheet_model import Index, SheetModel
+from tdgvrp_desktop.state.columns import DepotId, EmissionChoice
+from tdgvrp_desktop.state.vehicle_kinds import KINDS, WITHOUT_A_MODEL
+
+OTHER = "Another model\N{HORIZONTAL ELLIPSIS}"
+
+
+class CellEditors(QStyledItemDelegate):
+    def __init__(self, model: SheetModel, registry: Registry) -> None:
+        super().__init__(model)
+        self._model, self._registry = model, registry
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        kind = self._model.columns[index.column()]
+        if not isinstance(kind, EmissionChoice | DepotId):
+            return super().createEditor(parent, option, index)
+        box = QComboBox(parent)
+        if isinstance(kind, DepotId):
+            box.addItems(kind.choices(self._model.document.instance))
+            return box
+        box.addItems(list(dict.fromkeys([*KINDS, index.data(), OTHER])))
+        box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
+        box.activated.connect(lambda: self._take(box))
+        QTimer.singleShot(0, box, box.showPopup)
+        return box
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QComboBox):
+            editor.setCurrentText(index.data())
+        else:
+            super().setEditorData(editor, index)
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        if not isinstance(editor, QComboBox):
+            super().setModelData(editor, model, index)
+        elif editor.currentText() == OTHER:
+            editor.setCurrentText(index.data())
+            self._ask_for_model(editor.window(), index.row(), index.column())
+        elif editor.currentText() != WITHOUT_A_MODEL:
+            model.setData(index, editor.currentText())
+
+    def _take(self, box: QComboBox) -> None:
+        self.commitData.emit(box)
+        self.closeEditor.emit(box, QStyledItemDelegate.EndEditHint.NoHint)
+
+    def _ask_for_model(self, parent: QWidget, row: int, column: int) -> None:
+        dialog = PickerDialog(parent, "Emission model", self._registry, "emission-model")
+        picker, model = dialog.picker, self._model
+        picker.set_choice(model.rows[row].emission_model, None, WITHOUT_A_MODEL)
+        dialog.accepted.connect(
+            lambda: model.setData(model.index(row, column), picker.choice.model_dump_json() if picker.choice else "")
+        )
+        dialog.open()

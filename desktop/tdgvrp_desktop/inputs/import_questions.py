@@ -1,0 +1,84 @@
+"""What an import asks beside the table. Each question is there only if the file leaves it open."""
+
+import datetime
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
+
+from tdgvrp_core import Instance, Project, Settings
+from tdgvrp_core.shared import NO_FLEET
+from tdgvrp_desktop.inputs.fleet_form import FleetForm
+from tdgvrp_desktop.look import wording
+from tdgvrp_desktop.look.widgets import column, date_field, form, having, label, section
+from tdgvrp_desktop.state import orders
+from tdgvrp_desktop.state.document import PLANNER_SETTINGS
+
+USUAL_SLACK_MIN = 5
+
+
+class ImportQuestions(QWidget):
+    changed = Signal()  # an answer that needs no new reading
+
+    def __init__(self, setup: Project | None, takes_depot: bool) -> None:
+        super().__init__()
+        self._setup, self._takes_depot = setup, takes_depot
+        self.use_setup = having(QCheckBox("Use my set-up"), visible=setup is not None)
+        self._setup_summary = having(
+            label(_described(setup) if setup else "", "muted", wrap=True), visible=setup is not None
+        )
+        self.depot = having(QLineEdit(), placeholderText="An address, or latitude, longitude", accessibleName="Depot")
+        self.fleet, self.date = FleetForm(), date_field()
+        self.slack = having(QSpinBox(), maximum=240, value=USUAL_SLACK_MIN, suffix=" min", accessibleName="Slack")
+        self.merge, self.split = QCheckBox(), having(QCheckBox(), checked=True)
+        self._depot_part = section("The depot, if the list has none", self.depot)
+        self._fleet_part = section("What are the vehicles?", self.fleet)
+        self._slack_part = section("Reach each stop this long before it closes", self.slack)
+        setup_part = column(self.use_setup, self._setup_summary, spacing=2)
+        parts = self._depot_part, self._fleet_part, self._slack_part, self.merge, self.split
+        self.setLayout(column(setup_part, form({"Day": self.date}), *parts, spacing=10))
+        for signal in (self.fleet.changed, self.merge.toggled, self.split.toggled):
+            signal.connect(self.changed)
+
+    def ask_about(self, read: Instance | None) -> None:
+        """A file that cannot be read yet leaves the questions as they were."""
+        is_new = not self.use_setup.isChecked()
+        self._depot_part.setVisible(is_new and self._takes_depot)
+        if read is None:
+            for part in (self._fleet_part, self._slack_part):
+                part.setVisible(is_new and not part.isHidden())
+            self.merge.hide()
+            self.split.hide()
+            return
+        self._fleet_part.setVisible(NO_FLEET in read.notes)
+        self._slack_part.setVisible(is_new and _has_deadlines(read))
+        day = self._with_fleet(read)
+        fewer, large = len(day.stops) - len(orders.merged(day).stops), len(orders.too_large(day))
+        self.merge.setText(f"Merge orders at one address ({fewer} fewer)")
+        self.split.setText(f"Split {wording.count(large, 'order')} that no vehicle can carry")
+        self.merge.setVisible(bool(fewer))
+        self.split.setVisible(bool(large))
+
+    def instance(self, read: Instance) -> Instance:
+        date = self.date.date()
+        day = self._with_fleet(read).replace(date=datetime.date(date.year(), date.month(), date.day()))
+        day = orders.merged(day) if self.merge.isChecked() else day
+        return orders.split(day) if self.split.isChecked() else day
+
+    def settings(self, read: Instance) -> Settings:
+        if self._setup is not None and self.use_setup.isChecked():
+            return self._setup.settings
+        return PLANNER_SETTINGS.replace(buffer=self.slack.value() if _has_deadlines(read) else 0)
+
+    def _with_fleet(self, read: Instance) -> Instance:
+        return self.fleet.applied_to(read) if NO_FLEET in read.notes else read
+
+
+def _has_deadlines(instance: Instance) -> bool:
+    return instance.units == "metric" and any(stop.latest is not None for stop in instance.stops)
+
+
+def _described(setup: Project) -> str:
+    depots = ", ".join(depot.name or depot.address or depot.id for depot in setup.instance.depots[:3])
+    kinds = setup.instance.vehicle_types[:6]
+    fleet = ", ".join(kind.name if kind.count is None else f"{kind.count} x {kind.name}" for kind in kinds)
+    return f"From {depots}, with {fleet}; and its roads, traffic, costs and settings."
