@@ -1,9 +1,10 @@
 """The map as a picture."""
 
+from functools import cache
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QRectF, QSaveFile, QSize
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtCore import QBuffer, QCoreApplication, QIODevice, QRectF, QSaveFile, QSize
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from tdgvrp_core import InputError
@@ -12,9 +13,10 @@ from tdgvrp_desktop.map.furniture import draw_furniture
 from tdgvrp_desktop.map.projection import Viewport
 from tdgvrp_desktop.map.scene import Scene
 from tdgvrp_desktop.map.view import map_font
+from tdgvrp_desktop.work.jobs import Context
 
 
-def image(scene: Scene, view: Viewport, style: Style, ratio: float = 3.0, legend: bool = True) -> QImage:
+def _image(scene: Scene, view: Viewport, style: Style, ratio: float, legend: bool) -> QImage:
     picture = QImage(round(view.width * ratio), round(view.height * ratio), QImage.Format.Format_RGB32)
     with QPainter(picture) as painter:
         painter.scale(ratio, ratio)
@@ -22,9 +24,9 @@ def image(scene: Scene, view: Viewport, style: Style, ratio: float = 3.0, legend
     return picture
 
 
-def png(scene: Scene, view: Viewport, style: Style) -> bytes:
+def png(scene: Scene, view: Viewport, style: Style, ratio: float = 3.0, legend: bool = True) -> bytes:
     buffer = QBuffer()
-    image(scene, view, style).save(buffer, "PNG")  # type: ignore[call-overload]
+    _image(scene, view, style, ratio, legend).save(buffer, "PNG")  # type: ignore[call-overload]
     return bytes(buffer.data().data())
 
 
@@ -56,3 +58,15 @@ def _paint(painter: QPainter, scene: Scene, view: Viewport, style: Style, legend
         scene.ground.draw(painter, view, style.theme)
     draw_scene(painter, scene, view, style)
     draw_furniture(painter, scene, view, style, legend)
+
+
+def made_picture(context: Context, suffix: str, scene: Scene, view: Viewport, style: Style) -> bytes:
+    """A job for a worker."""
+    application()
+    return png(scene, view, style) if suffix == ".png" else svg(scene, view, style)
+
+
+@cache
+def application() -> QCoreApplication:
+    """Fonts need one, in a worker too. It opens no window."""
+    return QGuiApplication.instance() or QGuiApplication(["tdgvrp"])
