@@ -34,7 +34,7 @@ def main() -> None:
 
     sys.excepthook = on_bug
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # the autosave covers Ctrl-C, which Qt would otherwise ignore
-    window.show()
+    window.launch()
     if file is not None:
         window.files.open(file, preview=False)
     sys.exit(app.exec())

@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QImage, QPainter
 
+from tdgvrp_desktop.inputs.import_dialog import ImportDialog
 from tdgvrp_desktop.inputs.map_dialog import MapDialog
 from tdgvrp_desktop.look.theme import LIGHT
 from tests.support.osm import as_pbf, day_at, roads, village
@@ -68,8 +69,8 @@ def test_the_smallest_map_is_offered_with_its_size_and_fetched_only_when_asked(p
 def test_doubtful_addresses_are_confirmed_or_dragged_and_remembered(planner, tmp_path):
     def import_orders():
         planner.window.files.may_discard = lambda: True
-        with planner.qtbot.waitSignal(planner.document.opened, timeout=60_000):
-            planner.window.files.open(tmp_path / "orders.csv", preview=False)
+        planner.window.files.open(tmp_path / "orders.csv")
+        planner.click(planner.dialog(ImportDialog).import_button)
         if planner.document.settings.travel_model is None:
             planner.pick_file(village(tmp_path / "village.osm"))
             planner.click(map_dialog(planner).browse)

@@ -78,7 +78,9 @@ def test_stops_are_dragged_added_and_deleted_on_the_map(planner, day):
     planner.load(day)
     canvas = planner.canvas
     target = canvas.pixel_of("1") + QPointF(-40, 30)
-    planner.drag(canvas, canvas.pixel_of("1"), target)
+    planner.click(canvas, canvas.pixel_of("1"))
+    planner.command("relocate")
+    planner.click(canvas, target)
     assert (canvas.pixel_of("1") - target).manhattanLength() < 3
     assert planner.document.instance.stops[0].x < 20
     planner.click(planner.space.map.add)

@@ -12,6 +12,7 @@ from tdgvrp_desktop.inputs.pickers import PickerDialog
 from tdgvrp_desktop.look.theme import DARK, LIGHT, look
 from tdgvrp_desktop.shell.examples import examples
 from tdgvrp_desktop.state import document
+from tests.support.fixtures import FIXTURES
 
 Button = QMessageBox.StandardButton
 
@@ -42,11 +43,14 @@ def test_every_installed_reader_is_offered(acme, planner, day, tmp_path):
     asked = planner.pick_file(tmp_path / "day.dat", "packed")
     planner.command("open")
     planner.wait(lambda: planner.document.instance == day)
-    assert all(f";;{entry.plugin.name}: " in asked[-1] for entry in planner.window.registry.entries("reader"))
+    assert all(
+        f";;{entry.plugin.title or entry.plugin.name} (" in asked[-1]
+        for entry in planner.window.registry.entries("reader")
+    )
 
 
 def test_a_reader_takes_options(planner):
-    planner.pick_file(next(example.path for example in examples() if example.path.suffix == ".txt"), "solomon")
+    planner.pick_file(next(example.path for example in examples() if example.path.suffix == ".txt"), "Solomon")
     planner.command("open with")
     dialog = planner.window.findChild(PickerDialog)
     planner.choose(dialog.picker.details.form.fields["preset"], '"classic"')
@@ -165,3 +169,15 @@ def test_a_project_uses_all_cores_unless_its_file_says_how_many(planner, day, tm
     Project(instance=day, settings=Settings(threads=1)).save(tmp_path / "day.tdgvrp")
     planner.window.files.open(tmp_path / "day.tdgvrp")
     assert planner.document.settings.threads == 1
+
+
+@pytest.mark.parametrize("release", sorted(FIXTURES.glob("release-*")), ids=lambda folder: folder.name)
+def test_a_project_of_any_release_opens_whole_with_its_plan(planner, release, monkeypatch):
+    monkeypatch.setattr("tdgvrp_desktop.shell.files.QUICK_BYTES", 0)
+    planner.open(release / "project.tdgvrp")
+    saved = Project.load(release / "project.tdgvrp")
+    assert planner.document.project().replace(shown=saved.shown) == saved
+    assert (planner.canvas.scene.routes, planner.document.modified) == (
+        saved.runs[saved.shown or 0].result.routes,
+        False,
+    )

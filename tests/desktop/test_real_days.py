@@ -46,22 +46,23 @@ def test_the_import_preview_maps_columns_and_reports_faults(planner, tmp_path):
     planner.command("open")
     planner.wait(lambda: planner.window.findChild(ImportDialog))
     dialog = planner.window.findChild(ImportDialog)
-    assert [box.currentText() for box in dialog.boxes] == ["ID", "Not used", "y", "Not used"]
+    assert [box.currentText() for box in dialog.table.boxes] == ["ID", "For the driver", "y", "For the driver"]
     assert "no column for x" in dialog.report.toPlainText()
     assert not dialog.import_button.isEnabled()
-    planner.choose(dialog.boxes[1], "x")
+    planner.choose(dialog.table.boxes[1], "x")
     planner.wait(dialog.import_button.isEnabled)
-    planner.choose(dialog.boxes[3], "demand")
+    planner.choose(dialog.table.boxes[3], "demand")
     planner.wait(lambda: "row 3, column D (Waga): '1.200' could be 1200 or 1.2" in dialog.report.toPlainText())
     planner.choose(dialog.form.fields["decimal"], '"comma"')
     planner.wait(lambda: dialog.verdict.text() == "2 stops, 1 depot, 1 vehicle type")
-    planner.type_into(dialog.form.fields["capacity_kg"], "1210")
+    dialog.questions.fleet.lines[0].capacity.setValue(1210)
+    planner.click(dialog.import_button)
     planner.wait(lambda: planner.window.has_project)
     assert [(stop.id, stop.x, stop.demand) for stop in planner.document.instance.stops] == [
         ("<b>A", 10, 1200),
         ("B", -5, 30),
     ]
-    assert planner.space.settings.pickers["travel-model"].box.currentText() == "straight (default)"
+    assert planner.space.settings.pickers["travel-model"].box.currentText() == "Straight lines, with detours (default)"
     assert planner.solve().totals.vehicles == 2
 
 
@@ -71,7 +72,7 @@ def test_the_template_is_saved_and_opens_without_a_preview_as_an_argument(planne
     planner.wait(path.exists)
     planner.window.files.open(path, preview=False)
     planner.wait(lambda: planner.document.instance == read(path))
-    assert planner.cell(planner.space.fleet.vehicles, 1, "emission_model").data() == "copert:vehicle=electric-van"
+    assert planner.cell(planner.space.fleet.vehicles, 1, "emission_model").data() == "Electric van"
 
 
 def test_roads_are_chosen_drawn_edited_and_credited(planner, tmp_path):
@@ -88,10 +89,15 @@ def test_roads_are_chosen_drawn_edited_and_credited(planner, tmp_path):
     assert "400 m from the road" in planner.canvas.scene.describe_place(2)
     planner.pick_file(tmp_path / "map.svg")
     planner.command("svg")
+    planner.wait((tmp_path / "map.svg").exists)
     assert "OpenStreetMap contributors" in (tmp_path / "map.svg").read_text()
     planner.space.bring_up(planner.space.traffic)
     assert not planner.space.traffic.chart.plot.isVisible()
-    planner.type_into(planner.space.traffic.model_options.form.fields["local_congestion"], "00:00=0.5")
+    congestion = planner.space.traffic.congestion
+    congestion.table.item(1, 4).setText("fast")
+    assert (congestion.problem.text(), planner.document.stale) == ("Not changed: 'fast' is not a number", False)
+    for period in range(congestion.table.rowCount()):
+        congestion.table.item(period, 4).setText("50")
     assert planner.document.stale
     assert planner.solve().totals.duration == pytest.approx(before.totals.duration * 1.9)
 

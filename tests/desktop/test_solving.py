@@ -17,8 +17,18 @@ def test_solve_shows_the_proved_plan_everywhere(planner, day):
     assert [value.text() for value in space.headline.values if value.isVisible()] == figures
     assert space.headline.verdict.text() == "Optimal: no plan does better"
     assert space.routes.isVisible() and space.timeline.isVisible()
-    assert space.routes.schedule.rows.titles == ["Stop", "Arrive", "Wait", "Start", "Leave", "Load", "km", "kg CO2e"]
-    assert space.routes.schedule.rows.cells[1][1] == day.format_time(expected.routes[0].legs[0].arrival)
+    assert space.routes.schedule.rows.titles == [
+        "Stop",
+        "Window",
+        "Arrive",
+        "Start",
+        "Leave",
+        "Load",
+        "Wait",
+        "km",
+        "kg CO2e",
+    ]
+    assert space.routes.schedule.rows.cells[1][2] == day.format_time(expected.routes[0].legs[0].arrival)
     assert "after the slow traffic (40 km/h until 09:00)" in space.routes.start.text()
 
 
@@ -56,7 +66,7 @@ def test_the_advanced_choices_reach_the_solver(planner, day):
     assert (used.branching.name, [cuts.name for cuts in used.cuts]) == ("arc", ["subset-row"])
     assert used.objective == Objective(emissions=1, vehicles=50)
     planner.choose(panel.method, "paper")
-    assert panel.pickers["pricer"].box.currentText() == "labelling (default)"
+    assert panel.pickers["pricer"].box.currentText() == "Plain labelling (default)"
     assert not planner.document.stale
     assert planner.solve().settings.pricer.name == "labelling"
     planner.choose(panel.method, "heuristic")
@@ -75,7 +85,7 @@ def test_stop_keeps_the_best_plan(planner):
     result = planner.document.runs[0].result
     assert (result.status, result.stopped_by) == ("feasible", "cancelled")
     assert result.objective < first.objective
-    assert planner.space.headline.verdict.text().endswith("% above the best possible")
+    assert planner.space.headline.verdict.text().endswith(("% above the best possible", "not yet proved"))
 
 
 def test_stop_ends_a_plugin_that_never_returns(acme, planner, day):
@@ -176,4 +186,4 @@ def test_runs_keep_their_inputs_and_can_be_restored_or_deleted(planner, day):
     planner.click(page.sides[0].delete)
     assert [run.name for run in planner.document.runs] == ["Run 1"]
     planner.command("undo")
-    assert [run.name for run in planner.document.runs] == ["Run 1", "Run 2"]
+    assert [run.name for run in planner.document.runs] == ["Run 1", "Run 2: fleet changed"]

@@ -12,7 +12,7 @@ from PySide6.QtGui import QHelpEvent, QImage, QTextDocument, QTextDocumentFragme
 from PySide6.QtWidgets import QApplication, QLabel, QToolTip
 
 from tdgvrp_core import Run, solve
-from tdgvrp_desktop.export import report
+from tdgvrp_desktop.export.sheets import sheets
 from tdgvrp_desktop.look.theme import LIGHT
 from tdgvrp_desktop.map.projection import Projection, schematic
 from tdgvrp_desktop.map.scene import Scene
@@ -108,6 +108,7 @@ def test_a_file_without_coordinates_gets_a_schematic(planner, day):
     assert not planner.space.map.add.isEnabled()
     planner.pick_file(planner.folder / "map.svg")
     planner.command("svg")
+    planner.wait((planner.folder / "map.svg").exists)
     assert "Schematic" in (planner.folder / "map.svg").read_text()
 
 
@@ -120,7 +121,7 @@ def test_a_geographic_map_keeps_lengths_and_gives_coordinates_back():
 
 def test_names_are_text_and_never_markup(planner, day):
     name = "<b>x</b> &amp; <img src=y>"
-    stops = [day.stops[0].replace(id="<i>1", name=name), *day.stops[1:]]
+    stops = [day.stops[0].replace(id="<i>1", name=name, details={"<u>": name}), *day.stops[1:]]
     instance = day.replace(name=name, stops=stops, notes=[name])
     load_solved(planner, instance)
     assert name in tooltip_at(planner.canvas, planner.canvas.pixel_of("<i>1"))
@@ -130,8 +131,9 @@ def test_names_are_text_and_never_markup(planner, day):
     assert all(label.textFormat() == Qt.TextFormat.PlainText for label in labels if label.text())
     run = planner.document.shown
     scene, page = Scene(instance, run), QTextDocument()
-    for html, _ in report._overview(scene, run, name, False), report._driver_sheet(scene, run, scene.visits["<i>1"][0]):
-        page.setHtml(html)
+    overview, *drivers = sheets(scene, name)
+    for sheet in (overview, drivers[scene.visits["<i>1"][0]]):
+        page.setHtml(sheet.pages[0])
         assert name in page.toPlainText()
 
 

@@ -1,6 +1,7 @@
 """Driving the desktop app as its user would."""
 
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from tdgvrp_core import Project
@@ -120,3 +121,30 @@ class Planner:
     def notice(self, topic):
         self.wait(lambda: topic in self.window.notices.shown)
         return self.window.notices.shown[topic]
+
+    def dialog(self, kind):
+        self.wait(lambda: any(dialog.isVisible() for dialog in self.window.findChildren(kind)))
+        return next(dialog for dialog in self.window.findChildren(kind) if dialog.isVisible())
+
+    def carry(self, source, start, target, end):
+        """Drag from a point of one widget to a point of another, and wait until the change is scored."""
+        self.drag(source, start, source.mapFromGlobal(target.mapToGlobal(QPointF(end))))
+        return self.scored()
+
+    def press(self, keys):
+        self.window.activateWindow()  # with no window manager, nothing does that after a dialog
+        self.wait(self.window.isActiveWindow)
+        self.qtbot.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))
+        return self.scored()
+
+    def scored(self):
+        """The stops of each route on show, by its number."""
+        self.wait(lambda: not self.window.hand.busy and self.window.solver.live is None)
+        QApplication.processEvents()
+        return {own.number: own.stops for own in self.window.hand.routes}
+
+    def row_of(self, table, stop):
+        """The middle of its row in a table of the plan."""
+        index = table.rows.index(table.ids.index(stop), 0)
+        table.scrollTo(index)
+        return QPointF(table.visualRect(index).center())

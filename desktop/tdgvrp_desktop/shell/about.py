@@ -8,13 +8,16 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
 from tdgvrp_core import Registry
 from tdgvrp_desktop.look.widgets import column, label
 from tdgvrp_desktop.results.text_table import TextModel, TextTable
+from tdgvrp_desktop.state.plugins import title_of
 
 TIPS = {
     "1. Bring your stops": "Open a file or an example, or start a new day and paste rows from a spreadsheet.",
     "2. Check the fleet and the traffic": "Fleet holds the vehicles and depots. Traffic holds the day's speeds.",
     "3. Solve": "Each better plan appears as it is found. Stop keeps the best so far.",
     "4. Read the plan": "Click a stop or a route anywhere, and the map, the tables and the timeline follow.",
-    "5. Hand it out": "Print, or export the report: it has a sheet for each driver.",
+    "5. Have the last word": "Drag a stop to another route, or right-click it. Lock what must stay, and solve again.",
+    "6. Hand it out": "Export has a printed sheet and a phone page for each driver, and a workbook for managers.",
+    "7. Tomorrow": "New day from orders brings in only the stops.",
 }
 
 
@@ -24,12 +27,15 @@ def show_tips(parent: QWidget) -> None:
 
 
 def show_plugins(parent: QWidget, registry: Registry) -> None:
-    table = TextTable("Plugins", TextModel(text_columns=4), stretched=(2,))
-    rows = [[entry.plugin.kind, entry.plugin.name, entry.plugin.summary, entry.origin] for entry in registry.entries()]
-    rows += [["skipped", "", cause, origin] for origin, cause in registry.failures]
-    table.rows.fill(["Kind", "Name", "Summary", "From"], rows)
+    table = TextTable("Plugins", TextModel(text_columns=5), stretched=(3,))
+    rows = [
+        [entry.plugin.kind, title_of(entry.plugin), entry.plugin.name, entry.plugin.summary, entry.origin]
+        for entry in registry.entries()
+    ]
+    rows += [["skipped", "", "", cause, origin] for origin, cause in registry.failures]
+    table.rows.fill(["Kind", "Title", "Name in files", "Summary", "From"], rows)
     table.setMinimumHeight(420)
-    _dialog(parent, "Installed plugins", 860, table)
+    _dialog(parent, "Installed plugins", 1100, table)
 
 
 def show_about(parent: QWidget) -> None:

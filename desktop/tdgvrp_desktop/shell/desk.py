@@ -5,23 +5,30 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QStackedWidget, QWidget
 
-from tdgvrp_core import Registry, Run
+from tdgvrp_core import InputError, Registry, Run
+from tdgvrp_core.shared import carbon_prices
+from tdgvrp_desktop.inputs.order_dialog import OrderDialog
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.icons import app_icon
 from tdgvrp_desktop.look.theme import look
 from tdgvrp_desktop.look.widgets import having
 from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.results.compare_page import ComparePage
+from tdgvrp_desktop.results.trade_off_page import TradeOffPage
 from tdgvrp_desktop.shell.dialogs import file_filter
 from tdgvrp_desktop.shell.exports import Exports
 from tdgvrp_desktop.shell.files import Files
+from tdgvrp_desktop.shell.keeping import Keeping
 from tdgvrp_desktop.shell.locating import Locating
 from tdgvrp_desktop.shell.notices import Notices
 from tdgvrp_desktop.shell.online_map import OnlineMap
 from tdgvrp_desktop.shell.workspace import Workspace
 from tdgvrp_desktop.state.autosave import Autosave
 from tdgvrp_desktop.state.document import Document
+from tdgvrp_desktop.state.plugins import needs_a_map
 from tdgvrp_desktop.state.preferences import Preferences
+from tdgvrp_desktop.state.setup import SetUp
+from tdgvrp_desktop.work.hand import Hand
 from tdgvrp_desktop.work.solver import Solver
 from tdgvrp_desktop.work.worker import Worker
 
@@ -35,24 +42,43 @@ class Desk(QMainWindow):
     def __init__(self, folder: Path) -> None:
         super().__init__()
         having(self, acceptDrops=True, windowIcon=app_icon())
-        # One worker solves, and one reads maps. The helper's small jobs must wait for neither.
+        # One worker solves; one reads maps and scores hand edits. The helper's small jobs must wait for neither.
         self.worker, self.mapper, self.helper = Worker(self), Worker(self), Worker(self)
         self.helper.start()
         self.preferences, self.registry = Preferences(folder, self), Registry()
         look.apply(self.preferences.text("theme", "system"))
         self.document = document = Document(self)
         self.solver = solver = Solver(document, self.worker, self.registry)
+        self.hand, self.setup = Hand(document, solver, self.mapper), SetUp(folder)
         self.has_project = False
+        self._keeps_vehicles = False  # as the last solve did
+        self._solve_when_found = False
         self.notices, self.pages = Notices(), QStackedWidget()
         self.workspace = Workspace(
-            document, self.registry, solver, self.helper, Grounds(self.mapper), self.preferences.state("layout")
+            document,
+            self.registry,
+            solver,
+            self.hand,
+            self.helper,
+            Grounds(self.mapper),
+            self.preferences.state("layout"),
         )
-        self.comparison = ComparePage(document, self.workspace.map.canvas.grounds)
+        self.comparison = ComparePage(document, self.workspace.map.canvas.grounds, self.registry)
+        self.trade_off = TradeOffPage(document, solver)
+        self.keeping = Keeping(document, self.setup, self.notices)
         self.autosave = Autosave(document, folder / "autosave")
         self.files = Files(
-            self, document, self.registry, solver, self.helper, self.notices, self.preferences, self.autosave
+            self,
+            document,
+            self.registry,
+            solver,
+            self.helper,
+            self.notices,
+            self.preferences,
+            self.autosave,
+            self.setup,
         )
-        self.exports = Exports(self, document, self.workspace.map.canvas, self.files, self.helper, self.notices)
+        self.exports = Exports(self, document, solver, self.workspace.map.canvas, self.files, self.helper, self.notices)
         self.online_map = OnlineMap(self.workspace.map.canvas, self.preferences, self.notices, folder / "tiles")
         self.locating = Locating(
             self, document, self.registry, self.mapper, self.notices, self.preferences, self.workspace.map, folder
@@ -62,9 +88,49 @@ class Desk(QMainWindow):
         self.pages.setCurrentWidget(page)
         self.page_shown.emit()
 
-    def solve(self) -> None:
-        if self._ready_to_solve():
-            self.solver.solve()
+    def solve(self, keep_vehicles: bool = False) -> None:
+        """Addresses that are still being looked up are waited for."""
+        self._keeps_vehicles = keep_vehicles
+        self._solve_when_found = self.locating.busy and any(place.is_unfound for place in self.document.instance.places)
+        if not self._solve_when_found and self._ready_to_solve():
+            self.solver.solve(keep_vehicles=keep_vehicles)
+
+    def stop_waiting(self) -> None:
+        self._solve_when_found = False
+
+    def solve_if_waiting(self) -> None:
+        if self._solve_when_found:
+            self.solve(self._keeps_vehicles)
+
+    def plan_what_fits(self) -> None:
+        self.document.edit_settings(self.document.settings.replace(allow_unserved=True))
+        self.solve(self._keeps_vehicles)
+
+    def add_order(self) -> None:
+        def show() -> None:
+            self.show_page(self.workspace)
+            self.workspace.selection.select_places({self.document.instance.stops[-1].id})
+
+        dialog = OrderDialog(self, self.document)
+        dialog.accepted.connect(show)
+        dialog.open()
+
+    def weigh_prices(self, prices: str) -> None:
+        try:
+            if self.solver.live is None and self._ready_to_solve():
+                self.show_page(self.trade_off)
+                self.solver.trade_off(carbon_prices(prices))
+        except InputError as error:
+            has_rates = any(kind.has_rates for kind in self.document.instance.vehicle_types)
+            actions = {} if has_rates else {"Show the fleet's costs": self._show_costs}
+            self.notices.post("solve", f"{wording.sentence(str(error))}.", error=True, actions=actions)
+
+    def _show_costs(self) -> None:
+        vehicles = self.workspace.fleet.vehicles
+        self.show_page(self.workspace)
+        self.workspace.bring_up(vehicles)
+        vehicles.rules.setChecked(True)
+        vehicles.go_to(0, "cost_per_km")
 
     def measure_saving(self) -> None:
         if self._ready_to_solve():
@@ -93,14 +159,22 @@ class Desk(QMainWindow):
     def _ready_to_solve(self) -> bool:
         self.notices.dismiss("solve", "edit")
         self.show_page(self.workspace)
-        if cells := self.document.inputs.rejected:
-            self.workspace.go_to(cells[0])
-            self.notices.post("solve", f"Correct {wording.count(len(cells), 'invalid cell')} first.", error=True)
-        elif unfound := any(place.is_unfound for place in self.document.instance.places):
-            self.notices.post("solve", "Every address needs its place on the map first.", error=True)
+        if self.document.inputs.rejected:
+            self.point_at_bad_cells()
+        elif needs_a_map(self.document.settings):
+            self.locating.get_map()
+        elif any(place.is_unfound for place in self.document.instance.places):
+            self.notices.post("unfound", "Every address needs its place on the map first.", error=True)
             if not self.locating.busy:
                 self.workspace.map.addresses.show_next()
-        return not cells and not unfound
+        else:
+            return True
+        return False
+
+    def point_at_bad_cells(self) -> None:
+        cells = self.document.inputs.rejected
+        self.notices.post("cells", f"Correct {wording.count(len(cells), 'invalid cell')} first.", error=True)
+        self.workspace.go_to(cells[0])
 
     def _compare(self, first: Run | None, second: Run | None) -> None:
         self.comparison.compare(first, second)

@@ -1,60 +1,99 @@
 """The Export menu's commands."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
-from tdgvrp_core import InputError, Plugin, Reader, Run
+from tdgvrp_core import InputError, Instance, Plugin, Reader, Result, Run
+from tdgvrp_core.shared import OUT_OF_DATE, with_baseline
 from tdgvrp_desktop.export import pictures, report
 from tdgvrp_desktop.look.theme import LIGHT
-from tdgvrp_desktop.map.scene import Scene
+from tdgvrp_desktop.map.ground import Ground
 from tdgvrp_desktop.map.view import MapView
 from tdgvrp_desktop.shell.dialogs import ask_for_save_path, file_filter
 from tdgvrp_desktop.shell.files import Files
 from tdgvrp_desktop.shell.notices import Notices
 from tdgvrp_desktop.state.document import Document
+from tdgvrp_desktop.state.plugins import title_of
 from tdgvrp_desktop.work import jobs
 from tdgvrp_desktop.work.messages import Failure
+from tdgvrp_desktop.work.solver import Solver
 from tdgvrp_desktop.work.worker import Job, Worker
 
 
 class Exports(QObject):
-    """Each is of the run on show, with the inputs that it was made for."""
+    """Each is of the run on show, with the inputs that it was made for, and is made in a worker."""
 
     status = Signal(str)
 
     def __init__(
-        self, window: QWidget, document: Document, canvas: MapView, files: Files, helper: Worker, notices: Notices
+        self,
+        window: QWidget,
+        document: Document,
+        solver: Solver,
+        canvas: MapView,
+        files: Files,
+        helper: Worker,
+        notices: Notices,
     ) -> None:
         super().__init__(window)
-        self._window, self._document, self._canvas = window, document, canvas
+        self._window, self._document, self._solver, self._canvas = window, document, solver, canvas
         self._files, self._helper, self._notices = files, helper, notices
 
     def picture(self, suffix: str) -> None:
         """The part of the map that is in view, in the light theme."""
-        canvas, draw = self._canvas, {".png": pictures.png, ".svg": pictures.svg}[suffix]
-        self._make("Map", suffix, lambda: draw(canvas.scene, canvas.view, canvas.style_in(LIGHT)))
+        canvas = self._canvas
+        if path := self._ask("Map", [suffix]):
+            self._make(path, pictures.made_picture, suffix, canvas.scene, canvas.view, canvas.style_in(LIGHT))
 
     def report(self) -> None:
-        document = self._document
-        if (run := document.shown) is not None:
-            self._make("Report", ".pdf", lambda: report.pdf(self._scene(run), document.title, document.is_stale(run)))
+        if (run := self._document.shown) is not None and (path := self._ask("Report", [".pdf"])):
+            self._make(path, report.made_pdf, *self._for_paper(run))
 
     def print_report(self) -> None:
-        document, printer = self._document, QPrinter(QPrinter.PrinterMode.HighResolution)
+        printer = QPrinter(QPrinter.PrinterMode.HighResolution)
         dialog = QPrintDialog(printer, self._window)
         dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
-        if (run := document.shown) is not None and dialog.exec():
-            report.print_report(printer, self._scene(run), document.title, document.is_stale(run))
+        if (run := self._document.shown) is not None and dialog.exec():
+            self.status.emit("Preparing the pages")
+            job = Job(
+                report.made_sheets,
+                self._for_paper(run),
+                lambda made: self._print(report.printing(printer, made)),
+                self._failed,
+            )
+            self._helper.submit(job)
+
+    def phone_pages(self) -> None:
+        def done(others: list[str]) -> None:
+            self._done(Path(folder))
+            if others:
+                self._notices.post("file", f"That folder also has pages of another plan: {', '.join(others)}.")
+
+        run, start = self._document.shown, str(self._files.suggestion("").parent)
+        if run and (folder := QFileDialog.getExistingDirectory(self._window, "A folder for the drivers' pages", start)):
+            run = self._as_handed_out(run)
+            self._helper.submit(Job(jobs.phone_pages, (Path(folder), run.instance, run.result), done, self._failed))
+
+    def for_managers(self) -> None:
+        """With the saving, which is measured first if it has not been."""
+        run = self._document.shown
+        if run is not None and (path := self._ask("Workbook", [".xlsx"])):
+            ours = self._as_handed_out(run)
+            self.status.emit("Measuring the saving for the workbook. Stop takes the best figure so far.")
+            self._solver.with_baseline(
+                run,
+                lambda other: self._write_with(path, ours.instance, with_baseline(ours.result, other.result), "xlsx"),
+            )
 
     def with_writer(self, writer: type[Plugin]) -> None:
         run = self._document.shown
-        if run is not None and (path := self._ask(writer.name, getattr(writer, "suffixes", ()))):
-            arguments = path, run.instance, run.result, writer.name
-            self._helper.submit(Job(jobs.write, arguments, lambda _: self._done(path), self._failed))
+        if run is not None and (path := self._ask(title_of(writer), getattr(writer, "suffixes", ()))):
+            run = self._as_handed_out(run)
+            self._write_with(path, run.instance, run.result, writer.name)
 
     def template(self, reader: type[Reader]) -> None:
         suffixes, folder = reader.suffixes[:1], self._files.suggestion("").parent
@@ -63,7 +102,8 @@ class Exports(QObject):
             self._helper.submit(Job(jobs.template, (reader.name,), lambda made: self._write(path, made), self._failed))
 
     def _ask(self, title: str, suffixes: Sequence[str], suggestion: Path | None = None) -> Path | None:
-        suggestion = suggestion or self._files.suggestion(f" plan{suffixes[0] if suffixes else ''}")
+        name = " plan, out of date" if self._document.stale else " plan"
+        suggestion = suggestion or self._files.suggestion(name + (suffixes[0] if suffixes else ""))
         path = ask_for_save_path(self._window, "Export", suggestion, file_filter(title, suffixes), suffixes)
         kept = [file for file in (self._document.path, self._document.source) if file and file.exists()]
         if path is not None and path.exists() and any(path.samefile(file) for file in kept):
@@ -71,16 +111,30 @@ class Exports(QObject):
             return None
         return path
 
-    def _scene(self, run: Run) -> Scene:
-        return Scene(run.instance, run, ground=self._canvas.grounds.of(run.instance, run.result.settings))
+    def _as_handed_out(self, run: Run) -> Run:
+        """Marked if it is out of date, and without the notes on how its stops were read."""
+        instance = self._document.instance_of(run)
+        of_the_import = {note for note in run.instance.notes if not note.startswith(("Paper preset", "Classic preset"))}
+        notes = [note for note in run.result.notes if note not in of_the_import]
+        if self._document.is_stale(run):
+            instance, notes = instance.replace(name=f"{instance.name} (out of date)"), [OUT_OF_DATE, *notes]
+        return run.replace(instance=instance, result=run.result.replace(instance=instance.name, notes=notes))
 
-    def _make(self, title: str, suffix: str, content: Callable[[], bytes]) -> None:
-        if path := self._ask(title, [suffix]):
-            QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-            try:
-                self._write(path, content())
-            finally:
-                QApplication.restoreOverrideCursor()
+    def _for_paper(self, run: Run) -> tuple[Run, Ground | None, str]:
+        return self._as_handed_out(run), self._canvas.scene.ground, self._document.title
+
+    def _print(self, pages: Iterator[str]) -> None:
+        page = next(pages, None)
+        self.status.emit(f"Printing {page}" if page else "Sent to the printer")
+        if page:
+            QTimer.singleShot(0, self, lambda: self._print(pages))
+
+    def _write_with(self, path: Path, instance: Instance, result: Result, writer: str) -> None:
+        self._helper.submit(Job(jobs.write, (path, instance, result, writer), lambda _: self._done(path), self._failed))
+
+    def _make(self, path: Path, job: Callable[..., bytes], *arguments: object) -> None:
+        self.status.emit(f"Making {path.name}")
+        self._helper.submit(Job(job, arguments, lambda content: self._write(path, content), self._failed))
 
     def _write(self, path: Path, content: bytes) -> None:
         try:

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from tdgvrp_core import InputError, PluginChoice, Project, Registry
+from tdgvrp_core.shared import NO_FLEET
 from tdgvrp_desktop.inputs.import_dialog import ImportDialog
 from tdgvrp_desktop.inputs.pickers import PickerDialog
 from tdgvrp_desktop.shell.dialogs import ask_for_save_path, file_filter
@@ -15,8 +16,9 @@ from tdgvrp_desktop.shell.examples import examples
 from tdgvrp_desktop.shell.notices import Actions, Notices
 from tdgvrp_desktop.state.autosave import Autosave, Slot
 from tdgvrp_desktop.state.document import PLANNER_SETTINGS, Document, blank_project, on_all_cores
-from tdgvrp_desktop.state.plugins import missing_plugins
+from tdgvrp_desktop.state.plugins import missing_plugins, title_of
 from tdgvrp_desktop.state.preferences import Preferences
+from tdgvrp_desktop.state.setup import SetUp
 from tdgvrp_desktop.work import jobs
 from tdgvrp_desktop.work.jobs import Reading
 from tdgvrp_desktop.work.messages import Failure
@@ -24,12 +26,15 @@ from tdgvrp_desktop.work.solver import Solver
 from tdgvrp_desktop.work.worker import Job, Worker
 
 SUFFIX = ".tdgvrp"
+QUICK_BYTES = 300_000  # a larger project is read in a worker
 PROJECTS = file_filter("tdgvrp projects", [SUFFIX])
 Button = QMessageBox.StandardButton
 
 
 class Files(QObject):
     status = Signal(str)
+    solve_wanted = Signal()
+    saved = Signal()
 
     def __init__(
         self,
@@ -41,8 +46,10 @@ class Files(QObject):
         notices: Notices,
         preferences: Preferences,
         autosave: Autosave,
+        setup: SetUp,
     ) -> None:
         super().__init__(window)
+        self._setup = setup
         self._window, self._document, self._registry, self._solver = window, document, registry, solver
         self._helper, self._notices, self._preferences, self._autosave = helper, notices, preferences, autosave
         self._reading: Job | None = None
@@ -54,10 +61,10 @@ class Files(QObject):
         if self.may_discard():
             self._document.open(blank_project(coordinates))
 
-    def choose(self, with_options: bool = False) -> None:
+    def choose(self, with_options: bool = False, on_setup: bool = False) -> None:
         """Ask for a file. Each installed reader has a filter, which also makes it the one that reads."""
         readers = {
-            file_filter(f"{entry.plugin.name}: {entry.plugin.summary}", getattr(entry.plugin, "suffixes", ())): entry
+            file_filter(title_of(entry.plugin), getattr(entry.plugin, "suffixes", ())): entry
             for entry in self._registry.entries("reader")
         }
         suffixes = [SUFFIX, *(s for entry in readers.values() for s in getattr(entry.plugin, "suffixes", ()))]
@@ -65,8 +72,10 @@ class Files(QObject):
         folder = next((str(path.parent) for path in self._preferences.recent()), "")
         name, chosen = QFileDialog.getOpenFileName(self._window, "Open", folder, ";;".join(filters))
         reader = PluginChoice(name=readers[chosen].plugin.name) if chosen in readers else None
-        if name:
-            (self.ask_for_options if with_options else self.open)(Path(name), reader)
+        if name and with_options:
+            self.ask_for_options(Path(name), reader)
+        elif name:
+            self.open(Path(name), reader, on_setup=on_setup)
 
     def ask_for_options(self, path: Path, reader: PluginChoice | None = None) -> None:
         entries = self._registry.entries("reader")
@@ -80,29 +89,33 @@ class Files(QObject):
         dialog.accepted.connect(lambda: self.open(path, dialog.picker.choice))
         dialog.open()
 
-    def open(self, path: Path, reader: PluginChoice | None = None, preview: bool = True) -> None:
-        """What is open stays so until the new file has been read. A table with faults is previewed in any case."""
+    def open(
+        self, path: Path, reader: PluginChoice | None = None, preview: bool = True, on_setup: bool = False
+    ) -> None:
+        """What is open stays so until the new file has been read.
+
+        A table with faults, or with no vehicles, is previewed in any case. One with no vehicles is offered the set-up.
+        """
         path = path.absolute()
         self._helper.drop(self._reading)
         if reader is None and Project.recognises(path):
-            try:
-                self._take(on_all_cores(Project.load(path)), path, is_project=True)
-            except InputError as error:
-                self._notices.post("file", f"Could not open {error}", error=True)
+            self._open_project(path)
             return
 
-        def take(reading: Reading) -> None:
-            assert reading.instance is not None
-            self._take(Project(instance=reading.instance, settings=PLANNER_SETTINGS), path, is_project=False)
-
         def done(reading: Reading) -> None:
-            if reading.preview is None or (reading.instance is not None and not preview):
-                take(reading)
+            read, self._reading = reading.instance, None
+            is_whole = read is not None and NO_FLEET not in read.notes and "setup" not in reading.reader.options
+            if read is not None and (reading.preview is None or (is_whole and not preview)):
+                self._take(Project(instance=read, settings=PLANNER_SETTINGS), path, is_project=False)
                 return
             self.status.emit("")
-            dialog = ImportDialog(self._window, self._registry, self._helper, path, reading)
-            dialog.accepted.connect(lambda: take(dialog.reading))
+            dialog = ImportDialog(self._window, self._registry, self._helper, path, reading, self._setup)
+            dialog.accepted.connect(lambda: imported(dialog))
             dialog.open()
+
+        def imported(dialog: ImportDialog) -> None:
+            assert dialog.project is not None
+            self._take(dialog.project, path, is_project=False, then_solve=dialog.then_solve)
 
         def failed(failure: Failure) -> None:
             self.status.emit("")
@@ -111,7 +124,12 @@ class Files(QObject):
             self._notices.post("file", f"Could not open {text}", error=True, details=failure.details, actions=again)
 
         self.status.emit(f"Opening {path.name}")
-        self._reading = self._helper.submit(Job(jobs.read, (path, reader), done, failed))
+        if self._setup.load() is None:
+            self._reading = self._helper.submit(Job(jobs.read, (path, reader), done, failed))
+        else:
+            self._reading = self._helper.submit(
+                Job(jobs.read_orders, (path, reader, self._setup.path, on_setup), done, failed)
+            )
 
     def save(self, ask: bool = False) -> bool:
         document = self._document
@@ -130,6 +148,7 @@ class Files(QObject):
         self._notices.dismiss("file")
         self._preferences.remember(path)
         self.status.emit(f"Saved {path}")
+        self.saved.emit()
         return True
 
     def suggestion(self, suffix: str) -> Path:
@@ -171,6 +190,22 @@ class Files(QObject):
             slot.lock.unlock()
         self._autosave.close()
 
+    def _open_project(self, path: Path) -> None:
+        def take(project: Project) -> None:
+            self._take(on_all_cores(project), path, is_project=True)
+
+        def refuse(failure: Failure) -> None:
+            self._notices.post("file", f"Could not open {failure.message}", error=True, details=failure.details)
+
+        if path.is_file() and path.stat().st_size > QUICK_BYTES:
+            self.status.emit(f"Opening {path.name}")
+            self._reading = self._helper.submit(Job(jobs.load, (path,), take, refuse))
+            return
+        try:
+            take(Project.load(path))
+        except InputError as error:
+            refuse(Failure(str(error)))
+
     def _restore(self, slot: Slot) -> None:
         try:
             if self.may_discard():
@@ -178,13 +213,15 @@ class Files(QObject):
         except InputError as error:
             self._notices.post("file", f"Could not restore {error}", error=True)
 
-    def _take(self, project: Project, path: Path, is_project: bool) -> None:
+    def _take(self, project: Project, path: Path, is_project: bool, then_solve: bool = False) -> None:
         self.status.emit("")
         if self.may_discard():
             own = path not in {example.path.absolute() for example in examples()}
             self._document.open(project, path if own and is_project else None, path if own else None)
             if own:
                 self._preferences.remember(path)
+            if then_solve:
+                self.solve_wanted.emit()
 
     def _on_opened(self) -> None:
         self._notices.dismiss("file", "missing", "solve", "edit")

@@ -28,6 +28,7 @@ class Locating(QObject):
     """An address is looked for in the user's own answers, then by the geocoder of their choice or in the day's map."""
 
     status = Signal(str)
+    settled = Signal()  # nothing is being looked up any more
 
     def __init__(
         self,
@@ -139,6 +140,8 @@ class Locating(QObject):
                 self._job = Job(jobs.locate, (instance, geocoder), self._on_found, self._on_failure, self.status.emit)
                 self._worker.submit(self._job)
         self._report()
+        if not self.busy:
+            self.settled.emit()
 
     def _on_found(self, matches: dict[str, AddressMatch]) -> None:
         self._job = None

@@ -7,12 +7,15 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
-from tdgvrp_core import Reader
+from tdgvrp_core import Reader, Run
+from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.widgets import combo, menu_text, set_role
 from tdgvrp_desktop.shell import about
 from tdgvrp_desktop.shell.desk import Desk
 from tdgvrp_desktop.shell.examples import examples
+from tdgvrp_desktop.shell.route_commands import RouteCommands
+from tdgvrp_desktop.state.plugins import title_of
 
 Key = QKeySequence.StandardKey
 MORE = "\N{HORIZONTAL ELLIPSIS}"
@@ -29,6 +32,9 @@ class Menus(QObject):
         self._file_menu(window.menuBar().addMenu("&File"))
         self._edit_menu(window.menuBar().addMenu("&Edit"))
         self._plan_menu(window.menuBar().addMenu("&Plan"))
+        self.routes = RouteCommands(window)
+        self.actions |= self.routes.actions
+        window.menuBar().addMenu(self.routes.menu)
         self._view_menu(window.menuBar().addMenu("&View"))
         menu = window.menuBar().addMenu("&Help")
         self._add(menu, "guide", "&Getting started", partial(about.show_tips, window), Key.HelpContents)
@@ -42,32 +48,40 @@ class Menus(QObject):
             window.solver.state_changed,
             window.online_map.changed,
             window.page_shown,
+            window.keeping.kept,
         ):
             signal.connect(self.refresh)
+        self.actions["orders"].setEnabled(self._window.setup.path.exists())
 
     def refresh(self) -> None:
         window, actions = self._window, self.actions
         document, live, page = window.document, window.solver.live, window.pages.currentWidget()
         run = document.shown
-        for key in ("save", "save as", "png", "svg", "map", "compare", "roads"):
+        for key in ("save", "save as", "png", "svg", "map", "compare", "roads", "set-up", "greener", "search"):
             actions[key].setEnabled(window.has_project)
         for key in ("zoom in", "zoom out", "fit", "play"):
             actions[key].setEnabled(page is window.workspace)
         actions["addresses"].setEnabled(any(place.doubt for place in document.instance.places))
+        actions["orders"].setEnabled(window.setup.path.exists())
+        for key in ("order", "relocate"):
+            actions[key].setEnabled(window.has_project and document.instance.distances is None)
+        actions["replan"].setEnabled(live is None and document.latest_plan is not None)
         actions["tiles"].setChecked(window.online_map.on)
         for key in ("solve", "saving", "score"):
             actions[key].setEnabled(window.has_project and live is None)
         actions["stop"].setEnabled(live is not None)
         for action in self._need_run:
             action.setEnabled(run is not None and run.result.totals is not None)
+        actions["managers"].setEnabled(window.hand.can_edit)
         self._export.setEnabled(window.has_project)
         for key, target in (("home", window.welcome), ("map", window.workspace), ("compare", window.comparison)):
             actions[key].setChecked(page is target)
         runs = [*document.runs, *[live] * (live is not None)]
-        names = [each.name for each in runs if each]
+        names = [each.name if each is live else _with_outcome(each) for each in runs if each]
         if names != [self.runs.itemText(index) for index in range(self.runs.count())]:
             self.runs.clear()
             self.runs.addItems(names)
+            self.runs.view().setMinimumWidth(self.runs.view().sizeHintForColumn(0) + 24)
         self.runs.setCurrentIndex(next((index for index, each in enumerate(runs) if each is run), -1))
         self.runs.setEnabled(bool(runs) and live is None)
 
@@ -90,12 +104,13 @@ class Menus(QObject):
     def _file_menu(self, menu: QMenu) -> None:
         window, add = self._window, self._add
         files, exports = window.files, window.exports
+        add(menu, "orders", f"New &day from orders{MORE}", partial(files.choose, on_setup=True), "Ctrl+D")
         self.new = menu.addMenu(icon("new"), "&New")
         add(self.new, "new", "On a grid in &km", partial(files.new, "planar"), Key.New)
         add(self.new, "new geographic", "With &latitude and longitude", partial(files.new, "geographic"))
         for reader in (entry.plugin for entry in window.registry.entries("reader")):
             if issubclass(reader, Reader) and reader.template is not Reader.template and reader.suffixes:
-                text = menu_text(f"A template to fill in ({reader.name}, {reader.suffixes[0]}){MORE}")
+                text = menu_text(f"A template to fill in ({title_of(reader)}, {reader.suffixes[0]}){MORE}")
                 add(self.new, f"template {reader.name}", text, partial(exports.template, reader))
         add(menu, "open", f"&Open{MORE}", files.choose, Key.Open, "open")
         add(menu, "open with", f"Open &with options{MORE}", partial(files.choose, True), "Ctrl+Shift+O")
@@ -107,15 +122,21 @@ class Menus(QObject):
         menu.addSeparator()
         add(menu, "save", "&Save", files.save, Key.Save, "save")
         add(menu, "save as", f"Save &as{MORE}", partial(files.save, True), "Ctrl+Shift+S")
+        add(menu, "set-up", "&Keep this set-up for new days", window.keeping.keep)
         menu.addSeparator()
         export = self._export = menu.addMenu(icon("export"), "&Export")
         self._need_run.append(add(export, "pdf", f"&Report with drivers' sheets (PDF){MORE}", exports.report, "Ctrl+E"))
+        self._need_run.append(
+            add(export, "phones", f"A page for each &driver's phone{MORE}", exports.phone_pages, "Ctrl+Shift+E")
+        )
+        add(export, "managers", f"Workbook for &managers, with the saving{MORE}", exports.for_managers)
+        export.addSeparator()
         add(export, "png", f"Map as a picture (&PNG){MORE}", partial(exports.picture, ".png"))
         add(export, "svg", f"Map as a drawing (&SVG){MORE}", partial(exports.picture, ".svg"))
-        export.addSeparator()
+        others = export.addMenu("&Other formats")
         for plugin in (entry.plugin for entry in window.registry.entries("writer")):
-            text = menu_text(f"{plugin.summary} ({plugin.name}){MORE}")
-            self._need_run.append(add(export, f"writer {plugin.name}", text, partial(exports.with_writer, plugin)))
+            text = menu_text(f"{title_of(plugin)}{MORE}")
+            self._need_run.append(add(others, f"writer {plugin.name}", text, partial(exports.with_writer, plugin)))
         self._need_run.append(add(menu, "print", f"&Print{MORE}", exports.print_report, Key.Print, "print"))
         menu.addSeparator()
         add(menu, "quit", "&Quit", window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
@@ -145,6 +166,20 @@ class Menus(QObject):
             ("delete stops", "&Delete the selected stops", stops.delete),
         ):
             self._add(menu, key, text, partial(self._press_in_stops, button))
+        self._add(
+            menu,
+            "relocate",
+            f"Change the selected stop's &location{MORE}",
+            window.workspace.map.canvas.relocate_selected,
+        )
+        self._add(menu, "search", "&Find a stop", self._search, Key.Find)
+
+    def _search(self) -> None:
+        workspace = self._window.workspace
+        self._window.show_page(workspace)
+        workspace.bring_up(workspace.stops)
+        workspace.stops.search.setFocus()
+        workspace.stops.search.selectAll()
 
     def _press_in_stops(self, button: QToolButton) -> None:
         if not self._window.has_project:
@@ -156,9 +191,13 @@ class Menus(QObject):
     def _plan_menu(self, menu: QMenu) -> None:
         window = self._window
         self._add(menu, "solve", "&Solve", window.solve, "F5; Ctrl+Return")
+        self._add(menu, "replan", "Solve, &keeping stops on their vehicles", partial(window.solve, True), "Ctrl+F5")
         self._add(menu, "stop", "S&top", window.solver.stop, "Shift+F5; Ctrl+.", "stop")
+        self._add(menu, "order", f"Add a &late order{MORE}", window.add_order, "Ctrl+Shift+N", "plus")
+        menu.addSeparator()
         saving = self._add(menu, "saving", "&What does this save?", window.measure_saving, "F6", "leaf")
         saving.setToolTip("Compare with the shortest routes that leave as the day starts")
+        self._add(menu, "greener", "What does &greener cost?", lambda: window.show_page(window.trade_off), "F7")
         self._add(menu, "score", f"Score my &own routes{MORE}", window.score_routes)
         menu.addSeparator()
         self._add(menu, "roads", f"&Road map{MORE}", window.locating.get_map)
@@ -195,7 +234,7 @@ class Menus(QObject):
         bar.setIconSize(QSize(18, 18))
         bar.toggleViewAction().setVisible(False)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.runs = combo("Run on show", 16)
+        self.runs = combo("Run on show", 32)
         self.runs.setPlaceholderText("No runs yet")
         self.runs.activated.connect(lambda index: window.document.show(window.document.runs[index]))
         gap = QWidget(sizePolicy=QSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred))
@@ -221,3 +260,10 @@ class Menus(QObject):
         button = bar.widgetForAction(action)
         assert isinstance(button, QToolButton)
         self.buttons[key] = button
+
+
+def _with_outcome(run: Run) -> str:
+    if run.result.totals is None:
+        return f"{run.name} ({run.result.verdict})"
+    first = next(figure for figure in wording.figures(run.instance, run.result.totals) if figure.value is not None)
+    return f"{run.name} ({first.number} {first.unit})"

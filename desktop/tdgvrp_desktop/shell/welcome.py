@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLabel, QMenu, QPushButton, QScrollArea, QToolButton
 
 from tdgvrp_desktop.look.icons import app_icon
-from tdgvrp_desktop.look.widgets import ShortLabel, clear, column, having, label, panel, row, tool_button
+from tdgvrp_desktop.look.widgets import ShortLabel, clear, column, having, label, panel, row, set_role, tool_button
 from tdgvrp_desktop.shell.examples import examples
 from tdgvrp_desktop.state.preferences import Preferences
 
@@ -19,7 +19,7 @@ MOST_RECENT = 5
 class Welcome(QScrollArea):
     file_chosen = Signal(Path)
 
-    def __init__(self, preferences: Preferences, open_action: QAction, new_menu: QMenu) -> None:
+    def __init__(self, preferences: Preferences, open_action: QAction, orders_action: QAction, new_menu: QMenu) -> None:
         super().__init__()
         having(self, widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame)
         self._preferences = preferences
@@ -27,12 +27,24 @@ class Welcome(QScrollArea):
         logo.setPixmap(app_icon().pixmap(64, 64))
         motto = label("Delivery routes with the least emissions under rush-hour traffic, with a proof.", "muted")
         title = row(logo, column(label("tdgvrp", "heading", scale=2.4), motto, spacing=0), None, spacing=16)
-        self.open_button, new = tool_button("open", "Open a file", open_action.trigger), tool_button("new", "New day")
-        self.open_button.setProperty("role", "primary")
-        self.open_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        self.open_button, new = (
+            tool_button("open", "Open a file", open_action.trigger),
+            tool_button("new", "An empty day"),
+        )
+        self.orders_button = tool_button("new", "New day from orders", orders_action.trigger)
+        for button in (self.orders_button, self.open_button):
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        orders_action.enabledChanged.connect(self._offer_orders)
         new.setMenu(new_menu)
         new.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        start = row(self.open_button, new, label("or drop a file anywhere in this window", "muted"), None, spacing=10)
+        start = row(
+            self.orders_button,
+            self.open_button,
+            new,
+            label("or drop a file anywhere in this window", "muted"),
+            None,
+            spacing=10,
+        )
         self.example_cards = {
             example.title: _card(
                 example.title, ShortLabel(example.summary, "muted"), partial(self.file_chosen.emit, example.path)
@@ -55,6 +67,12 @@ class Welcome(QScrollArea):
         self.setWidget(panel(column(None, centred, None, None)))
         preferences.recent_changed.connect(self._list_recent)
         self._list_recent()
+        self._offer_orders(orders_action.isEnabled())
+
+    def _offer_orders(self, has_setup: bool) -> None:
+        self.orders_button.setVisible(has_setup)
+        set_role(self.orders_button, "primary")
+        set_role(self.open_button, "" if has_setup else "primary")
 
     def _list_recent(self) -> None:
         clear(self._recent)

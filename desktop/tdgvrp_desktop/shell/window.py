@@ -1,15 +1,18 @@
 """The main window: it lays out the parts and connects them."""
 
+import gc
 from pathlib import Path
 
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
+from tdgvrp_core import Run
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.theme import look
 from tdgvrp_desktop.look.widgets import column, label, panel
 from tdgvrp_desktop.shell.desk import Desk
 from tdgvrp_desktop.shell.menus import Menus
+from tdgvrp_desktop.shell.notices import Actions
 from tdgvrp_desktop.shell.welcome import Welcome
 from tdgvrp_desktop.work.messages import Failure
 
@@ -22,9 +25,12 @@ class MainWindow(Desk):
     def __init__(self, folder: Path) -> None:
         super().__init__(folder)
         self._explained: dict[str, str] = {}
+        self._dismissed = ""  # warnings that the user has closed, and that each new plan would repeat
         self.menus = Menus(self)
-        self.welcome = Welcome(self.preferences, self.menus.actions["open"], self.menus.new)
-        for page in (self.welcome, self.workspace, self.comparison):
+        self.welcome = Welcome(
+            self.preferences, self.menus.actions["open"], self.menus.actions["orders"], self.menus.new
+        )
+        for page in (self.welcome, self.workspace, self.comparison, self.trade_off):
             self.pages.addWidget(page)
         layout = column(self.notices, self.pages, spacing=0)
         layout.setStretch(1, 1)
@@ -40,6 +46,15 @@ class MainWindow(Desk):
             self.notices.post(
                 "plugins", "\n".join(f"Skipped a plugin of {origin}: {cause}" for origin, cause in failures)
             )
+
+    def launch(self) -> None:
+        """Show it, having done now what would stall it later."""
+        self.pages.setCurrentWidget(self.workspace)
+        self.grab()  # Qt styles a widget, lays it out and loads its fonts when it is first drawn
+        self.pages.setCurrentWidget(self.welcome)
+        self.mapper.start()
+        gc.freeze()  # or each full collection would go through all that was imported
+        self.show()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -71,8 +86,19 @@ class MainWindow(Desk):
         solver.failed.connect(self._on_failure)
         solver.compared.connect(self._compare)
         self.welcome.file_chosen.connect(self.files.open)
-        for signal in (self.files.status, self.exports.status, self.locating.status):
+        for signal in (self.files.status, self.exports.status, self.locating.status, self.keeping.status):
             signal.connect(self._say)
+        self.files.solve_wanted.connect(self.solve)
+        self.files.saved.connect(self.keeping.after_saving)
+        solver.finished.connect(self.keeping.after_solving)
+        self.locating.settled.connect(self.solve_if_waiting)
+        document.opening.connect(self.stop_waiting)
+        self.workspace.plan_bar.replan.connect(self.solve)
+        self.workspace.settings.map_wanted.connect(self.locating.get_map)
+        self.trade_off.asked.connect(self.weigh_prices)
+        self.trade_off.opened.connect(lambda: self.show_page(self.workspace))
+        self.hand.busy_changed.connect(self._describe)
+        document.instance_changed.connect(self._on_edit)
         document.refused.connect(self._on_refusal)
         QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
 
@@ -82,7 +108,8 @@ class MainWindow(Desk):
             self.resize(min(1500, room.width()), min(920, room.height() - 40))
 
     def _on_opened(self) -> None:
-        self.has_project = True
+        self.has_project, self._dismissed = True, ""
+        self._explain()
         self._describe()
         self.show_page(self.workspace)
 
@@ -91,33 +118,51 @@ class MainWindow(Desk):
         title = f"{document.title.replace('[*]', '[*][*]')}[*] \N{EN DASH} tdgvrp"
         self.setWindowTitle(title if self.has_project else "tdgvrp")
         self.setWindowModified(self.has_project and document.modified)
-        parts = ["Compiling the solver, once only"] * self.solver.compiling
+        parts = ["Compiling the solver, once only"] * self.solver.compiling + ["Scoring your change"] * self.hand.busy
         if self.has_project:
             parts += [wording.count(len(document.instance.stops), "stop"), wording.count(len(document.runs), "run")]
         self._summary.setText("    ".join(parts))
 
-    def _plan_what_fits(self) -> None:
-        self.document.edit_settings(self.document.settings.replace(allow_unserved=True))
-        self.solve()
+    def _on_edit(self) -> None:
+        """What was asked for may have been done."""
+        if not self.document.inputs.rejected:
+            self.notices.dismiss("cells")
+        elif "cells" in self.notices.shown:
+            self.point_at_bad_cells()
+        if not any(place.is_unfound for place in self.document.instance.places):
+            self.notices.dismiss("unfound")
+        if self.document.shown is None:
+            self._explain()
 
     def _explain(self) -> None:
         """Why there is no plan, which rules the routes break, and any warnings. A dismissed notice stays so."""
         run = None if self.document.stale else self.document.shown
+        if run is not None and run.result.status == "unknown" and run is self.solver.live:
+            self.notices.dismiss("infeasible")
+            self._explained["infeasible"] = ""
+            return
         notes = run.result.notes if run else self.document.instance.notes
+        warnings = [wording.without_flags(n) for n in notes if n.startswith("Warning:") and " in doubt. " not in n]
         faults = [*run.result.reasons, *run.result.violations] if run else []
-        lead = "Your routes break these rules." if run and run.purpose == "own" else "No plan exists."
-        texts = {
-            "infeasible": "\n".join([lead, *faults]) if faults else "",
-            "warnings": "\n".join(note for note in notes if note.startswith("Warning:") and " in doubt. " not in note),
-        }
+        if run is not None and run.result.reasons:
+            faults.insert(0, f"{wording.sentence(run.result.verdict)}.")
+        texts = {"infeasible": "\n".join(faults), "warnings": "\n".join(warnings)}
+        if self._explained.get("warnings") and "warnings" not in self.notices.shown:
+            self._dismissed = self._explained["warnings"]
+        texts["warnings"] = "" if texts["warnings"] == self._dismissed else texts["warnings"]
         for topic, text in texts.items():
             if not text:
                 self.notices.dismiss(topic)
             elif text != self._explained.get(topic):
-                may_omit = topic == "infeasible" and run is not None and run.purpose == "plan"
-                actions = {"Plan the stops that fit": self._plan_what_fits} if may_omit else None
-                self.notices.post(topic, text, error=topic == "infeasible", actions=actions)
+                is_fault = topic == "infeasible"
+                self.notices.post(topic, text, error=is_fault, actions=self._ways_out(run) if is_fault else None)
         self._explained = texts
+
+    def _ways_out(self, run: Run | None) -> Actions:
+        if run is None or run.purpose != "plan":
+            return {}
+        ways = {} if run.result.settings.allow_unserved else {"Plan the stops that fit": self.plan_what_fits}
+        return ways | ({"Let stops change vehicles": self.solve} if self._keeps_vehicles else {})
 
     def _on_failure(self, failure: Failure) -> None:
         self.notices.post("solve", failure.message, error=True, details=failure.details)

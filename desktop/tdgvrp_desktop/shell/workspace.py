@@ -7,18 +7,20 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 from tdgvrp_core import Registry, RejectedCell
 from tdgvrp_desktop.inputs.fleet_panel import FleetPanel
 from tdgvrp_desktop.inputs.settings_panel import SettingsPanel
-from tdgvrp_desktop.inputs.sheet_panel import PlacesPanel
+from tdgvrp_desktop.inputs.stops_panel import StopsPanel
 from tdgvrp_desktop.inputs.traffic_panel import TrafficPanel
+from tdgvrp_desktop.look.carrier import Carrier
 from tdgvrp_desktop.look.widgets import column, having, panel
 from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.map.panel import MapPanel
 from tdgvrp_desktop.results.headline import Headline
+from tdgvrp_desktop.results.plan_bar import PlanBar
 from tdgvrp_desktop.results.progress_panel import ProgressPanel
 from tdgvrp_desktop.results.routes_panel import RoutesPanel
 from tdgvrp_desktop.results.timeline import Timeline
-from tdgvrp_desktop.state.document import Document
+from tdgvrp_desktop.state.document import Document, Inputs
 from tdgvrp_desktop.state.focus import Focus
-from tdgvrp_desktop.state.sheets import STOPS
+from tdgvrp_desktop.work.hand import Hand
 from tdgvrp_desktop.work.solver import Solver
 from tdgvrp_desktop.work.worker import Worker
 
@@ -31,6 +33,7 @@ class Workspace(QMainWindow):
         document: Document,
         registry: Registry,
         solver: Solver,
+        hand: Hand,
         helper: Worker,
         grounds: Grounds,
         layout: QByteArray,
@@ -39,16 +42,18 @@ class Workspace(QMainWindow):
         self._document, self._solver = document, solver
         self.selection = focus = Focus(self)
         document.plan_changed.connect(self._pass_routes)  # first, so that no panel sees a route of the last plan
-        self.headline, self.map = Headline(document, solver), MapPanel(document, focus, grounds)
+        self.carrier = carrier = Carrier(self, document, hand)
+        self.headline, self.plan_bar = Headline(document, solver), PlanBar(document, solver, hand)
+        self.map = MapPanel(document, focus, grounds, carrier)
         self.settings = SettingsPanel(document, registry)
-        self.stops, self.fleet = PlacesPanel(document, STOPS, registry, focus), FleetPanel(document, registry, focus)
-        self.routes, self.timeline = RoutesPanel(document, focus), Timeline(document, focus)
+        self.stops, self.fleet = StopsPanel(document, registry, focus), FleetPanel(document, registry, focus)
+        self.routes, self.timeline = RoutesPanel(document, focus, carrier), Timeline(document, focus, carrier)
         self.traffic, self.progress = TrafficPanel(document, registry, helper), ProgressPanel(document)
         self.sheets = [self.stops, self.fleet.vehicles, self.fleet.depots, self.traffic.periods]
         self.tables = _tabs({"Stops": self.stops, "Fleet": self.fleet, "Routes": self.routes})
         self.charts = _tabs({"Traffic": self.traffic, "Progress": self.progress, "Timeline": self.timeline})
-        centre = column(self.headline, self.map, spacing=0)
-        centre.setStretch(1, 1)
+        centre = column(self.headline, self.plan_bar, self.map, spacing=0)
+        centre.setStretch(2, 1)
         self.setCentralWidget(panel(centre))
         self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.BottomDockWidgetArea)
@@ -56,6 +61,7 @@ class Workspace(QMainWindow):
         self.reset_layout()
         self._layout: QByteArray | None = layout
         document.opened.connect(self._on_opened)
+        document.went_back.connect(self._show_what_changed)
         solver.state_changed.connect(self._on_solver)
         solver.finished.connect(self._show_outcome)
         self._was_solving = False
@@ -72,7 +78,7 @@ class Workspace(QMainWindow):
         ):
             self.addDockWidget(area, dock)
             dock.show()
-        self.resizeDocks(self.docks[:2], [240, 500], Qt.Orientation.Horizontal)
+        self.resizeDocks(self.docks[:2], [236, max(540, round(0.38 * self.width()))], Qt.Orientation.Horizontal)
         self.resizeDocks(self.docks[2:], [200], Qt.Orientation.Vertical)
 
     def bring_up(self, widget: QWidget) -> None:
@@ -89,6 +95,18 @@ class Workspace(QMainWindow):
             if sheet.model.sheet.name == cell.table:
                 self.bring_up(sheet)
                 sheet.go_to(cell.row, cell.field)
+
+    def _show_what_changed(self, before: Inputs) -> None:
+        """Undo must not change something out of sight."""
+        old, new = before.instance, self._document.instance
+        if old.stops != new.stops:
+            self.bring_up(self.stops)
+        elif (old.vehicle_types, old.depots, old.max_vehicles) != (new.vehicle_types, new.depots, new.max_vehicles):
+            self.bring_up(self.fleet)
+        elif old.speed_profiles != new.speed_profiles:
+            self.bring_up(self.traffic)
+        elif before.settings != self._document.settings.replace(keep=before.settings.keep):
+            self.docks[0].show()
 
     def _pass_routes(self) -> None:
         run = self._document.shown
