@@ -9,7 +9,13 @@ from tdgvrp_core.experiments.cases import Outcome
 from tests.support import public_api
 from tests.support.fixtures import FIXTURES
 
-RELEASE = FIXTURES / "release-0.1"
+RELEASES = sorted(FIXTURES.glob("release-*"))
+PURPOSES = {"release-0.1": ["plan", "baseline", "own"], "release-0.2": ["plan", "own"]}
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
 
 
 def assert_holds(loaded, saved):
@@ -30,34 +36,34 @@ def test_the_public_names_and_signatures_are_the_pinned_ones():
     assert now - pinned == set(), "these are new, and will have to be kept for good"
 
 
-def test_a_saved_project_opens_whole(tmp_path):
-    (copy := tmp_path / "project.tdgvrp").write_bytes((RELEASE / "project.tdgvrp").read_bytes())
+def test_a_saved_project_opens_whole(release, tmp_path):
+    (copy := tmp_path / "project.tdgvrp").write_bytes((release / "project.tdgvrp").read_bytes())
     project = Project.load(copy)
-    assert [run.purpose for run in project.runs] == ["plan", "baseline", "own"]
+    assert [run.purpose for run in project.runs] == PURPOSES[release.name]
     project.save(copy)
-    assert_holds(json.loads(copy.read_bytes()), json.loads((RELEASE / "project.tdgvrp").read_bytes()))
+    assert_holds(json.loads(copy.read_bytes()), json.loads((release / "project.tdgvrp").read_bytes()))
 
 
-def test_a_saved_project_solves_to_its_saved_optimum():
-    run = Project.load(RELEASE / "project.tdgvrp").runs[0]
+def test_a_saved_project_solves_to_its_saved_optimum(release):
+    run = Project.load(release / "project.tdgvrp").runs[0]
     assert solve(run.instance, run.result.settings).objective == pytest.approx(run.result.objective)
 
 
 @pytest.mark.parametrize(("name", "record"), [("result.json", Result), ("case.json", Outcome)])
-def test_a_saved_result_opens_whole(name, record):
-    content = (RELEASE / name).read_bytes()
+def test_a_saved_result_opens_whole(release, name, record):
+    content = (release / name).read_bytes()
     assert_holds(record.model_validate_json(content).model_dump(mode="json"), json.loads(content))
 
 
 @pytest.mark.parametrize("name", ["result.json", "plan.xlsx", "plan.csv", "plan.sol"])
-def test_a_saved_plan_can_be_scored(name):
-    run = Project.load(RELEASE / "project.tdgvrp").runs[0]
-    scored = evaluate(run.instance, read_routes(RELEASE / name, run.instance), run.result.settings)
+def test_a_saved_plan_can_be_scored(release, name):
+    run = Project.load(release / "project.tdgvrp").runs[0]
+    scored = evaluate(run.instance, read_routes(release / name, run.instance), run.result.settings)
     assert (scored.objective, scored.violations) == (pytest.approx(run.result.objective, rel=1e-4), ())
 
 
-def test_a_saved_template_opens():
-    day = read(RELEASE / "template.xlsx")
+def test_a_saved_template_opens(release):
+    day = read(release / "template.xlsx")
     assert ([stop.id for stop in day.stops], len(day.vehicle_types), day.notes) == (["001", "002", "003"], 2, ())
 
 
@@ -65,3 +71,9 @@ def test_a_program_may_still_name_version_1_and_a_later_version_is_refused():
     assert Result(format_version=1, status="unknown") == Result(status="unknown")
     with pytest.raises(ValueError, match="update tdgvrp"):
         Result(format_version=3, status="unknown")
+
+
+def test_a_saved_set_up_still_starts_a_day(tmp_path):
+    (tmp_path / "orders.csv").write_text("id,lat,lon\nx,0,10.01\n")
+    day = read(tmp_path / "orders.csv", setup=FIXTURES / "release-0.2" / "set-up.tdgvrp")
+    assert [kind.drivers for kind in day.vehicle_types] == [("Ana", "Ben"), ("Cem",)]
