@@ -2,7 +2,7 @@
 
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit
 
 from tdgvrp_core import InputError, Project, Settings
 from tdgvrp_desktop.inputs.pickers import PickerDialog
@@ -38,7 +38,7 @@ def test_an_invalid_cell_is_marked_and_blocks_solving_until_it_holds(planner, da
     assert "would end at 10:00, before 11:00" in cell.data(Qt.ItemDataRole.ToolTipRole)
     assert stops.problem.text() == "Row 1, From: it would end at 10:00, before 11:00"
     assert planner.solve() is None
-    assert planner.notice("solve").text == "Correct 1 invalid cell first."
+    assert planner.notice("cells").text == "Correct 1 invalid cell first."
     planner.type_cell(stops, 0, "latest", "12:00")
     assert not stops.problem.isVisible()
     assert (planner.document.instance.stops[0].earliest, planner.document.instance.stops[0].latest) == (4, 5)
@@ -126,7 +126,11 @@ def test_the_fleet_is_edited(acme, planner, day):
     planner.click(fleet.vehicles.add)
     planner.click_cell(fleet.vehicles.table, planner.cell(fleet.vehicles, 1, "emission_model"))
     planner.qtbot.keyClick(fleet.vehicles.table, Qt.Key.Key_F2)
-    dialog = planner.window.findChild(PickerDialog)
+    box = planner.space.fleet.vehicles.table.findChild(QComboBox)
+    planner.wait(box.view().isVisible)
+    box.view().setCurrentIndex(box.model().index(box.count() - 1, 0))
+    planner.qtbot.keyClick(box.view(), Qt.Key.Key_Return)
+    dialog = planner.dialog(PickerDialog)
     planner.choose(dialog.picker.box, "flat")
     dialog.accept()
     result = planner.solve()
@@ -194,7 +198,7 @@ def test_a_matrix_loses_the_row_and_column_of_a_deleted_stop():
 
 
 def test_the_clipboard_keeps_formulas_as_text_and_drops_no_cell(day):
-    columns = STOPS.columns(day)
+    columns = [column for column in STOPS.columns(day) if not column.is_rule]
     text = clipboard.copied([["=1+1", 'a\t"b"', "-5"]])
     assert text.startswith("'=1+1\t")
     assert clipboard.pasted(text, columns, 2, 0) == {(2, "id"): "=1+1", (2, "name"): 'a\t"b"', (2, "x"): "-5"}

@@ -81,7 +81,7 @@ def test_a_column_that_could_change_the_plan_is_warned_of(tmp_path, header, cell
 )
 def test_a_column_for_the_record_is_not(tmp_path, header, cells):
     day = day_with(tmp_path, header, *cells)
-    assert (warnings(day), f"These columns are not used: {header}." in day.notes) == ("", True)
+    assert (warnings(day), any(note.endswith(f"with the stops: {header}.") for note in day.notes)) == ("", True)
 
 
 @pytest.mark.parametrize(

@@ -198,7 +198,7 @@ def test_options_settle_what_is_ambiguous(tmp_path):
         (CLEAN.replace("lat,lon", "y,x"), "look like degrees"),
         (CLEAN.replace("demand", "demand (pallets)"), "the unit 'pallets' of demand is not known"),
         (CLEAN.replace("demand", "Waga"), "Warning: the column 'Waga' is not used, but it holds numbers."),
-        (CLEAN.replace("demand", "Price"), "These columns are not used: Price."),
+        (CLEAN.replace("demand", "Price"), "not used for planning, and stay with the stops: Price."),
     ],
 )
 def test_what_looks_wrong_is_noted(tmp_path, text, note):

@@ -39,7 +39,7 @@ def test_a_workbook_holds_no_formula(planned, tmp_path):
     assert rows[1][titles.index("Arrive")] == timedelta(seconds=round((7 + result.routes[0].legs[0].arrival) * 3600))
     summary = dict(book["Summary"].values)
     tonne_km = sum(leg.load * leg.distance for route in result.routes for leg in route.legs) / 1000
-    assert summary["Emissions (kg CO2e)"] == pytest.approx(result.objective, abs=1e-4)
+    assert summary["Emissions (kg CO2e)"] == round(result.objective, 2)
     assert summary["Emissions (kg CO2e per tonne-km)"] == pytest.approx(result.objective / tonne_km, abs=1e-4)
     assert summary["Emissions of big"].startswith("A modelled estimate: cmem, WTW")
     assert summary["Roads"] == "© Somebody"

@@ -49,9 +49,8 @@ class MainWindow(Desk):
 
     def launch(self) -> None:
         """Show it, having done now what would stall it later."""
-        self.pages.setCurrentWidget(self.workspace)
-        self.grab()  # Qt styles a widget, lays it out and loads its fonts when it is first drawn
-        self.pages.setCurrentWidget(self.welcome)
+        for page in (self.workspace.map, self.workspace.tables, self.workspace.charts, self.workspace.settings):
+            page.grab()  # Qt styles a widget, and loads its fonts, when it is first drawn
         self.mapper.start()
         gc.freeze()  # or each full collection would go through all that was imported
         self.show()

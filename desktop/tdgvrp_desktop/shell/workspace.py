@@ -25,6 +25,7 @@ from tdgvrp_desktop.work.solver import Solver
 from tdgvrp_desktop.work.worker import Worker
 
 Area = Qt.DockWidgetArea
+SHORT = 680  # pixels; in a workspace that is no higher, the charts give some room to the map
 
 
 class Workspace(QMainWindow):
@@ -79,7 +80,7 @@ class Workspace(QMainWindow):
             self.addDockWidget(area, dock)
             dock.show()
         self.resizeDocks(self.docks[:2], [236, max(540, round(0.38 * self.width()))], Qt.Orientation.Horizontal)
-        self.resizeDocks(self.docks[2:], [200], Qt.Orientation.Vertical)
+        self.resizeDocks(self.docks[2:], [200 if self.height() > SHORT else 170], Qt.Orientation.Vertical)
 
     def bring_up(self, widget: QWidget) -> None:
         for dock, tabs in zip(self.docks[1:], (self.tables, self.charts), strict=True):
