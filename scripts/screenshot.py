@@ -20,6 +20,17 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         window = MainWindow(Path(folder))
 
+        def arrange() -> None:
+            """Lock the first route, and pick up a stop of the second."""
+            first, second, *_, last = window.hand.routes
+            space, stop = window.workspace, second.stops[len(second.stops) // 2]
+            window.hand.toggle_lock(first.number or 0)
+            app.processEvents()
+            space.selection.select_places({stop})
+            space.carrier.press({stop}, space.map.canvas.pixel_of(stop))
+            space.carrier.move(space.map.canvas, space.map.canvas.pixel_of(last.stops[1]))
+            QTimer.singleShot(500, shoot)
+
         def shoot() -> None:
             app.exit(0 if window.grab().save(str(TARGET)) else 1)
 
@@ -27,8 +38,7 @@ def main() -> int:
         window.resize(1440, 880)
         window.show()
         window.document.opened.connect(window.solve)
-        window.solver.finished.connect(lambda: window.workspace.selection.set_time(3.5))
-        window.solver.finished.connect(lambda: QTimer.singleShot(1500, shoot))
+        window.solver.finished.connect(lambda: QTimer.singleShot(3000, arrange))
         window.solver.failed.connect(lambda: app.exit(1))
         window.files.open(examples()[0].path)
         code = app.exec()
