@@ -90,7 +90,7 @@ def _driver_sheet(scene: Scene, run: Run, index: int, about: str) -> Sheet:
         _paragraphs([wording.late_start(run, route)], "muted"),
         _picture(view),
     ]
-    end = f"<p style='margin-top: 36px'>Back at {BLANK} &nbsp; &nbsp; Driver's signature {BLANK * 2}</p>"
+    end = f"<p><br><br>Back at {BLANK} &nbsp; &nbsp; Driver's signature {BLANK * 2}</p>"
     pages = paged("".join(parts), f"<tr>{head}</tr>", [f"<tr>{row}</tr>" for row in rows], end)
     picture = pictures.png(scene, view, Style(LIGHT, hidden=others), ratio=2, legend=False)
     return Sheet(f"{name}: {about}", pages, picture)
