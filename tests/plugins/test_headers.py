@@ -69,19 +69,29 @@ def test_a_column_that_could_change_the_plan_is_warned_of(tmp_path, header, cell
     ("header", "cells"),
     [
         ("Phone", ("0612345678", "0687654321")),
-        ("Postcode", ("3511", "3512")),
         ("Invoice value", ("12.50", "99")),
-        ("Delivery address", ("High St 1", "Low Rd 12")),
         ("Delivery date", ("2026-03-02", "2026-03-02")),
         ("Created at", ("2026-03-01 09:13", "2026-03-01 11:40")),
         ("Delivery notes", ("ring twice", "")),
-        ("Pallets", ("", "")),
         ("Channel", ("web", "web")),
     ],
 )
 def test_a_column_for_the_record_is_not(tmp_path, header, cells):
     day = day_with(tmp_path, header, *cells)
     assert (warnings(day), any(note.endswith(f"with the stops: {header}.") for note in day.notes)) == ("", True)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "addresses"),
+    [
+        ("Postcode", ("3511", "3512"), ["3511", "3512"]),
+        ("Delivery address", ("High St 1", "Low Rd 12"), ["High St 1", "Low Rd 12"]),
+        ("Pallets", ("", ""), ["", ""]),
+    ],
+)
+def test_an_address_is_kept_and_an_empty_column_is_no_rule(tmp_path, header, cells, addresses):
+    day = day_with(tmp_path, header, *cells)
+    assert (warnings(day), [stop.address for stop in day.stops]) == ("", addresses)
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def test_a_workbook_holds_no_formula(planned, tmp_path):
     summary = dict(book["Summary"].values)
     tonne_km = sum(leg.load * leg.distance for route in result.routes for leg in route.legs) / 1000
     assert summary["Emissions (kg CO2e)"] == round(result.objective, 2)
-    assert summary["Emissions (kg CO2e per tonne-km)"] == pytest.approx(result.objective / tonne_km, abs=1e-4)
+    assert summary["Emissions (kg CO2e per tonne-km)"] == round(result.objective / tonne_km, 3)
     assert summary["Emissions of big"].startswith("A modelled estimate: cmem, WTW")
     assert summary["Roads"] == "© Somebody"
 
