@@ -44,7 +44,6 @@ class Desk(QMainWindow):
         having(self, acceptDrops=True, windowIcon=app_icon())
         # One worker solves; one reads maps and scores hand edits. The helper's small jobs must wait for neither.
         self.worker, self.mapper, self.helper = Worker(self), Worker(self), Worker(self)
-        self.helper.start()
         self.preferences, self.registry = Preferences(folder, self), Registry()
         look.apply(self.preferences.text("theme", "system"))
         self.document = document = Document(self)

@@ -51,6 +51,7 @@ class MainWindow(Desk):
         """Show it, having done now what would stall it later."""
         for page in (self.workspace.map, self.workspace.tables, self.workspace.charts, self.workspace.settings):
             page.grab()  # Qt styles a widget, and loads its fonts, when it is first drawn
+        self.helper.start()
         self.mapper.start()
         gc.freeze()  # or each full collection would go through all that was imported
         self.show()
