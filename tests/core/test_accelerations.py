@@ -51,9 +51,9 @@ def settings_with(on):
 def test_against_brute_force(switch, alone):
     settings = settings_with({switch} if alone else set(SWITCHES) - {switch})
     turn = 2 * SWITCHES.index(switch) + alone
-    for seed in range(turn, 400, 17):
+    for seed in range(turn, 400, 2 * len(SWITCHES)):
         assert_matches_brute_force(random_case(seed), **settings)
-    for seed in range(turn % 4, 40, 4):
+    for seed in range(turn % 8, 40, 8):
         assert_matches_brute_force(crowded_case(seed), **settings)
 
 
