@@ -7,6 +7,7 @@ import numba
 from numba.core.errors import NumbaError
 from numba.core.options import DefaultOptions
 
+from tdgvrp_core.problem.helpers import helper_compiler
 from tdgvrp_core.problem.kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -36,12 +37,13 @@ def summing_kernel(function: Function) -> Function:
 
 
 def _compiled(plain: Function, inline: bool, helper: bool, **more: Any) -> Function:
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     # Counting references to tuples of arrays makes labelling ten times slower. The switch is not a documented one.
     if hasattr(DefaultOptions, "_nrt"):
         options["_nrt"] = False
     if inline or helper:
-        return cast(Function, numba.njit(plain, forceinline=inline, no_cpython_wrapper=True, **options))
+        options |= {"forceinline": inline, "no_cpython_wrapper": True, "pipeline_class": helper_compiler()}
+        return cast(Function, numba.njit(plain, **options))
     compiled: Any = numba.njit(plain, **options)
     if hasattr(compiled, "_cache") and (on_disk := cache_for(plain)):
         compiled._cache = on_disk
