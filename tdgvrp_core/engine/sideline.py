@@ -1,5 +1,6 @@
 """A second process that compiles some plugins' kernels into the cache, since Numba uses only one core."""
 
+import gc
 import json
 import os
 import pkgutil
@@ -62,6 +63,7 @@ def _can_help() -> bool:
 
 
 def main() -> None:
+    gc.disable()  # it is slow among Numba's objects, and this process soon ends
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
     for name, with_rules in json.loads(sys.argv[2]):
         with suppress(Exception):
