@@ -17,6 +17,7 @@ Record = dict[str, Any]
 
 EARLY_SECONDS = 10
 HEURISTIC_SECONDS_PER_STOP = 0.01  # for kayros's heuristic, whose plan its prover starts from
+FORBIDDEN_FACTOR = 100  # times the longest arc that is allowed
 
 
 def instance_of(job: Record) -> Any:
@@ -96,18 +97,31 @@ def kayros(job: Record) -> Record:
 
 
 def pyvrp(job: Record) -> Record:
-    from pyvrp import read, solve
+    from pyvrp import solve
     from pyvrp.stop import MaxRuntime
 
     if job["peer_units"] is None:
         data, scale = _windows_for_pyvrp(job), 10
     else:
         rounding, scale = job["peer_units"]
-        data = _pickups_for_pyvrp(job) if job["file"].endswith(".vrpspd") else read(job["file"], rounding)
+        data = _pickups_for_pyvrp(job) if job["file"].endswith(".vrpspd") else _read_for_pyvrp(job, rounding)
     started = time.perf_counter()
     answer = solve(data, MaxRuntime(job["seconds"]), seed=1, display=False)
     seconds, value = time.perf_counter() - started, answer.cost() / scale if answer.is_feasible() else None
     return {"status": "unknown" if value is None else "feasible", "value": value, "bound": None, "seconds": seconds}
+
+
+def _read_for_pyvrp(job: Record, rounding: str) -> Any:
+    """Its reader makes a forbidden arc so long that its search may never return. A shorter one is still too long."""
+    from pyvrp import read
+    from pyvrp.constants import MAX_VALUE
+
+    def shortened(matrices: list[Any]) -> list[Any]:
+        return [matrix.clip(max=FORBIDDEN_FACTOR * matrix[matrix < MAX_VALUE].max()) for matrix in matrices]
+
+    data = read(job["file"], rounding)
+    distances, durations = shortened(data.distance_matrices()), shortened(data.duration_matrices())
+    return data.replace(distance_matrices=distances, duration_matrices=durations)
 
 
 def _pickups_for_pyvrp(job: Record) -> Any:
