@@ -46,7 +46,9 @@ def anneal(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, te
             for tour in range(len(tours.facts)):
                 tours.facts[tour, CHANGED] = 1
         else:
-            recreate(fleet, book, tours, search, ruin(fleet, book, tours, search))
+            near_left_out = ruin(fleet, book, tours, search)
+            allowance = math.inf if costs[MISSING] > 0 else highest - _least_cost(fleet, tours)
+            recreate(fleet, book, tours, search, near_left_out, allowance)
         missing, cost = _left_out(fleet, tours)
         if is_new or insists or _is_better(missing, cost + _least_cost(fleet, tours), costs[MISSING], highest):
             missing, cost = _cost_exactly(fleet, book, tours, search)

@@ -26,19 +26,35 @@ FREE_TOUR_RATE, FREE_TOUR_RATE_IF_LEFT_OUT = 0.05, 0.3
 GREEDY_RATE, MOST_GREED = 0.5, 4.0
 # A stop that fits a tour through so many of its nearest stops is seldom tried in the others.
 NEAR_STOPS, FAR_TOURS_RATE = 40, 0.1
+CACHED_ENTRIES = 200_000  # of `Fleet.around`, that stay in the processor's cache by themselves
+PATIENT_RATE = 0.2  # of a mixed fleet's iterations, which insert every stop whatever that costs
 
 
 @kernel(helper=True)
-def recreate(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, near_left_out: bool) -> None:
-    """Insert the unserved stops one by one, each where it seems cheapest."""
+def recreate(
+    fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, near_left_out: bool, allowance: float
+) -> None:
+    """Insert the unserved stops one by one, each where it seems cheapest.
+
+    Give up once they cost more than the allowance, since the plan would not be accepted.
+    """
     count = _line_up(fleet, tours, search)
     free_tour = uniform(search) < (FREE_TOUR_RATE_IF_LEFT_OUT if near_left_out else FREE_TOUR_RATE)
     greed = MOST_GREED ** uniform(search) if uniform(search) < GREEDY_RATE else 1.0
     has_optional = False
     for index in range(count):
+        has_optional |= fleet.penalties[search.unserved[index]] < np.inf
+    # Dropping stops or taking a cheaper type may still win some of the cost back.
+    if has_optional or (len(fleet.counts) > 1 and uniform(search) < PATIENT_RATE):
+        allowance = np.inf
+    for index in range(count):
         stop = search.unserved[index]
-        has_optional |= fleet.penalties[stop] < np.inf
-        _insert(fleet, book, tours, search, stop, greed * fleet.penalties[stop], free_tour and index == 0)
+        most = min(greed * fleet.penalties[stop], allowance)
+        cost = _insert(fleet, book, tours, search, stop, most, free_tour and index == 0)
+        if allowance < np.inf:
+            if cost == np.inf:
+                return
+            allowance -= max(cost, 0.0)
     for tour in range(len(tours.facts)):
         if tours.facts[tour, CHANGED] and tours.facts[tour, LENGTH]:
             if has_optional and _drop_dear_stops(fleet, tours, tour):
@@ -83,11 +99,15 @@ def _line_up(fleet: Fleet, tours: Tours, search: Search) -> int:
 @kernel(inline=True)
 def _insert(
     fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, stop: int, most: float, alone: bool
-) -> None:
+) -> float:
+    """Return the estimated cost, which is infinite if there is no place below `most`."""
     best, best_tour, best_place, best_kind, opens_trip = most, -1, 0, 0, False
+    is_bounded = most < fleet.penalties[stop]
     near, used, spare = _tours_by_nearness(fleet, tours, search, stop)
+    if fleet.around.size > CACHED_ENTRIES:
+        _fetch_arcs(fleet, tours, search, stop, near)
     for index in range(used):
-        if index == near and best_tour >= 0 and uniform(search) > FAR_TOURS_RATE:
+        if index == near and (best_tour >= 0 or is_bounded) and uniform(search) > FAR_TOURS_RATE:
             break
         tour = search.near_tours[index]
         kind = tours.facts[tour, KIND]
@@ -110,7 +130,7 @@ def _insert(
             best, best_tour, best_place, best_kind, opens_trip = cost, spare, 0, kind, False
             tours.times[spare, 0, LEAVES] = start
     if best_tour < 0:
-        return
+        return np.inf
     length = tours.facts[best_tour, LENGTH]
     if length == 0:
         tours.facts[best_tour, KIND], tours.stops[best_tour, 1] = best_kind, 0
@@ -119,6 +139,7 @@ def _insert(
         put_in(tours, best_tour, best_place + (1 if best_place == length else 2), fleet.stop_count + 1)
     if not retime_around(fleet, book, tours, search, best_tour, best_place + 1):
         shed(fleet, book, tours, search, best_tour)
+    return best
 
 
 @kernel(inline=True)
@@ -140,6 +161,17 @@ def _tours_by_nearness(fleet: Fleet, tours: Tours, search: Search, stop: int) ->
         search.is_listed[tour] = False
     search.counters[STEPS] += len(tours.facts) + NEAR_STOPS // 2
     return near, count, spare
+
+
+@kernel(inline=True)
+def _fetch_arcs(fleet: Fleet, tours: Tours, search: Search, stop: int, near: int) -> None:
+    """Bring the stop's arcs to its near tours into the cache. Without branches, the processor fetches many at once."""
+    total = 0.0
+    for tour in search.near_tours[:near]:
+        around, stops = fleet.around[tours.facts[tour, KIND], stop], tours.stops[tour]
+        for position in range(tours.facts[tour, LENGTH] + 1):
+            total += around[np.uint64(stops[position]), 0]
+    search.order[-1] = total  # unused, but for keeping the loop
 
 
 @kernel(inline=True)
