@@ -12,6 +12,7 @@ from tdgvrp_plugins.arrays import Floats, Ints
 Status = highspy.HighsModelStatus
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 SLICE_ITERATIONS = 500  # between checkpoints; counted, not timed, so that runs repeat
+PROBING = 1 << 15  # a rule of presolve that can run for seconds, during which a solve could not be stopped
 
 
 class Highs(LpBackend):
@@ -81,7 +82,7 @@ class Highs(LpBackend):
         count = self._highs.getNumCol()
         self._highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
         self._set(solver="choose", presolve="choose", mip_rel_gap=0.0, mip_max_nodes=node_limit)
-        self._set(objective_bound=cutoff, simplex_strategy=DUAL_SIMPLEX)
+        self._set(objective_bound=cutoff, simplex_strategy=DUAL_SIMPLEX, presolve_rule_off=PROBING)
         stops: list[BaseException] = []
 
         def poll(event: Any) -> None:
