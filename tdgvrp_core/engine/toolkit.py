@@ -20,7 +20,7 @@ from tdgvrp_core.model.rules import in_words, route_rules_of, rules_of
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.registry import Kind, Registry
 
-SEARCH_KINDS = ("pricer", "branching", "lp", "cuts", "bounds")
+SEARCH_KINDS = ("pricer", "branching", "cuts", "bounds")
 
 
 def _check(settings: Settings, instance: Instance) -> None:
@@ -57,7 +57,7 @@ class Toolkit:
             for kind in instance.vehicle_types
             if instance.units == "metric"
         ]
-        self.heuristics = self.new_heuristics()
+        self.heuristics, self.lp = self.new_heuristics(), self.new_lp()
         self.pricers: list[Pricer] = []
         self.separators: list[CutSeparator] = []
         self.bounders: list[Bounder] = []
@@ -65,7 +65,6 @@ class Toolkit:
         if settings.method != "heuristic":
             self.pricers = self.new_pricers()
             self.branching = self.new_branching()
-            self.lp = self.new_lp()
             self._choose_separators(by_default=given.cuts is None)
             self.bounders = [self._create(Bounder, choice) for choice in settings.bounds or ()]
             if not self.pricers[0].exact:  # no bound is reported, and the ascent needs one to know when to stop
@@ -93,7 +92,7 @@ class Toolkit:
         return [self._create(Heuristic, choice) for choice in self.settings.heuristics or ()]
 
     def plugins(self) -> Iterable[Plugin]:
-        search = [self.branching, self.lp, *self.bounders] if self.pricers else []
+        search = [self.branching, self.lp, *self.bounders] if self.pricers else [self.lp]
         return [self.travel_model, *self.emission_models, *self.pricers, *search, *self.separators, *self.heuristics]
 
     def require(self, feature: Feature, need: str) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from tdgvrp_core.interfaces.control import Control
+from tdgvrp_core.interfaces.lp import LpBackend
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.interfaces.relaxation import Relaxation
 from tdgvrp_core.problem.problem import Problem
@@ -17,6 +19,8 @@ class SearchRequest:
     seed: int = 0
     best: Callable[[], Sequence[Route] | None] = field(default=lambda: None)  # the best plan from any source
     time_limited: bool = False  # the core will end the search, so it need not give up early
+    new_lp: Callable[[], LpBackend] | None = None  # an empty LP on the backend in use, if there is one
+    control: Control = field(default_factory=Control)  # for a step that cannot be short, such as solving that LP
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,5 +25,5 @@ METHODS: dict[str, dict[str, Any]] = {
         "stabilise": False,
         "columns_per_stop": 0,
     },
-    "heuristic": {"heuristics": ("ruin-recreate",)},
+    "heuristic": {"lp": "highs", "heuristics": ("ruin-recreate",)},
 }

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from pydantic import Field
 
 from tdgvrp_core import DAY_RULES, Heuristic, PluginOptions, Relaxation, Route
+from tdgvrp_plugins.heuristics.partition import Partition
 
 
 class PoolMip(Heuristic):
@@ -32,17 +32,5 @@ class PoolMip(Heuristic):
         problem = relaxation.problem
         routes = [route for route in relaxation.columns() if len(set(route.stops)) == len(route.stops)]
         routes = routes[: self.options.routes]
-        stops, limits = problem.stop_count, problem.fleet_limits()
-        matrix = np.zeros((len(routes), stops + len(limits)))
-        for column, route in zip(matrix, routes, strict=True):
-            column[[stop - 1 for stop in route.stops]] = 1.0
-            column[stops:] = [kinds[route.vehicle_type] for kinds, _ in limits]
-        if not matrix[:, :stops].any(axis=0).all():
-            return None
-        scale = 1e3 / max(relaxation.history[-1], 1e-9)
-        lp = relaxation.new_lp()
-        upper = np.array([*[1.0] * stops, *(most for _, most in limits)])
-        lp.add_rows(np.where(np.arange(len(upper)) < stops, 1.0, -np.inf), upper, np.zeros((len(upper), 0)))
-        lp.add_columns(problem.costs(routes) * scale, matrix)
-        values = lp.solve_integer(relaxation.control, relaxation.best * scale * (1 - 1e-7), self.options.node_limit)
-        return None if values is None else [routes[index] for index in np.flatnonzero(values > 0.5)]
+        partition = Partition(problem, routes, problem.costs(routes), relaxation.history[-1])
+        return partition.plan_below(relaxation.best, relaxation.new_lp(), relaxation.control, self.options.node_limit)

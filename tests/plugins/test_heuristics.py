@@ -3,8 +3,22 @@ import math
 import numpy as np
 import pytest
 
-from tdgvrp_core import Control, Heuristic, LpBackend, PluginError, Relaxation, Route, SearchStep, Settings, solve
+from tdgvrp_core import (
+    Control,
+    Heuristic,
+    LpBackend,
+    PluginError,
+    Relaxation,
+    Route,
+    SearchRequest,
+    SearchStep,
+    Settings,
+    solve,
+)
+from tdgvrp_plugins.heuristics.ruin import heuristic as ruin
+from tdgvrp_plugins.heuristics.ruin.recombining import RoutePool
 from tests.support.cases import REGISTRY, crowded_case, line_instance, problem_of, random_case, registry_with
+from tests.support.rule_cases import mix, rule_case
 
 
 def test_ruin_and_recreate_alone_finds_nearly_every_small_optimum_and_claims_no_proof_it_lacks():
@@ -44,6 +58,36 @@ def test_the_pool_mip_picks_the_best_partition_of_known_routes():
     heuristic = REGISTRY.create(Heuristic, "pool-mip")
     plans = [heuristic.plan_from(relaxation) for _ in range(5)]
     assert [sorted(plan) for plan in plans if plan] == [[Route(0, (1,)), Route(0, (2, 3))]]
+
+
+def test_routes_of_two_plans_make_a_better_one():
+    problem = problem_of(line_instance({"x": 30}, {"x": 31}, {"x": -30}, {"x": -31}))
+    pool = RoutePool(SearchRequest(problem=problem, new_lp=lambda: REGISTRY.create(LpBackend, "highs")), [])
+    east, west = Route(0, (1, 2)), Route(0, (3, 4))
+    pool.add([east, Route(0, (3,)), Route(0, (4,))])
+    assert sorted(pool.improve([Route(0, (1,)), Route(0, (2,)), west]).plan) == [east, west]
+    assert pool.improve([east, west]).plan is None
+
+
+def test_recombined_plans_obey_the_rules(monkeypatch):
+    """The core would refuse one that did not. Rounds this short leave the recombining something to gain."""
+    steps, improve = [], RoutePool.improve
+    monkeypatch.setattr(RoutePool, "improve", lambda *given: steps.append(improve(*given)) or steps[-1])
+    monkeypatch.setattr(ruin, "RECOMBINING_STEPS", 0)
+    monkeypatch.setattr(ruin, "FIRST_ROUND", 50.0)
+    impatient = {"name": "ruin-recreate", "options": {"patience": 2}}
+    for seed in range(100, 130):
+        case = rule_case(seed, mix(seed), stops=20)
+        result = case.solve(method="heuristic", heuristics=[impatient], allow_unserved=True)
+        assert result.objective is not None
+    assert sum(step.plan is not None for step in steps) >= 3
+
+
+def test_without_an_lp_nothing_is_recombined():
+    problem = problem_of(line_instance({"x": 30}, {"x": 31}))
+    pool = RoutePool(SearchRequest(problem=problem), [])
+    pool.add([Route(0, (1, 2))])
+    assert pool.improve([Route(0, (1,)), Route(0, (2,))]).plan is None
 
 
 @pytest.mark.parametrize(

@@ -45,6 +45,8 @@ class Primal:
             seed=settings.seed + SEED_STRIDE * thread,
             best=lambda: incumbent.plan,
             time_limited=settings.time_limit is not None,
+            new_lp=toolkit.new_lp,
+            control=limits,
         )
         for heuristic in self._heuristics:
             with blaming(heuristic):

@@ -11,12 +11,17 @@ from tdgvrp_core import DAY_RULES, Heuristic, PluginOptions, Problem, Relaxation
 from tdgvrp_plugins.arrays import Ints
 from tdgvrp_plugins.heuristics.ruin import stacking, state
 from tdgvrp_plugins.heuristics.ruin.anneal import anneal
+from tdgvrp_plugins.heuristics.ruin.recombining import RoutePool
 
 STEP_SECONDS = 3e-9  # the nominal work of one counted step
-LONGEST_SLICE = 8_000_000  # steps
+LONGEST_SLICE = 2_500_000  # steps
 FIRST_ROUND, GROWTH = 1000.0, 1.6  # steps for each pair of stops, and the factor from one round to the next
-# Temperatures, as shares of what a leg costs beyond its service.
-HOT, WARM, COLD = 1.0, 0.25, 0.02
+# Rounds are recombined after so many steps. While that pays, many rounds are worth more than long ones.
+RECOMBINING_STEPS, GROWTH_IF_RECOMBINED = 1.2e8, 1.25
+# Temperatures, as shares of what a leg costs beyond its service. Little moves below COOL, so that part is short.
+# Unless recombining pays, every other round starts MELTING, so that the choice of vehicles and long routes can change.
+MELTING, HOT, POOLED, WARM, COOL, COLD = 8.0, 1.5, 0.5, 0.25, 0.09, 0.02
+COLD_SHARE = 0.12  # of a round
 # Mending the master's routes takes this many steps for 100 stops, and waits for this factor more calls each time.
 MENDING_STEPS, MENDING_GROWTH = 4e7, 1.3
 
@@ -72,7 +77,8 @@ class RuinRecreate(Heuristic):
         problem = request.problem
         annealer = _Annealer(problem, request.seed)
         yield annealer.run(0.0, 1)
-        steps, idle_rounds, turns = FIRST_ROUND * (problem.stop_count + 5) ** 2, 0, itertools.count()
+        pool, next_recombining = RoutePool(request, annealer.optional_omissions()), RECOMBINING_STEPS
+        steps, idle_rounds, turns, start = FIRST_ROUND * (problem.stop_count + 5) ** 2, 0, itertools.count(), HOT
         while idle_rounds < self.options.patience * (2 if request.time_limited else 1):
             missing, cost = annealer.best
             if plan := request.best() or annealer.best_plan():
@@ -80,10 +86,23 @@ class RuinRecreate(Heuristic):
             # A partial plan is sought in turn as if all stops must fit, and by its cost.
             annealer.insist(not problem.ranked or next(turns) % 3 == 1)
             slices, scale = max(10, math.ceil(steps / LONGEST_SLICE)), annealer.leg_cost()
-            for temperature in np.geomspace(HOT, COLD, slices).tolist():
-                yield annealer.run(scale * temperature, int(steps / slices))
+            for temperature in _cooling(start, slices):
+                yield (step := annealer.run(scale * temperature, int(steps / slices)))
+                pool.add(step.columns if temperature < POOLED else ())
+            recombined = None
+            if annealer.steps >= next_recombining and annealer.best[0] == 0:
+                next_recombining = annealer.steps + RECOMBINING_STEPS
+                yield (step := pool.improve(annealer.best_plan()))
+                if recombined := step.plan:
+                    annealer.load(recombined)
             idle_rounds = 0 if annealer.best < (missing, cost * (1 - 1e-7)) else idle_rounds + 1
-            steps *= GROWTH
+            steps *= GROWTH_IF_RECOMBINED if recombined else GROWTH
+            start = HOT if recombined or start == MELTING else MELTING
+
+
+def _cooling(first: float, slices: int) -> list[float]:
+    shares = np.linspace(0, 1, slices)
+    return [math.exp(value) for value in np.interp(shares, [0, 1 - COLD_SHARE, 1], np.log([first, COOL, COLD]))]
 
 
 def _partial_plan(problem: Problem, relaxation: Relaxation) -> list[Route]:
@@ -124,6 +143,14 @@ class _Annealer:
         """What the best plan misses, and its cost."""
         return float(self._search.costs[state.BEST_MISSING]), float(self._search.costs[state.BEST])
 
+    @property
+    def steps(self) -> int:
+        return int(self._search.counters[state.STEPS])
+
+    def optional_omissions(self) -> list[Route]:
+        stops = np.flatnonzero(np.isfinite(self._fleet.penalties)).tolist()
+        return [Route(self._omission_types[stop], (stop,)) for stop in stops]
+
     def best_plan(self) -> list[Route]:
         if self.best[1] == math.inf:
             return []
@@ -141,11 +168,10 @@ class _Annealer:
         return max(float(tours.costs.sum() - service), 0.0) / int(legs)
 
     def run(self, temperature: float, steps: int) -> SearchStep:
-        search, before = self._search, self.best
-        start = int(search.counters[state.STEPS])
+        search, before, start = self._search, self.best, self.steps
         anneal(self._fleet, self._book, self._tours, search, temperature, start + steps)
         return SearchStep(
-            work=float(search.counters[state.STEPS] - start) * STEP_SECONDS,
+            work=(self.steps - start) * STEP_SECONDS,
             plan=self.best_plan() if self.best < before else None,
             columns=self._routes(search.kept_stops, search.kept_facts),
         )

@@ -1,0 +1,43 @@
+"""Choosing a plan among known routes, as an LP whose columns are those routes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tdgvrp_core import Control, LpBackend, Problem, Route
+from tdgvrp_plugins.arrays import Floats
+
+PLAN_COST = 1e3  # what a typical plan costs in the LP, which suits a solver's tolerances
+
+
+class Partition:
+    """The routes must be feasible, and none may repeat a stop. `typical` is about what a plan costs."""
+
+    def __init__(self, problem: Problem, routes: Sequence[Route], costs: Floats, typical: float) -> None:
+        self._routes, self._stops, limits = routes, problem.stop_count, problem.fleet_limits()
+        self._scale = PLAN_COST / max(typical, 1e-9)
+        self._costs = costs * self._scale
+        self._upper = np.array([*[1.0] * self._stops, *(most for _, most in limits)])
+        self._matrix = np.zeros((len(routes), len(self._upper)))
+        for column, route in zip(self._matrix, routes, strict=True):
+            column[[stop - 1 for stop in route.stops]] = 1.0
+            column[self._stops :] = [kinds[route.vehicle_type] for kinds, _ in limits]
+
+    def least_costs(self, lp: LpBackend, control: Control) -> Floats | None:
+        """By route: no plan that uses it costs less. None if the routes make no plan."""
+        if not self._fill(lp) or (solution := lp.solve(control)) is None:
+            return None
+        return (solution.objective + self._costs - self._matrix @ solution.duals) / self._scale
+
+    def plan_below(self, cost: float, lp: LpBackend, control: Control, node_limit: int) -> list[Route] | None:
+        values = lp.solve_integer(control, cost * self._scale * (1 - 1e-7), node_limit) if self._fill(lp) else None
+        return None if values is None else [self._routes[index] for index in np.flatnonzero(values > 0.5).tolist()]
+
+    def _fill(self, lp: LpBackend) -> bool:
+        """Say whether every stop is on some route."""
+        if not self._matrix[:, : self._stops].any(axis=0).all():
+            return False
+        rows = len(self._upper)
+        lp.add_rows(np.where(np.arange(rows) < self._stops, 1.0, -np.inf), self._upper, np.zeros((rows, 0)))
+        lp.add_columns(self._costs, self._matrix)
+        return True
