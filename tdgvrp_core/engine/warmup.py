@@ -1,8 +1,8 @@
 """Compiling kernels, or loading them from the cache, before the clock starts."""
 
 import gc
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -24,8 +24,6 @@ from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.interfaces.rows import SubsetRow
 from tdgvrp_core.problem.tables import Route
 
-OBJECTS_PER_COLLECTION = 500_000
-
 _warm: set[tuple[type[Plugin], bool]] = set()
 
 
@@ -40,11 +38,19 @@ def warm_up(plugins: Iterable[Plugin], with_rules: bool, on_compile: Callable[[]
         def on_start(self, _: Any) -> None:
             on_compile()
             sideline.start()
+            if gc.isenabled():  # it would spend a tenth of the time on Numba's objects, which live on
+                gc.disable()
+                afterwards.callback(gc.collect)
+                afterwards.callback(gc.enable)
 
         def on_end(self, _: Any) -> None:
             pass
 
-    with Sideline(heuristics) as sideline, _rare_collections(), event.install_listener("numba:compile", Listener()):
+    with (
+        Sideline(heuristics) as sideline,
+        ExitStack() as afterwards,
+        event.install_listener("numba:compile", Listener()),
+    ):
         for plugin, ruled in sorted(cold, key=heuristics.__contains__):
             _warm_core(ruled)
             if (plugin, ruled) in heuristics:
@@ -52,18 +58,6 @@ def warm_up(plugins: Iterable[Plugin], with_rules: bool, on_compile: Callable[[]
             with blaming(plugin):
                 plugin.warm_up(tiny_problem(ruled))
             _warm.add((plugin, ruled))
-
-
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """Numba makes millions of objects that live on, and the collector would spend a tenth of the time on them."""
-    usual = gc.get_threshold()
-    gc.set_threshold(OBJECTS_PER_COLLECTION)
-    try:
-        yield
-    finally:
-        if usual[0] != OBJECTS_PER_COLLECTION:  # or else another thread set it, and will put it back
-            gc.set_threshold(*usual)
 
 
 @cache
