@@ -68,8 +68,7 @@ def with_their_homes(entries: list[Entry], homes: list[Home], usual: Window) -> 
     for _, values, (hours, *_) in (entry for entry in entries if "x" in entry.values):
         place = {axis: values.pop(axis) for axis in "xy"}
         away = [math.dist(place.values(), (home.values.get("x", math.inf), home.values.get("y", 0))) for home in homes]
-        ends = [usual_end if end is None else end for end, usual_end in zip(hours, usual, strict=True)]
-        day, _ = nights.working_day(ends[0] or 0.0, ends[1] or 0.0)
+        day, _ = nights.depot_hours(hours, usual)
         if min(away, default=math.inf) > SAME_PLACE:
             homes.append(Home(place | {"id": values.get("depot", f"depot {len(homes) + 1}")}, day))
             away.append(0.0)

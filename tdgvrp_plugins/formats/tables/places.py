@@ -95,8 +95,7 @@ def homes_of(table: Table, entries: list[Entry], usual: Window) -> list[Home]:
             if len(windows) > 1:
                 raise InputError("this row is the depot, so it can have only one window")
             given = windows[0] if windows else Window()
-            ends = [usual_end if end is None else end for end, usual_end in zip(given, usual, strict=True)]
-            hours, is_guess = nights.working_day(ends[0] or 0.0, ends[1] or 0.0)
+            hours, is_guess = nights.depot_hours(given, usual)
             if None in given:
                 table.notes.append(f"The depot {values['id']} is taken to be open {hours}.")
             if is_guess:

@@ -23,8 +23,9 @@ class Window(NamedTuple):
         return f"{opens} to {closes}" if opens and closes else f"from {opens}" if opens else f"until {closes}"
 
 
-def working_day(opens: float, closes: float) -> tuple[Window, bool]:
-    """A depot's hours, and whether their end was a guess: 09:00 to 05:00 could end in the afternoon."""
+def depot_hours(given: Window, usual: Window) -> tuple[Window, bool]:
+    """With the usual time for an open end, and whether the close is a guess: 09:00 to 05:00 could mean 17:00."""
+    opens, closes = ((usual_end if end is None else end) or 0.0 for end, usual_end in zip(given, usual, strict=True))
     if closes >= opens:
         return Window(opens, closes), False
     if not 0 < closes + 24 - opens <= LONGEST_DAY:
