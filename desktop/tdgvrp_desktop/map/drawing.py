@@ -15,6 +15,7 @@ from tdgvrp_desktop.map.scene import Colouring, Scene
 
 SHADES = 16
 MOST_LABELS = 150
+LABEL_GAP, DEPOT_GAP = 3, 12  # pixels to a label: from the edge of a stop, and from the middle of a depot
 MOST_WIDE_LEGS = 150  # with more, routes in the background are one pixel wide, which is many times quicker
 BEND_PIXELS = 0.8  # a smaller one is not drawn
 ARROW_PIXELS = 34  # a shorter leg gets no arrow
@@ -54,11 +55,17 @@ def draw_scene(painter: QPainter, scene: Scene, view: Viewport, style: Style) ->
     _draw_labels(painter, scene, pixels, seen, style, radius)
 
 
-def draw_selection(painter: QPainter, pixels: Floats, theme: Theme) -> None:
+def draw_selection(painter: QPainter, scene: Scene, view: Viewport, theme: Theme, selected: list[int]) -> None:
+    """A ring around each of these places, which stays clear of its label."""
+    around_a_stop = marker_radius(scene, view) + LABEL_GAP if selected else 0.0
+    for index, (x, y) in zip(selected, view.to_screen(scene.positions[selected]).tolist(), strict=True):
+        draw_ring(painter, QPointF(x, y), theme, DEPOT_GAP if index < len(scene.instance.depots) else around_a_stop)
+
+
+def draw_ring(painter: QPainter, centre: QPointF, theme: Theme, radius: float = 10) -> None:
     painter.setPen(QPen(QColor(theme.text), 2))
     painter.setBrush(faded(theme.accent, 0.25))
-    for x, y in pixels.tolist():
-        painter.drawEllipse(QPointF(x, y), 10, 10)
+    painter.drawEllipse(centre, radius, radius)
 
 
 def draw_vehicles(painter: QPainter, scene: Scene, view: Viewport, style: Style, time: float) -> None:
@@ -184,7 +191,7 @@ def _draw_labels(painter: QPainter, scene: Scene, pixels: Floats, seen: list[int
     for index in wanted if len(wanted) <= MOST_LABELS else [index for index in wanted if index < depots]:
         text = metrics.elidedText(scene.places[index].id, Qt.TextElideMode.ElideRight, 90)
         width, height = metrics.horizontalAdvance(text) + 4, metrics.height() - 2
-        (x, y), gap = pixels[index], 11 if index < depots else radius + 1
+        (x, y), gap = pixels[index], DEPOT_GAP if index < depots else radius + LABEL_GAP
         spots = (gap, -height / 2), (-gap - width, -height / 2), (-width / 2, -gap - height), (-width / 2, gap)
         for left, top in ((x + right, y + down) for right, down in spots):
             box = np.array([left, top, left + width, top + height])

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QMenu
 
 from tdgvrp_desktop.look.carrier import Carrier
 from tdgvrp_desktop.look.theme import look
-from tdgvrp_desktop.map.drawing import draw_selection
+from tdgvrp_desktop.map.drawing import draw_ring
 from tdgvrp_desktop.map.furniture import draw_caption
 from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.map.scene import Scene
@@ -119,7 +118,7 @@ class MapEditor(MapView):
         if self._ghost is not None:
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                draw_selection(painter, np.array([[self._ghost.x(), self._ghost.y()]]), look.theme)
+                draw_ring(painter, self._ghost, look.theme)
         if self._relocating is not None:
             with QPainter(self) as painter:
                 draw_caption(painter, f"Click where {self._relocating} is, or press Esc", 8, 34, look.theme)

@@ -133,7 +133,7 @@ class MapView(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(map_font())
             selected = [scene.index[place] for place in self._focus.places if place in scene.index]
-            drawing.draw_selection(painter, view.to_screen(scene.positions[selected]), style.theme)
+            drawing.draw_selection(painter, scene, view, style.theme, selected)
             if self._focus.time is not None:
                 drawing.draw_vehicles(painter, scene, view, style, self._focus.time)
             self._legend = draw_furniture(

@@ -1,11 +1,11 @@
 """The list of routes, and the schedule of the selected one."""
 
 from collections.abc import Collection
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QIcon, QPixmap
 from PySide6.QtWidgets import QSplitter, QStackedWidget
 
 from tdgvrp_desktop.look import wording
@@ -42,7 +42,7 @@ class _RouteList(TextModel):
         if index.column() < 2 and role == Role.DecorationRole and index.row() < len(self.numbers):
             number = self.numbers[index.row()]
             if index.column() == 0:
-                return look.theme.route_colour(number)
+                return _swatch(look.theme.route_colour(number).name())
             return icon("lock") if number in self.locked else None
         if index.column() == 0 and role == Role.CheckStateRole:
             return Qt.CheckState.Unchecked if index.row() in self._focus.hidden else Qt.CheckState.Checked
@@ -175,6 +175,16 @@ class RoutesPanel(QStackedWidget):
         above = ids if row < 0 else ids[: row + is_lower]
         position = min(sum(map(bool, above[1:])), len(run.result.routes[self._route].calls))
         return Target(run.result.numbers[self._route], position)
+
+
+@cache
+def _swatch(colour: str) -> QIcon:
+    """Qt would tint a plain colour in a selected row."""
+    square, swatch = QPixmap(16, 16), QIcon()
+    square.fill(QColor(colour))
+    for mode in (QIcon.Mode.Normal, QIcon.Mode.Selected):
+        swatch.addPixmap(square, mode)
+    return swatch
 
 
 def _rows_of(ids: list[str], wanted: Collection[str]) -> frozenset[int]:
