@@ -11,10 +11,14 @@ from tdgvrp_core.engine.questions import (
 )
 from tdgvrp_core.engine.replan.earlier import tidy_calls
 from tdgvrp_core.files import write_phone_pages
+from tdgvrp_core.model.visits import Visit, cells_of, visits
 from tdgvrp_core.model.wording import (
+    CLASSIC_PRESET,
     NO_CAPACITY,
     NO_FLEET,
     OUT_OF_DATE,
+    PAPER_PRESET,
+    STOPPED,
     is_about_the_fleet,
     is_far_from_proved,
     other_vehicles,
@@ -25,14 +29,19 @@ from tdgvrp_core.model.wording import (
 
 __all__ = [
     "CARBON_PRICES",
+    "CLASSIC_PRESET",
     "NO_CAPACITY",
     "NO_FLEET",
     "OUT_OF_DATE",
+    "PAPER_PRESET",
+    "STOPPED",
     "Scorer",
+    "Visit",
     "at_carbon_price",
     "baseline_for",
     "carbon_price_of",
     "carbon_prices",
+    "cells_of",
     "is_about_the_fleet",
     "is_far_from_proved",
     "other_vehicles",
@@ -40,6 +49,7 @@ __all__ = [
     "short_proof",
     "tidy_calls",
     "vehicles_used",
+    "visits",
     "with_baseline",
     "write_phone_pages",
 ]

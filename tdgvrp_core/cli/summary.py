@@ -5,16 +5,10 @@ from rich.console import Console
 from rich.table import Table
 
 from tdgvrp_core.cli.terminal import plain
-from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.instance import Instance, Stop
 from tdgvrp_core.model.result import PlannedRoute, Result, Totals
-from tdgvrp_core.model.wording import plain_verdict
-
-STOPPED = {
-    "time-limit": "stopped at the time limit",
-    "memory-limit": "stopped at the memory limit",
-    "gap": "stopped at the gap you allowed",
-    "cancelled": "stopped by you",
-}
+from tdgvrp_core.model.visits import cells_of, visits
+from tdgvrp_core.model.wording import STOPPED, plain_verdict
 
 
 def print_result(console: Console, instance: Instance, result: Result) -> None:
@@ -111,28 +105,20 @@ def _amounts(instance: Instance, totals: Totals) -> str:
 
 
 def _route_table(instance: Instance, route: PlannedRoute, snaps: dict[str, float]) -> Table:
-    metric, clock = instance.units == "metric", instance.format_time
-    names = {place.id: plain(f"{place.id} {place.name}".strip()) for place in instance.places}
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    clock, table = instance.format_time, Table(box=box.SIMPLE_HEAD, show_edge=False)
+    titles = ["Arrive", "Wait", "Start", "Leave", "Load"]
+    titles += ["km", "kg CO2e"] if instance.units == "metric" else ["Distance"]
+    titles += ["To road"] if snaps else []
     table.add_column("Stop", overflow="fold")
-    for title in ("Arrive", "Wait", "Start", "Leave", "Load", *(("km", "kg") if metric else ("Distance",))):
-        table.add_column(title, justify="right", no_wrap=True)
-    if snaps:
-        table.add_column("To road", justify="right", no_wrap=True)
-    table.add_row(f"{names[route.depot]} (depot)", "", "", "", clock(route.departures[0]), f"{route.legs[0].load:g}")
-    for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
-        amounts = [f"{leg.distance:.1f}", *([f"{leg.emissions_kg:.2f}"] if metric else [])]
-        amounts += [f"{1000 * snaps[leg.to]:.0f} m"] if snaps else []
-        if onward is None and leg.to not in route.stops:
-            table.add_row(f"{names[leg.to]} (depot)", clock(leg.arrival), "", "", "", "", *amounts)
-            continue
-        waited = round(leg.wait * 60) if metric else round(leg.wait, 1)
-        wait = f"{waited:g}{' min' * metric}" if waited else ""
-        times = clock(leg.arrival), wait, clock(leg.start), clock(onward.departure if onward else leg.done)
-        name = f"{names[leg.to]} (reload)" if leg.reload else names[leg.to]
-        table.add_row(name, *times, f"{onward.load:g}" if onward else "", *amounts)
-        if leg.break_start is not None and leg.break_end is not None:
-            table.add_row(f"  break {clock(leg.break_start)}-{clock(leg.break_end)}", style="italic")
+    for title in titles:
+        table.add_column(title.removesuffix(" CO2e"), justify="right", no_wrap=True)
+    for visit in visits(instance, route):
+        place, cells = visit.place, cells_of(instance, visit)
+        cells["To road"] = f"{1000 * snaps[place.id]:.0f} m" if snaps and visit.arrive is not None else ""
+        role = "" if isinstance(place, Stop) else " (reload)" if visit.reloads else " (depot)"
+        table.add_row(plain(f"{place.id} {place.name}".strip() + role), *(cells[title] for title in titles))
+        if visit.break_start is not None and visit.break_end is not None:
+            table.add_row(f"  break {clock(visit.break_start)}-{clock(visit.break_end)}", style="italic")
     return table
 
 

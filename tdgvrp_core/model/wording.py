@@ -2,18 +2,33 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
+from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.result import Result
 
 NO_FLEET = "No fleet is listed, so there are as many vehicles as needed."
 NO_CAPACITY = "Warning: no capacity is given, so one vehicle could carry every load. Give --capacity, or a fleet."
 OUT_OF_DATE = "Warning: this plan is out of date. The day has been changed since it was made."
+PAPER_PRESET, CLASSIC_PRESET = "Paper preset", "Classic preset"  # with which their notes start
+STOPPED = {
+    "time-limit": "stopped at the time limit",
+    "memory-limit": "stopped at the memory limit",
+    "gap": "stopped at the gap you allowed",
+    "cancelled": "stopped by you",
+}
 WIDE_GAP = 0.05  # beyond this, the gap says more about the proof than about the plan
 
 
 def is_about_the_fleet(note: str) -> bool:
     """Whether a reader's note may no longer hold once the vehicles are changed."""
     return note in (NO_FLEET, NO_CAPACITY) or "no vehicle has" in note or note.startswith("Warning: in the fleet")
+
+
+def refuse_warnings(notes: Iterable[str]) -> None:
+    """For a strict run."""
+    if causes := [note.removeprefix("Warning: ") for note in notes if note.startswith("Warning:")]:
+        raise InputError("\n  ".join(["a strict run refuses whatever has a warning:", *causes]))
 
 
 def is_far_from_proved(result: Result) -> bool:

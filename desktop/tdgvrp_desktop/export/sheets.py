@@ -5,7 +5,7 @@ from html import escape
 from typing import NamedTuple
 
 from tdgvrp_core import Depot, Instance, PlannedRoute, Run, Stop, Totals
-from tdgvrp_core.shared import OUT_OF_DATE, plain_verdict
+from tdgvrp_core.shared import OUT_OF_DATE, cells_of, plain_verdict, visits
 from tdgvrp_desktop.export import pictures
 from tdgvrp_desktop.export.pages import WIDTH, paged
 from tdgvrp_desktop.look import wording
@@ -82,7 +82,7 @@ def _driver_sheet(scene: Scene, run: Run, index: int, about: str) -> Sheet:
     broken = [text for text in run.result.violations if text.startswith(f"Route {run.result.numbers[index]}:")]
     titles = {"No.": 5, "Stop": 41, "Window": 13, "Arrive": 9, "Goods": 14, "Received by": 18}
     head = "".join(f"<th align=left width={share}%>{title}</th>" for title, share in titles.items())
-    rows = ["".join(f"<td class=line>{cell}</td>" for cell in cells) for cells in _visits(instance, route)]
+    rows = ["".join(f"<td class=line>{cell}</td>" for cell in cells) for cells in _rows(instance, route)]
     parts = [
         f"<h1>{escape(name)}</h1>",
         "<p>" + " &nbsp; &nbsp; ".join(f"<b>{title}</b> {escape(text)}" for title, text in facts.items()) + "</p>",
@@ -101,26 +101,23 @@ def _length(instance: Instance, route: PlannedRoute) -> str:
     return f"{distance.number} {distance.unit}, {clock(route.departures[0])} to {clock(route.legs[-1].done)}"
 
 
-def _visits(instance: Instance, route: PlannedRoute) -> Iterator[list[str]]:
+def _rows(instance: Instance, route: PlannedRoute) -> Iterator[list[str]]:
     """The cells of each row, as markup."""
-    places, clock = {place.id: place for place in instance.places}, instance.format_time
-    kg = " kg" * (instance.units == "metric")
-    start = _about(places[route.depot], f"Leave at {clock(route.departures[0])} from ")
-    yield ["", start, "", "", f"Load {route.legs[0].load:g}{kg}", ""]
-    for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
-        place, rest = places[leg.to], []
-        if leg.break_start is not None and leg.break_end is not None:
-            rest = [["", f"<b>Break, {clock(leg.break_start)} to {clock(leg.break_end)}</b>", "", "", "", ""]]
-        is_rest_first = leg.break_end is not None and leg.break_end <= leg.start
-        yield from rest if is_rest_first else ()
+    clock, kg = instance.format_time, " kg" * (instance.units == "metric")
+    for visit in visits(instance, route):
+        place, cells, rest = visit.place, cells_of(instance, visit), []
+        if visit.break_start is not None and visit.break_end is not None:
+            rest = [["", f"<b>Break, {clock(visit.break_start)} to {clock(visit.break_end)}</b>", "", "", "", ""]]
+        yield from rest if visit.rests_first else ()
         if isinstance(place, Stop):
-            wait = f"<br><span class=muted>serve {clock(leg.start)}</span>" if leg.wait > 1 / 60 else ""
+            wait = f"<br><span class=muted>serve {cells['Start']}</span>" if (visit.wait or 0) > 1 / 60 else ""
             number, window = str(route.stops.index(place.id) + 1), wording.window(instance, place)
-            yield [f"<b>{number}</b>", _about(place), window, clock(leg.arrival) + wait, _goods(place, kg), "<br>"]
+            yield [f"<b>{number}</b>", _about(place), window, cells["Arrive"] + wait, _goods(place, kg), "<br>"]
         else:
-            load = f"Load {onward.load:g}{kg}" if onward else ""
-            yield ["", _about(place, "Reload at " if leg.reload else "End at "), "", clock(leg.arrival), load, ""]
-        yield from () if is_rest_first else rest
+            onward = "Reload at " if visit.reloads else "End at "
+            lead = f"Leave at {cells['Leave']} from " if visit.arrive is None else onward
+            yield ["", _about(place, lead), "", cells["Arrive"], cells["Load"] and f"Load {cells['Load']}{kg}", ""]
+        yield from () if visit.rests_first else rest
 
 
 def _about(place: Depot | Stop, lead: str = "") -> str:

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from tdgvrp_core import Depot, Instance, PlannedRoute, Result, Run, Stop, Totals
-from tdgvrp_core.shared import carbon_price_of
+from tdgvrp_core.shared import STOPPED, carbon_price_of, cells_of, visits
 from tdgvrp_desktop.state.plans import Target
 
 GOALS = {
@@ -15,12 +15,6 @@ GOALS = {
     "cost": "Least cost",
 }
 WAITING = {"forced": "Only for a window to open", "free": "Also to sit out a jam"}
-STOPPED = {
-    "time-limit": "stopped at the time limit",
-    "memory-limit": "stopped at the memory limit",
-    "gap": "stopped at the gap you allowed",
-    "cancelled": "stopped by you",
-}
 # What a reader advises on the command line, and what that is in the import dialog.
 ADVICE = {
     r"Map it with the option 'columns'.*'ignore'\.": "If it matters, say what it holds when you import the file.",
@@ -170,41 +164,19 @@ def schedule_titles(instance: Instance) -> list[str]:
 
 def schedule(instance: Instance, route: PlannedRoute) -> list[tuple[str, list[str]]]:
     """The id and the cells of each row. Load is what is aboard on leaving. A break has a row with no id."""
-    metric, clock, titles = instance.units == "metric", instance.format_time, schedule_titles(instance)
-    places = {where.id: where for where in instance.places}
-
-    def row(key: str, cells: dict[str, str]) -> tuple[str, list[str]]:
-        return key, [cells.get(title, "") for title in titles]
-
-    def depot(key: str) -> str:
-        name = place(places[key])
-        return name if "depot" in name.lower() else f"{name} (depot)"
-
-    start = {"Stop": depot(route.depot), "Leave": clock(route.departures[0]), "Load": f"{route.legs[0].load:g}"}
-    rows = [row(route.depot, start)]
-    for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
-        cells = {
-            "Arrive": clock(leg.arrival),
-            titles[7]: f"{leg.distance:.1f}",
-            "kg CO2e": f"{leg.emissions_kg or 0:.2f}",
-        }
-        if onward is None and leg.to not in route.stops:
-            rows.append(row(leg.to, cells | {"Stop": depot(leg.to)}))
-            continue
-        waited = round(leg.wait * 60) if metric else round(leg.wait, 1)
-        cells |= {
-            "Stop": place(places[leg.to]) + " (reload)" * leg.reload,
-            "Window": "" if leg.reload else window(instance, places[leg.to]),
-            "Start": clock(leg.start),
-            "Leave": clock(onward.departure if onward else leg.done),
-            "Load": f"{onward.load:g}" if onward else "",
-            "Wait": f"{waited:g}{' min' * metric}" if waited else "",
-        }
-        rows.append(row(leg.to, cells))
-        if leg.break_start is not None and leg.break_end is not None:
-            name = f"Break, {'before' if leg.break_end <= leg.start else 'after'} this service"
-            rows.append(row("", {"Stop": name, "Start": clock(leg.break_start), "Leave": clock(leg.break_end)}))
-    return rows
+    clock, rows = instance.format_time, list[tuple[str, dict[str, str]]]()
+    for visit in visits(instance, route):
+        where, cells = visit.place, cells_of(instance, visit) | {"Stop": place(visit.place)}
+        if isinstance(where, Stop):
+            cells["Window"] = window(instance, where)
+        elif visit.reloads or "depot" not in cells["Stop"].lower():
+            cells["Stop"] += " (reload)" if visit.reloads else " (depot)"
+        rows.append((where.id, cells))
+        if visit.break_start is not None and visit.break_end is not None:
+            name = f"Break, {'before' if visit.rests_first else 'after'} this service"
+            rows.append(("", {"Stop": name, "Start": clock(visit.break_start), "Leave": clock(visit.break_end)}))
+    titles = schedule_titles(instance)
+    return [(key, [cells.get(title, "") for title in titles]) for key, cells in rows]
 
 
 def unserved(run: Run) -> list[list[str]]:

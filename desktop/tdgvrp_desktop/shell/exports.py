@@ -8,7 +8,7 @@ from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from tdgvrp_core import InputError, Instance, Plugin, Reader, Result, Run
-from tdgvrp_core.shared import OUT_OF_DATE, with_baseline
+from tdgvrp_core.shared import CLASSIC_PRESET, OUT_OF_DATE, PAPER_PRESET, with_baseline
 from tdgvrp_desktop.export import pictures, report
 from tdgvrp_desktop.look.theme import LIGHT
 from tdgvrp_desktop.map.ground import Ground
@@ -114,7 +114,7 @@ class Exports(QObject):
     def _as_handed_out(self, run: Run) -> Run:
         """Marked if it is out of date, and without the notes on how its stops were read."""
         instance = self._document.instance_of(run)
-        of_the_import = {note for note in run.instance.notes if not note.startswith(("Paper preset", "Classic preset"))}
+        of_the_import = {note for note in run.instance.notes if not note.startswith((PAPER_PRESET, CLASSIC_PRESET))}
         notes = [note for note in run.result.notes if note not in of_the_import]
         if self._document.is_stale(run):
             instance, notes = instance.replace(name=f"{instance.name} (out of date)"), [OUT_OF_DATE, *notes]

@@ -13,6 +13,7 @@ from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
 from tdgvrp_core.model.result import EmissionBasis
 from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.model.wording import PAPER_PRESET, refuse_warnings
 
 LARGEST_VAN_KG = 3500
 
@@ -39,9 +40,8 @@ class Scenario:
         notes = [*instance.notes, *doubt_warnings(instance), *toolkit.notes, *travel_notes, *remarks]
         notes += _too_large_a_truck(instance, toolkit.settings) + _without_a_range(instance, bases)
         notes += _overridden_models(instance, toolkit.settings)
-        if toolkit.settings.strict and (warnings := [note for note in notes if note.startswith("Warning:")]):
-            causes = [warning.removeprefix("Warning: ") for warning in warnings]
-            raise InputError("\n  ".join(["a strict run refuses whatever has a warning:", *causes]))
+        if toolkit.settings.strict:
+            refuse_warnings(notes)
         network = self.networks[0]
         snaps = [] if network.snap_distances is None else network.snap_distances.tolist()
         self.fields: dict[str, Any] = {
@@ -55,7 +55,7 @@ class Scenario:
 
 def _too_large_a_truck(instance: Instance, settings: Settings) -> list[str]:
     """The paper's own benchmark has that truck by design."""
-    if instance.units == "none" or settings.emission_model or any(n.startswith("Paper preset") for n in instance.notes):
+    if instance.units == "none" or settings.emission_model or any(n.startswith(PAPER_PRESET) for n in instance.notes):
         return []
     small = [kind for kind in instance.vehicle_types if not kind.emission_model and kind.capacity <= LARGEST_VAN_KG]
     if not small:

@@ -5,8 +5,9 @@ from typing import Any
 from xml.etree import ElementTree
 
 from tdgvrp_core import DAY_RULES, InputError, Instance, Result, Stop, Writer
+from tdgvrp_core.shared import Visit, visits
 from tdgvrp_plugins.formats.text import xml_safe
-from tdgvrp_plugins.formats.writers.visits import Visit, basis, beside, facts, numbered, particulars, track, visits
+from tdgvrp_plugins.formats.writers.facts import basis, beside, facts, numbered, particulars, track
 
 
 class _MapWriter(Writer):

@@ -9,9 +9,10 @@ from urllib.parse import quote
 from pydantic import Field, PositiveInt
 
 from tdgvrp_core import DAY_RULES, Depot, InputError, Instance, PlannedRoute, PluginOptions, Result, Stop, Writer
+from tdgvrp_core.shared import Visit, visits
 from tdgvrp_plugins.formats.tables.grid import folded
 from tdgvrp_plugins.formats.text import xml_safe
-from tdgvrp_plugins.formats.writers.visits import Visit, numbered, status, visits, windows
+from tdgvrp_plugins.formats.writers.facts import numbered, status, windows
 
 MAPS = {
     "google": "https://www.google.com/maps/dir/?api=1&destination={}",

@@ -7,9 +7,10 @@ from datetime import timedelta
 from itertools import groupby
 
 from tdgvrp_core import DAY_RULES, Instance, PlannedRoute, Result, Writer
+from tdgvrp_core.shared import visits
 from tdgvrp_plugins.formats.tables.grid import FORMULA_STARTS
 from tdgvrp_plugins.formats.tables.workbook import Value, workbook
-from tdgvrp_plugins.formats.writers.visits import basis, beside, facts, numbered, particulars, status, visits, windows
+from tdgvrp_plugins.formats.writers.facts import basis, beside, facts, numbered, particulars, status, windows
 
 Clock = Callable[[float], Value]
 OWN_TITLES = ("Route", "Vehicle type", "Driver", "Order", "ID", "Leave")  # by which the schedule is read again

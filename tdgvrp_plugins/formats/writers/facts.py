@@ -1,42 +1,12 @@
-"""A plan as the rows and the facts that several formats share."""
+"""A plan as the facts that several formats share."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from tdgvrp_core import Depot, Instance, PlannedRoute, Result, Stop
-from tdgvrp_core.shared import OUT_OF_DATE, plain_verdict
+from tdgvrp_core.shared import OUT_OF_DATE, plain_verdict, visits
 
 Value = TypeVar("Value")
-
-
-class Visit(NamedTuple):
-    """The depot is the first. Distance and emissions are those of the leg that leads here."""
-
-    place: Depot | Stop
-    arrive: float | None = None
-    start: float | None = None
-    leave: float | None = None
-    load: float | None = None  # on leaving
-    distance: float | None = None
-    emissions_kg: float | None = None
-    wait: float | None = None  # before the service, apart from the break
-    reloads: bool = False
-    break_start: float | None = None
-    break_end: float | None = None
-
-
-def visits(instance: Instance, route: PlannedRoute) -> Iterator[Visit]:
-    places = {place.id: place for place in instance.places}
-    yield Visit(places[route.depot], leave=route.departures[0], load=route.legs[0].load)
-    for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
-        visit = Visit(place := places[leg.to], leg.arrival, distance=leg.distance, emissions_kg=leg.emissions_kg)
-        if onward is not None:
-            visit = visit._replace(leave=onward.departure, load=onward.load)
-        elif isinstance(place, Stop):  # the route ends here
-            visit = visit._replace(leave=leg.done, load=max(leg.load - place.demand + place.pickup, 0.0))
-        if visit.leave is not None:
-            visit = visit._replace(start=leg.start, wait=leg.wait, reloads=leg.reload)
-        yield visit._replace(break_start=leg.break_start, break_end=leg.break_end)
 
 
 def numbered(result: Result) -> Iterator[tuple[int, PlannedRoute]]:

@@ -1,0 +1,55 @@
+"""A route as the rows of a schedule, for the command line, the writers and the app."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tdgvrp_core.model.instance import Depot, Instance, Stop
+from tdgvrp_core.model.result import PlannedRoute
+
+
+class Visit(NamedTuple):
+    """The depot is the first. Distance and emissions are those of the leg that leads here."""
+
+    place: Depot | Stop
+    arrive: float | None = None
+    start: float | None = None
+    leave: float | None = None
+    load: float | None = None  # on leaving
+    distance: float | None = None
+    emissions_kg: float | None = None
+    wait: float | None = None  # before the service, apart from the break
+    reloads: bool = False
+    break_start: float | None = None
+    break_end: float | None = None
+
+    @property
+    def rests_first(self) -> bool:
+        """Whether there is a break before the service."""
+        return self.break_end is not None and self.start is not None and self.break_end <= self.start
+
+
+def visits(instance: Instance, route: PlannedRoute) -> Iterator[Visit]:
+    places = {place.id: place for place in instance.places}
+    yield Visit(places[route.depot], leave=route.departures[0], load=route.legs[0].load)
+    for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):
+        visit = Visit(place := places[leg.to], leg.arrival, distance=leg.distance, emissions_kg=leg.emissions_kg)
+        if onward is not None:
+            visit = visit._replace(leave=onward.departure, load=onward.load)
+        elif isinstance(place, Stop):  # the route ends here
+            visit = visit._replace(leave=leg.done, load=max(leg.load - place.demand + place.pickup, 0.0))
+        if visit.leave is not None:
+            visit = visit._replace(start=leg.start, wait=leg.wait, reloads=leg.reload)
+        yield visit._replace(break_start=leg.break_start, break_end=leg.break_end)
+
+
+def cells_of(instance: Instance, visit: Visit) -> dict[str, str]:
+    """Its times and amounts as they are shown on a screen, by their columns' titles. Those that it lacks are empty."""
+    metric, times = instance.units == "metric", {"Arrive": visit.arrive, "Start": visit.start, "Leave": visit.leave}
+    cells = {title: "" if time is None else instance.format_time(time) for title, time in times.items()}
+    waited = round((visit.wait or 0) * 60) if metric else round(visit.wait or 0, 1)
+    return cells | {
+        "Wait": f"{waited:g}{' min' * metric}" if waited else "",
+        "Load": "" if visit.load is None else f"{visit.load:g}",
+        "km" if metric else "Distance": "" if visit.distance is None else f"{visit.distance:.1f}",
+        "kg CO2e": "" if visit.emissions_kg is None else f"{visit.emissions_kg:.2f}",
+    }
