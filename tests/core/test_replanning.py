@@ -75,6 +75,8 @@ def test_a_van_off_the_road_frees_its_stops_and_a_cancelled_order_is_dropped(mor
     assert f"route {parked.number} has no vehicle" in again.warnings[-1]
     assert f"this day lacks: {others[0].stops[0]}." in again.warnings[-2]
     assert parked.number not in again.numbers
+    with pytest.raises(InputError, match=r"(?s)a strict run refuses.*this day lacks"):
+        solve(smaller, Settings(keep=plan.own_routes, allow_unserved=True, strict=True))
     assert set(by_number(again)[others[-1].number].stops) >= set(others[-1].stops)
 
 

@@ -15,6 +15,7 @@ from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Result, Totals
 from tdgvrp_core.model.rules import PIN
 from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.model.wording import refuse_warnings
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.registry import Registry
 
@@ -24,6 +25,8 @@ class Locks:
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self.routes, self._notes = fitted(instance, settings.keep)
+        if settings.strict:
+            refuse_warnings(self._notes)
         self.settings = settings.replace(keep=self.routes) if settings.keep else settings
         self._instance, self._locked = instance, [route for route in self.routes if route.locked]
         self._scored: Result | None = None
