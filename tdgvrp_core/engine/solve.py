@@ -202,7 +202,7 @@ class _Run:
             self._crew.check()
         if self._primal is not None:
             self._primal.keep_pace(work)
-            if self._search is not None:
+            if self._search is not None and not self._primal.is_in_a_step:
                 self._search.keep_pace(work)
             is_close = self._settings.gap and self._bound() >= self._primal.incumbent.plan_cutoff
             if is_close and self._fewest_are_left_out():

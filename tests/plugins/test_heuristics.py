@@ -90,6 +90,29 @@ def test_without_an_lp_nothing_is_recombined():
     assert pool.improve([Route(0, (1,)), Route(0, (2,))]).plan is None
 
 
+def test_a_checkpoint_within_a_step_starts_no_other_search_and_can_stop_the_solve():
+    running, seen = [], []
+
+    class Slow(Heuristic):
+        name, summary = "slow", ""
+
+        def search(self, request):
+            while True:
+                running.append(self)
+                for _ in range(3):
+                    request.control.checkpoint(0.5)
+                    seen.append(len(running))
+                running.pop()
+                yield SearchStep(work=0.0)
+
+    class Other(Slow):
+        name = "other"
+
+    day, settings = line_instance({"x": 5}, {"x": 6}), Settings(heuristics=["slow", "other"], method="heuristic")
+    result = solve(day, settings, cancelled=lambda: len(seen) >= 10, registry=registry_with(Slow, Other))
+    assert (result.stopped_by, seen) == ("cancelled", [1] * 10)
+
+
 @pytest.mark.parametrize(
     ("plan", "fault"), [([(0, (1,))], "exactly once"), ([(0, (1, 2))], "capacity"), ([(0, (1, 7))], "unknown stop")]
 )

@@ -34,6 +34,7 @@ class Primal:
         self._columns: deque[Route] = deque(maxlen=MOST_SUGGESTIONS)
         self._searches: deque[tuple[Heuristic, Iterator[SearchStep]]] = deque()
         self._credit = self._fruitless_work = 0.0
+        self.is_in_a_step = False  # a checkpoint must then start no other work, nor end one stage and so the heuristic
         settings, size = toolkit.settings, problem.stop_count / 100
         self._head_start = min(HEAD_START * size**4, LONGEST_HEAD_START) / settings.threads
         self._patience = PATIENCE * size**4
@@ -59,7 +60,7 @@ class Primal:
 
     def keep_pace(self, work: float) -> None:
         """Search in proportion to the work that the exact method has just done."""
-        if work:
+        if work and not self.is_in_a_step:
             is_stale = self._fruitless_work > self._patience
             self._credit += self._share * work * (STALE_FACTOR if is_stale else 1.0)
             self._spend()
@@ -103,7 +104,9 @@ class Primal:
         """Run one slice of the next search in turn, and return its work."""
         heuristic, search = self._searches.popleft()
         with blaming(heuristic):
+            self.is_in_a_step = True
             step = next(search, None)
+            self.is_in_a_step = False
             if step is None:
                 return 0.0
             self._searches.append((heuristic, search))
