@@ -10,7 +10,7 @@ from tdgvrp_core.engine.questions import (
     with_baseline,
 )
 from tdgvrp_core.engine.replan.earlier import tidy_calls
-from tdgvrp_core.files import write_phone_pages
+from tdgvrp_core.files import readable, write_phone_pages
 from tdgvrp_core.model.visits import Visit, cells_of, visits
 from tdgvrp_core.model.wording import (
     CLASSIC_PRESET,
@@ -46,6 +46,7 @@ __all__ = [
     "is_far_from_proved",
     "other_vehicles",
     "plain_verdict",
+    "readable",
     "short_proof",
     "tidy_calls",
     "vehicles_used",

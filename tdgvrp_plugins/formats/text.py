@@ -10,6 +10,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from tdgvrp_core import InputError
+from tdgvrp_core.shared import readable
 from tdgvrp_plugins.formats.decoding import Text, decode
 
 SIZE_LIMIT_MB = 64
@@ -21,13 +22,7 @@ NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 def check_size(path: Path, megabytes: int, advice: str = "") -> None:
     """Also that it is a file that can be read."""
-    try:
-        if not path.is_file():
-            raise InputError("this is a folder, not a file" if path.is_dir() else "there is no such file", path)
-        path.open("rb").close()
-    except OSError as error:
-        raise InputError(f"the file cannot be read: {error.strerror}", path) from None
-    if path.stat().st_size > megabytes * 2**20:
+    if readable(path).stat().st_size > megabytes * 2**20:
         raise InputError(f"the file is larger than the limit of {megabytes} MB" + f"; {advice}" * bool(advice), path)
 
 
