@@ -46,16 +46,23 @@ def random_request(tables, routes, seed, cuts, **fields):
     return PricingRequest(tables=tables, prices=prices, penalties=penalties, **fields), typical
 
 
-def reduced_cost(request, stops, cost):
-    path = (0, *stops, 0)
-    total = cost + sum(request.prices[arc] for arc in itertools.pairwise(path))
-    for row, penalty in request.penalties:
-        odd = False
-        for tail, head in itertools.pairwise(path):
-            odd = odd and row.memory[tail, head]
-            total += penalty * (odd and head in row.stops)
-            odd ^= head in row.stops
-    return total
+def reduced_costs(request, routes):
+    """Of routes that are given with their costs, all at once."""
+    paths = np.zeros((2 + max(map(len, routes), default=0), len(routes)), int)
+    for number, stops in enumerate(routes):
+        paths[1 : len(stops) + 1, number] = stops
+    tails, heads = paths[:-1], paths[1:]
+    totals = np.array(list(routes.values())) + np.where(tails + heads, request.prices[tails, heads], 0).sum(axis=0)
+    rows, penalties = [row for row, _ in request.penalties], np.array([penalty for _, penalty in request.penalties])
+    if rows:
+        memory = np.stack([row.memory for row in rows], axis=-1)
+        members = np.array([[vertex in row.stops for row in rows] for vertex in range(len(memory))])
+        odd = np.zeros((len(routes), len(rows)), bool)
+        for tail, head in zip(tails, heads, strict=True):
+            odd &= memory[tail, head]
+            totals += (odd & members[head]) @ penalties
+            odd ^= members[head]
+    return totals
 
 
 def assert_exact(choice, case, seed):
@@ -66,15 +73,15 @@ def assert_exact(choice, case, seed):
             request, typical = random_request(
                 tables, routes, [seed, level], "subset-rows" in pricer.supports, level=level
             )
-            least = min((reduced_cost(request, *route) for route in routes.items()), default=math.inf)
-            found = pricer.price(request)
-            for stops in found.routes[:5]:
-                assert reduced_cost(request, stops, case.oracle.cost(kind, stops)) < 1e-6 * typical
+            reduced, found = reduced_costs(request, routes), pricer.price(request)
+            least = reduced.min(initial=math.inf)
+            returned = {stops: routes.get(stops) or case.oracle.cost(kind, stops) for stops in found.routes[:5]}
+            assert (reduced_costs(request, returned) < 1e-6 * typical).all()
             if level == pricer.levels() - 1:
                 assert found.bound <= least + 1e-7 * typical
-                for route in routes.items() if found.bound_per_load is not None else ():
-                    load = tables.demand[list(route[0])].sum()
-                    assert found.bound_per_load * load <= reduced_cost(request, *route) + 1e-7 * typical
+                if found.bound_per_load is not None:
+                    loads = np.array([tables.demand[list(stops)].sum() for stops in routes])
+                    assert (found.bound_per_load * loads <= reduced + 1e-7 * typical).all()
                 assert found.routes or least > -1e-6 * typical
                 assert found.routes or found.bound > -1e-6 * typical
 
@@ -117,7 +124,7 @@ def test_points_alone_charge_for_waiting_exactly_on_flat_tables(seed):
     routes = dict(zip((route.stops for route in routes.routes), routes.costs, strict=True))
     request, typical = random_request(problem.tables[0], routes, seed, False)
     shape = Shape(problem.tables[0], request.control)
-    least = min([0, *(reduced_cost(request, *route) for route in routes.items())])
+    least = reduced_costs(request, routes).min(initial=0)
     for load_is_main in (False, True):
         labeller = Labeller(shape, Neighbourhoods(shape.least_cost, shape.can_precede, 9), load_is_main, True)
         assert min(labeller.best_routes(request, Effort())[1], 0) == pytest.approx(least, abs=1e-5 * typical)
@@ -131,7 +138,7 @@ def test_points_find_the_least_reduced_cost_itself_on_flat_tables(seed):
     routes = dict(zip((route.stops for route in routes.routes), routes.costs, strict=True))
     request, typical = random_request(problem.tables[0], routes, seed, True, level=2)
     pricer = REGISTRY.create(Pricer, "segments:ng_size=9,lazy_capacity=false")
-    least = min([0, *(reduced_cost(request, *route) for route in routes.items())])
+    least = reduced_costs(request, routes).min(initial=0)
     assert min(pricer.price(request).bound, 0) == pytest.approx(least, abs=1e-6 * typical)
 
 
@@ -143,8 +150,8 @@ def test_segments_without_cycles_finds_the_least_reduced_cost_itself(seed):
         Pricer, {"name": "segments", "options": {"points": False, "ng_size": 9, "lazy_capacity": False}}
     )
     request, typical = random_request(case.problem().tables[0], routes, seed, True, level=pricer.levels() - 1)
-    least = min((reduced_cost(request, *route) for route in routes.items()), default=0)
-    assert min(pricer.price(request).bound, 0) == pytest.approx(min(least, 0), abs=1e-6 * typical)
+    least = reduced_costs(request, routes).min(initial=0)
+    assert min(pricer.price(request).bound, 0) == pytest.approx(least, abs=1e-6 * typical)
 
 
 @pytest.mark.parametrize("points", [False, True])
@@ -218,7 +225,7 @@ def assert_reduces(case, points, seed, orders):
         request = replace(
             request, prices=np.where(np.isinf(request.prices), np.inf, np.diag(request.prices).clip(max=0))
         )
-    reduced = {stops: reduced_cost(request, stops, cost) for stops, cost in routes.items()}
+    reduced = dict(zip(routes, reduced_costs(request, routes), strict=True))
     threshold = sorted(value for value in [0, *reduced.values()] if value < math.inf)[:30][-1] + 1e-3 * typical
     pricer = REGISTRY.create(
         Pricer, {"name": "segments", "options": {"points": points, "ng_size": seed % 5, "lazy_capacity": seed % 3 == 0}}
