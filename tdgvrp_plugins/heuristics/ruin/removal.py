@@ -1,13 +1,24 @@
-"""Kernels that remove strings of stops, and that now and then give a tour another type or another reload."""
+"""Kernels that remove strings of stops, and that now and then give a tour another type, tail or reload."""
 
 from tdgvrp_core import kernel
 from tdgvrp_plugins.heuristics.ruin.edits import close_empty_trips, count_of, put_in, shed, uniform
-from tdgvrp_plugins.heuristics.ruin.state import CHANGED, KIND, LENGTH, Fleet, Rulebook, Search, Tours
+from tdgvrp_plugins.heuristics.ruin.state import (
+    CHANGED,
+    DEADLINE,
+    KIND,
+    LENGTH,
+    SOONEST,
+    Fleet,
+    Rulebook,
+    Search,
+    Tours,
+)
 
 MEAN_REMOVED = 10
 LONGEST_STRING = 10
 MOST_WOKEN = 20  # of the optional stops near the strings that are not served
 RETYPING_RATE = 0.15  # of iterations
+CROSSING_RATE, NEAR_STOPS = 0.2, 20  # of iterations, in which two tours trade tails at one of so many neighbours
 MERGING_RATE, SPLITTING_RATE = 0.1, 0.1  # of strings: with the reloads that they hold, and with one more in the gap
 
 
@@ -22,6 +33,8 @@ def ruin(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search) -> b
     seed = 1 + int(uniform(search) * stop_count)
     was_left_out, to_wake = bool(tours.tour_of[seed] < 0), int(1 + uniform(search) * MOST_WOKEN)
     retypes = len(fleet.counts) > 1 and uniform(search) < RETYPING_RATE
+    if not was_left_out and uniform(search) < CROSSING_RATE and _cross(fleet, book, tours, search, seed, longest):
+        strings, retypes = max(strings - 2, 0), False
     for stop in fleet.neighbours[seed]:
         tour = tours.tour_of[stop]
         if tour < 0 and to_wake and not search.awake[stop]:
@@ -40,6 +53,61 @@ def ruin(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search) -> b
 
 
 @kernel(inline=True)
+def _cross(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, stop: int, longest: float) -> bool:
+    """Lead the stop's tour on to a near stop of another, which takes over its tail. Say whether there was one.
+
+    Insertion alone seldom moves half a tour. A string is removed at each joint, to make room.
+    """
+    one, cut = tours.tour_of[stop], _position(tours, stop) + 1
+    for near in fleet.neighbours[stop][:NEAR_STOPS]:
+        other = tours.tour_of[near]
+        if other < 0 or other == one or uniform(search) < 0.5:
+            continue
+        kinds = tours.facts[one, KIND], tours.facts[other, KIND]
+        if fleet.capacity[kinds[0]] != fleet.capacity[kinds[1]]:  # the smaller one would seldom take the load
+            continue
+        if book is not None and (book.reload[kinds[0]] or book.reload[kinds[1]]):
+            continue
+        other_cut = _position(tours, near)
+        if tours.times[one, cut - 1, SOONEST] > tours.times[other, other_cut, DEADLINE]:
+            continue
+        if tours.times[other, other_cut - 1, SOONEST] > tours.times[one, cut, DEADLINE]:
+            continue
+        _trade_tails(tours, (one, cut), (other, other_cut))
+        for tour, joint in ((one, cut), (other, other_cut)):
+            if tours.facts[tour, LENGTH]:
+                beside = tours.stops[tour, min(joint, tours.facts[tour, LENGTH])]
+                _remove_string(fleet, book, tours, search, beside, longest / 2)
+            shed(fleet, book, tours, search, tour)
+        return True
+    return False
+
+
+@kernel(inline=True)
+def _trade_tails(tours: Tours, one: tuple[int, int], other: tuple[int, int]) -> None:
+    """Each is a tour, and the position at which its tail starts."""
+    own_tail, other_tail = tours.facts[one[0], LENGTH] + 1 - one[1], tours.facts[other[0], LENGTH] + 1 - other[1]
+    for step in range(max(own_tail, other_tail) + 1):
+        own = tours.stops[one[0], one[1] + step] if step < own_tail else 0
+        foreign = tours.stops[other[0], other[1] + step] if step < other_tail else 0
+        if step <= other_tail:
+            tours.stops[one[0], one[1] + step], tours.tour_of[foreign] = foreign, one[0]
+        if step <= own_tail:
+            tours.stops[other[0], other[1] + step], tours.tour_of[own] = own, other[0]
+    tours.tour_of[0] = -1
+    tours.facts[one[0], LENGTH], tours.facts[one[0], CHANGED] = one[1] - 1 + other_tail, 1
+    tours.facts[other[0], LENGTH], tours.facts[other[0], CHANGED] = other[1] - 1 + own_tail, 1
+
+
+@kernel(inline=True)
+def _position(tours: Tours, stop: int) -> int:
+    stops, at = tours.stops[tours.tour_of[stop]], 1
+    while stops[at] != stop:
+        at += 1
+    return at
+
+
+@kernel(helper=True)
 def _remove_string(
     fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, stop: int, longest: float
 ) -> None:
@@ -50,9 +118,7 @@ def _remove_string(
         spared = 1
         while removed + spared < length and uniform(search) > 0.1:
             spared += 1
-    at = 1
-    while stops[at] != stop:
-        at += 1
+    at = _position(tours, stop)
     lowest, highest = max(1, at - removed - spared + 1), min(at, length - removed - spared + 1)
     begin = lowest + int(uniform(search) * (highest - lowest + 1))
     gap = begin + 1 + int(uniform(search) * (removed - 1))
