@@ -74,10 +74,10 @@ def test_recombined_plans_obey_the_rules(monkeypatch):
     steps, improve = [], RoutePool.improve
     monkeypatch.setattr(RoutePool, "improve", lambda *given: steps.append(improve(*given)) or steps[-1])
     monkeypatch.setattr(ruin, "RECOMBINING_STEPS", 0)
-    monkeypatch.setattr(ruin, "FIRST_ROUND", 50.0)
+    monkeypatch.setattr(ruin, "FIRST_ROUND", 20.0)
     impatient = {"name": "ruin-recreate", "options": {"patience": 2}}
     for seed in range(100, 130):
-        case = rule_case(seed, mix(seed), stops=20)
+        case = rule_case(seed, mix(seed), stops=40)
         result = case.solve(method="heuristic", heuristics=[impatient], allow_unserved=True)
         assert result.objective is not None
     assert sum(step.plan is not None for step in steps) >= 3
