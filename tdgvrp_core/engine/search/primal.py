@@ -17,7 +17,7 @@ from tdgvrp_core.problem.tables import Route
 # The larger the problem, the harder a good plan, and the more of the effort goes into it. For 100 stops: the nominal
 # seconds before the exact search starts, and the heuristics' work for each second of its work.
 HEAD_START, SHARE = 1.0, 0.3
-LONGEST_HEAD_START, LEAST_SHARE, LARGEST_SHARE = 3.0, 0.1, 1.0
+LONGEST_HEAD_START, LEAST_SHARE, LARGEST_SHARE = 3.0, 0.1, 1.6
 PATIENCE, STALE_FACTOR = 1.5, 0.3  # after so many nominal seconds without a better plan, the share is cut to this
 SECOND_THREAD_FACTOR = 4.0
 SEED_STRIDE = 1_000_003  # between the seeds of two threads

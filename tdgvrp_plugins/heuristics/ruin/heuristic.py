@@ -13,7 +13,7 @@ from tdgvrp_plugins.heuristics.ruin import stacking, state
 from tdgvrp_plugins.heuristics.ruin.anneal import anneal
 from tdgvrp_plugins.heuristics.ruin.recombining import RoutePool
 
-STEP_SECONDS = 3e-9  # the nominal work of one counted step
+STEP_SECONDS = 5e-9  # the nominal work of one counted step
 LONGEST_SLICE = 2_500_000  # steps
 FIRST_ROUND, GROWTH = 1000.0, 1.6  # steps for each pair of stops, and the factor from one round to the next
 # Rounds are recombined after so many steps. While that pays, many rounds are worth more than long ones.
@@ -23,7 +23,7 @@ RECOMBINING_STEPS, GROWTH_IF_RECOMBINED = 1.2e8, 1.25
 MELTING, HOT, POOLED, WARM, COOL, COLD = 8.0, 1.5, 0.5, 0.25, 0.09, 0.02
 COLD_SHARE = 0.12  # of a round
 # Mending the master's routes takes this many steps for 100 stops, and waits for this factor more calls each time.
-MENDING_STEPS, MENDING_GROWTH = 4e7, 1.3
+MENDING_STEPS, MENDING_GROWTH = 2.2e7, 1.3
 
 
 class RuinRecreate(Heuristic):
