@@ -1,8 +1,8 @@
 """Compiling kernels, or loading them from the cache, before the clock starts."""
 
 import gc
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -32,23 +32,21 @@ def warm_up(plugins: Iterable[Plugin], with_rules: bool, on_compile: Callable[[]
 
     wanted = dict.fromkeys((type(plugin), with_rules and bool(plugin.day_rules)) for plugin in plugins)
     cold = [each for each in wanted if each not in _warm]
+    if not cold:
+        return
     heuristics = [each for each in cold if issubclass(each[0], Heuristic)]
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: Any) -> None:
             on_compile()
             sideline.start()
-            if gc.isenabled():  # it would spend a tenth of the time on Numba's objects, which live on
-                gc.disable()
-                afterwards.callback(gc.collect)
-                afterwards.callback(gc.enable)
 
         def on_end(self, _: Any) -> None:
             pass
 
     with (
         Sideline(heuristics) as sideline,
-        ExitStack() as afterwards,
+        _one_collection(),
         event.install_listener("numba:compile", Listener()),
     ):
         for plugin, ruled in sorted(cold, key=heuristics.__contains__):
@@ -58,6 +56,19 @@ def warm_up(plugins: Iterable[Plugin], with_rules: bool, on_compile: Callable[[]
             with blaming(plugin):
                 plugin.warm_up(tiny_problem(ruled))
             _warm.add((plugin, ruled))
+
+
+@contextmanager
+def _one_collection() -> Iterator[None]:
+    """Most of Numba's many objects live on, and the collector would go through them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+    gc.collect()
 
 
 @cache
