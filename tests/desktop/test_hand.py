@@ -100,7 +100,15 @@ def test_a_van_goes_off_the_road_and_its_stops_wait_to_be_placed(planned):
     planned.click(planned.notice("infeasible").buttons["Plan the stops that fit"])
     assert ({"3", "4"} < set(planned.scored()[2]), len(left.ids)) == (True, 1)
     assert planned.document.shown.result.routes[0].driver == "Ben"
-    assert planned.space.routes.routes.rows.index(0, 0).data(Qt.ItemDataRole.DecorationRole).name() == "#e69f00"
+    assert (
+        planned.space.routes.routes.rows.index(0, 0)
+        .data(Qt.ItemDataRole.DecorationRole)
+        .pixmap(8)
+        .toImage()
+        .pixelColor(0, 0)
+        .name()
+        == "#e69f00"
+    )
 
 
 def test_a_new_stop_is_dragged_in_from_its_own_list(planned):
