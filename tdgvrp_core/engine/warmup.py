@@ -24,6 +24,8 @@ from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.interfaces.rows import SubsetRow
 from tdgvrp_core.problem.tables import Route
 
+MANY_OBJECTS = 50_000  # fewer, as from a plugin without kernels, are not worth a full collection
+
 _warm: set[tuple[type[Plugin], bool]] = set()
 
 
@@ -67,8 +69,10 @@ def _one_collection() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            is_due = gc.get_count()[0] > MANY_OBJECTS
             gc.enable()
-    gc.collect()
+            if is_due:
+                gc.collect()
 
 
 @cache
