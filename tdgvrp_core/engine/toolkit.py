@@ -92,8 +92,8 @@ class Toolkit:
         return [self._create(Heuristic, choice) for choice in self.settings.heuristics or ()]
 
     def plugins(self) -> Iterable[Plugin]:
-        search = [self.branching, self.lp, *self.bounders] if self.pricers else [self.lp]
-        return [self.travel_model, *self.emission_models, *self.pricers, *search, *self.separators, *self.heuristics]
+        exact = [*self.pricers, self.branching, *self.bounders, *self.separators] if self.pricers else []
+        return [self.travel_model, *self.emission_models, self.lp, *exact, *self.heuristics]
 
     def require(self, feature: Feature, need: str) -> None:
         """Refuse to go on with a pricer that lacks a feature."""
