@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -81,6 +82,23 @@ def test_recombined_plans_obey_the_rules(monkeypatch):
         result = case.solve(method="heuristic", heuristics=[impatient], allow_unserved=True)
         assert result.objective is not None
     assert sum(step.plan is not None for step in steps) >= 3
+
+
+def test_no_routes_are_collected_while_the_best_plan_misses_stops(monkeypatch):
+    """Nothing is recombined then, so they would only pile up."""
+    added = []
+    monkeypatch.setattr(RoutePool, "add", lambda _, routes: added.extend(routes))
+    instance = line_instance({"x": 30, "demand": 6}, {"x": -30, "demand": 6})
+
+    def collects(count):
+        added.clear()
+        kinds = [instance.vehicle_types[0].replace(capacity=10, count=count)]
+        search = ruin.RuinRecreate().search(SearchRequest(problem=problem_of(instance.replace(vehicle_types=kinds))))
+        assert len(list(itertools.islice(search, 30))) == 30
+        return bool(added)
+
+    assert collects(2)
+    assert not collects(1)
 
 
 def test_without_an_lp_nothing_is_recombined():

@@ -88,9 +88,10 @@ class RuinRecreate(Heuristic):
             slices, scale = max(10, math.ceil(steps / LONGEST_SLICE)), annealer.leg_cost()
             for temperature in _cooling(start, slices):
                 yield (step := annealer.run(scale * temperature, int(steps / slices)))
-                pool.add(step.columns if temperature < POOLED else ())
+                if temperature < POOLED and annealer.is_whole:
+                    pool.add(step.columns)
             recombined = None
-            if annealer.steps >= next_recombining and annealer.best[0] == 0:
+            if annealer.steps >= next_recombining and annealer.is_whole:
                 next_recombining = annealer.steps + RECOMBINING_STEPS
                 yield (step := pool.improve(annealer.best_plan()))
                 if recombined := step.plan:
@@ -142,6 +143,11 @@ class _Annealer:
     def best(self) -> tuple[float, float]:
         """What the best plan misses, and its cost."""
         return float(self._search.costs[state.BEST_MISSING]), float(self._search.costs[state.BEST])
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the best plan serves every stop that it must."""
+        return self.best[0] == 0
 
     @property
     def steps(self) -> int:
