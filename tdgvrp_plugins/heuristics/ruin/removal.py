@@ -18,7 +18,8 @@ MEAN_REMOVED = 10
 LONGEST_STRING = 10
 MOST_WOKEN = 20  # of the optional stops near the strings that are not served
 RETYPING_RATE = 0.15  # of iterations
-CROSSING_RATE, NEAR_STOPS = 0.2, 20  # of iterations, in which two tours trade tails at one of so many neighbours
+# In this share of iterations, two tours trade their tails at one of so many neighbours of a stop.
+CROSSING_RATE, CROSSING_NEIGHBOURS = 0.2, 20
 MERGING_RATE, SPLITTING_RATE = 0.1, 0.1  # of strings: with the reloads that they hold, and with one more in the gap
 
 
@@ -59,7 +60,7 @@ def _cross(fleet: Fleet, book: Rulebook | None, tours: Tours, search: Search, st
     Insertion alone seldom moves half a tour. A string is removed at each joint, to make room.
     """
     one, cut = tours.tour_of[stop], _position(tours, stop) + 1
-    for near in fleet.neighbours[stop][:NEAR_STOPS]:
+    for near in fleet.neighbours[stop][:CROSSING_NEIGHBOURS]:
         other = tours.tour_of[near]
         if other < 0 or other == one or uniform(search) < 0.5:
             continue
