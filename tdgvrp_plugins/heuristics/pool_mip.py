@@ -1,6 +1,7 @@
 """A MIP over the routes that the master knows."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 from pydantic import Field
 
@@ -32,5 +33,10 @@ class PoolMip(Heuristic):
         problem = relaxation.problem
         routes = [route for route in relaxation.columns() if len(set(route.stops)) == len(route.stops)]
         routes = routes[: self.options.routes]
-        partition = Partition(problem, routes, problem.costs(routes), relaxation.history[-1])
+        costs, typical = problem.costs(routes), relaxation.history[-1]
+        least = Partition(problem, routes, costs, typical).least_costs(relaxation.new_lp(), relaxation.control)
+        if least is None:
+            return None
+        may_gain = least < relaxation.best  # the MIP is much quicker without the others
+        partition = Partition(problem, list(compress(routes, may_gain)), costs[may_gain], typical)
         return partition.plan_below(relaxation.best, relaxation.new_lp(), relaxation.control, self.options.node_limit)
