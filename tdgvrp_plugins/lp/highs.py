@@ -83,6 +83,7 @@ class Highs(LpBackend):
         self._highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
         self._set(solver="choose", presolve="choose", mip_rel_gap=0.0, mip_max_nodes=node_limit)
         self._set(objective_bound=cutoff, simplex_strategy=DUAL_SIMPLEX, presolve_rule_off=PROBING)
+        self._set(mip_heuristic_run_feasibility_jump=cutoff == math.inf)  # it is slow, and only seeks some solution
         stops: list[BaseException] = []
 
         def poll(event: Any) -> None:
