@@ -20,7 +20,7 @@ class Coster:
 
     def costs(self, starts: Ints, stops: Ints) -> Floats:
         """Of routes stored end to end, route r being stops[starts[r] : starts[r + 1]]; infinity if infeasible."""
-        costs, longest = np.empty(len(starts) - 1), int(np.diff(starts).max(initial=0))
+        costs, longest = np.empty(len(starts) - 1), _longest(starts)
         if self._rules is None:
             route_costs(self._tables, starts, stops, scratch_for(longest, self._breakpoints), costs)
         else:
@@ -42,10 +42,14 @@ class Coster:
         return bench_for(stops, self._breakpoints + 2 * windows, len(self._rules.limits))
 
     def _cost_on_a_bench(self, rules: RouteRules, starts: Ints, stops: Ints, costs: Floats) -> Bench:
-        room = int(np.diff(starts).max(initial=0))
+        room = _longest(starts)
         while True:
             bench = self.scratch(room)
             ruled_costs(rules, starts, stops, bench, costs)
             if not np.isnan(costs).any():
                 return bench
             room = 4 * room + 1
+
+
+def _longest(starts: Ints) -> int:
+    return int((starts[1:] - starts[:-1]).max(initial=0))  # np.diff would take as long as costing a few routes

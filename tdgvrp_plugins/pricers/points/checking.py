@@ -38,8 +38,9 @@ class Checker:
         for first in range(0, len(routes), batch):
             some = routes[first : first + batch]
             _price(prices, member, memory, penalties, some, odd, costs[first:])
-            starts = np.append(0, np.cumsum(np.count_nonzero(some, axis=1)))
-            costs[first : first + batch] += self._coster.costs(starts, some[some > 0])
+            is_stop, starts = some > 0, np.zeros(len(some) + 1, np.int64)
+            is_stop.sum(axis=1).cumsum(out=starts[1:])
+            costs[first : first + batch] += self._coster.costs(starts, some[is_stop])
             request.control.checkpoint(self._effort * LEG_SECONDS * some.size)
         return costs
 
