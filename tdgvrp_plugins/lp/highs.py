@@ -11,6 +11,8 @@ from tdgvrp_plugins.arrays import Floats, Ints
 
 Status = highspy.HighsModelStatus
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+# After numerical trouble, without the warm basis. The dual method now and then cannot tell that an LP is infeasible.
+RESTARTS = DUAL_SIMPLEX, PRIMAL_SIMPLEX
 SLICE_ITERATIONS = 500  # between checkpoints; counted, not timed, so that runs repeat
 PROBING = 1 << 15  # a rule of presolve that can run for seconds, during which a solve could not be stopped
 
@@ -51,7 +53,7 @@ class Highs(LpBackend):
 
     def solve(self, control: Control) -> LpSolution | None:
         strategy = PRIMAL_SIMPLEX if self._primal_feasible else DUAL_SIMPLEX
-        iterations, limit, restarted = 0, SLICE_ITERATIONS, False
+        iterations, limit, restarts = 0, SLICE_ITERATIONS, list(RESTARTS)
         while True:
             self._set(simplex_strategy=strategy, simplex_iteration_limit=limit)
             status = self._run(control)
@@ -64,11 +66,11 @@ class Highs(LpBackend):
             if status in (Status.kIterationLimit, Status.kTimeLimit):
                 control.checkpoint()
                 limit += SLICE_ITERATIONS // 10  # a solve that stalls between slices still ends
-            elif restarted:
-                raise RuntimeError(f"HiGHS ended with the status {self._highs.modelStatusToString(status)}")
-            else:  # numerical trouble with the warm basis
+            elif restarts:
                 self._highs.clearSolver()
-                strategy, restarted = DUAL_SIMPLEX, True
+                strategy = restarts.pop(0)
+            else:
+                raise RuntimeError(f"HiGHS ended with the status {self._highs.modelStatusToString(status)}")
         self._primal_feasible = True
         solution = self._highs.getSolution()
         return LpSolution(
