@@ -24,8 +24,12 @@ class Partition:
             column[self._stops :] = [kinds[route.vehicle_type] for kinds, _ in limits]
 
     def least_costs(self, lp: LpBackend, control: Control) -> Floats | None:
-        """By route: no plan that uses it costs less. None if the routes make no plan."""
-        if not self._fill(lp) or (solution := lp.solve(control)) is None:
+        """By route: no plan that uses it costs less. None if some stop is on no route."""
+        if not self._fill(lp):
+            return None
+        # Any stop may be skipped at a high price, because solvers are least reliable on an LP that is infeasible.
+        lp.add_columns(np.full(self._stops, PLAN_COST), np.eye(self._stops, len(self._upper)))
+        if (solution := lp.solve(control)) is None:
             return None
         return (solution.objective + self._costs - self._matrix @ solution.duals) / self._scale
 

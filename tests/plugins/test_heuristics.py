@@ -16,6 +16,7 @@ from tdgvrp_core import (
     Settings,
     solve,
 )
+from tdgvrp_plugins.heuristics.partition import Partition
 from tdgvrp_plugins.heuristics.ruin import heuristic as ruin
 from tdgvrp_plugins.heuristics.ruin.recombining import RoutePool
 from tests.support.cases import REGISTRY, crowded_case, line_instance, problem_of, random_case, registry_with
@@ -59,6 +60,14 @@ def test_the_pool_mip_picks_the_best_partition_of_known_routes():
     heuristic = REGISTRY.create(Heuristic, "pool-mip")
     plans = [heuristic.plan_from(relaxation) for _ in range(5)]
     assert [sorted(plan) for plan in plans if plan] == [[Route(0, (1,)), Route(0, (2, 3))]]
+
+
+def test_routes_that_make_no_plan_are_all_ruled_out_by_a_feasible_lp():
+    problem = problem_of(line_instance({"x": 10}, {"x": 20}, {"x": 30}))
+    routes = [Route(0, (1, 2)), Route(0, (2, 3))]
+    costs = problem.costs(routes)
+    least = Partition(problem, routes, costs, costs.sum()).least_costs(REGISTRY.create(LpBackend, "highs"), Control())
+    assert (least > costs.sum()).all()
 
 
 def test_routes_of_two_plans_make_a_better_one():
