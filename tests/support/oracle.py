@@ -18,9 +18,10 @@ class Oracle:
 
     def __init__(self, instance, weights, waiting="forced", rates=None):
         self.instance, self.weights, self.free = instance, weights, waiting == "free"
-        self.rates = rates or [trl_rate] * len(instance.vehicle_types)
+        self.rates = [cache(rate) for rate in rates or [trl_rate] * len(instance.vehicle_types)]
         self.places = [*instance.depots, *instance.stops]
         self.routes, self.optimum = cache(self.routes), cache(self.optimum)
+        self._arc, self.drive, self._drive_back = cache(self._arc), cache(self.drive), cache(self._drive_back)
 
     def cost(self, kind, stops):
         return min((cost for cost, _, _ in self.schedules(kind, stops)), default=math.inf)
@@ -32,6 +33,8 @@ class Oracle:
             layer = [(*stops, new) for stops in layer for new in self._stop_numbers() if new not in stops]
             layer = [stops for stops in layer if self._on_time(kind, stops, return_home=False)]
             found |= {stops: cost for stops in layer if (cost := self.cost(kind, stops)) < math.inf}
+        self.drive.cache_clear()  # they are large, and hundreds of oracles are kept
+        self._drive_back.cache_clear()
         return found
 
     def optimum(self):
@@ -128,8 +131,7 @@ class Oracle:
         states = [(start, 0.0, start) for start in starts]  # ready, cost without duration, start
         for position, (tail, head, opens, closes, service, load) in enumerate(legs):
             if self.free and position:
-                times = {*kinks[position], *(ready for ready, _, _ in states)}
-                states = [(time, *best) for time in times if (best := self._best_ready_by(states, time))]
+                states = list(self._after_waiting(states, kinks[position]))
             moved = [(self.drive(kind, tail, head, time, load), cost, start) for time, cost, start in states]
             states = [
                 (max(arrival, opens) + service, cost + extra, start)
@@ -142,11 +144,16 @@ class Oracle:
             for end, cost, start in states
         ]
 
-    def _best_ready_by(self, states, time):
-        ready = [
-            (cost - self.weights.duration * start, cost, start) for at, cost, start in states if at <= time + 1e-12
-        ]
-        least = min(ready, default=None)
-        return least and max(
-            ((c, s) for key, c, s in ready if key <= least[0] + 1e-12 * (1 + abs(key))), key=lambda pair: pair[1]
-        )
+    def _after_waiting(self, states, kinks):
+        """For each time at which it may pay to leave, the best state that is ready. Of equals, the last to start."""
+        unready, least, best = sorted(states, reverse=True), math.inf, None
+        for time in sorted({*kinks, *(ready for ready, _, _ in states)}):
+            while unready and unready[-1][0] <= time + 1e-12:
+                _, cost, start = unready.pop()
+                key = cost - self.weights.duration * start
+                rounding = 1e-12 * (1 + abs(key))
+                if key < least - rounding or (key <= least + rounding and start > best[1]):
+                    best = cost, start
+                least = min(least, key)
+            if best:
+                yield time, *best
