@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from tdgvrp_core.cli import main
+from tests.support import sharing
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -23,6 +24,12 @@ else:
 def pytest_terminal_summary(terminalreporter):
     if QT_FAULT:
         terminalreporter.write_line(f"The desktop app was not tested: {QT_FAULT}", yellow=True)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_results(tmp_path_factory):
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        sharing.folder = tmp_path_factory.getbasetemp().parent  # of this run
 
 
 @pytest.fixture(autouse=True)

@@ -21,6 +21,7 @@ from tdgvrp_core import (
 from tdgvrp_core.engine.tables.scenario import Scenario
 from tdgvrp_core.engine.toolkit import Toolkit
 from tests.support.oracle import Oracle, trl_rate
+from tests.support.sharing import shared
 
 
 def loaded_rate(speed, capacity):
@@ -132,7 +133,7 @@ def random_case(seed, plain=False):
         ]
     )
     waiting = "forced" if plain else rng.choice(["forced", "free"])
-    return Case(instance, Settings(objective=weights, waiting=waiting), Oracle(instance, weights, waiting, rates))
+    return _case(f"random {seed} {plain}", instance, weights, waiting, rates)
 
 
 @cache
@@ -165,7 +166,7 @@ def crowded_case(seed):
     weights = rng.choice([Objective(emissions=1), Objective(emissions=1), Objective(duration=1)])
     waiting = rng.choice(["forced", "free"])
     rates = [loaded_rate if loaded else trl_rate, loaded_rate]
-    return Case(instance, Settings(objective=weights, waiting=waiting), Oracle(instance, weights, waiting, rates))
+    return _case(f"crowded {seed}", instance, weights, waiting, rates)
 
 
 @cache
@@ -194,7 +195,13 @@ def open_case(seed):
     weights = rng.choice([*[Objective(emissions=1)] * 3, Objective(distance=1, vehicles=9), Objective(duration=1)])
     waiting = rng.choice(["forced", "forced", "free"])
     rates = [loaded_rate if loaded else trl_rate, loaded_rate]
-    return Case(instance, Settings(objective=weights, waiting=waiting), Oracle(instance, weights, waiting, rates))
+    return _case(f"open {seed}", instance, weights, waiting, rates)
+
+
+def _case(name, instance, weights, waiting, rates):
+    oracle = Oracle(instance, weights, waiting, rates)
+    oracle.routes = shared(name, oracle.routes)
+    return Case(instance, Settings(objective=weights, waiting=waiting), oracle)
 
 
 def _profile(rng, pick):
