@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tdgvrp_core import Control, LpBackend, Problem, Route
-from tdgvrp_plugins.arrays import Floats
+from tdgvrp_plugins.arrays import Floats, Ints
 
 PLAN_COST = 1e3  # what a typical plan costs in the LP, which suits a solver's tolerances
 
@@ -24,8 +24,8 @@ class Partition:
             column[self._stops :] = [kinds[route.vehicle_type] for kinds, _ in limits]
 
     def least_costs(self, lp: LpBackend, control: Control) -> Floats | None:
-        """By route: no plan that uses it costs less. None if some stop is on no route."""
-        if not self._fill(lp):
+        """By route: no plan that uses it costs less. None if some stop is on no route, or the LP fails."""
+        if not self._fill(lp, np.arange(len(self._routes))):
             return None
         # Any stop may be skipped at a high price, because solvers are least reliable on an LP that is infeasible.
         lp.add_columns(np.full(self._stops, PLAN_COST), np.eye(self._stops, len(self._upper)))
@@ -33,15 +33,20 @@ class Partition:
             return None
         return (solution.objective + self._costs - self._matrix @ solution.duals) / self._scale
 
-    def plan_below(self, cost: float, lp: LpBackend, control: Control, node_limit: int) -> list[Route] | None:
-        values = lp.solve_integer(control, cost * self._scale * (1 - 1e-7), node_limit) if self._fill(lp) else None
-        return None if values is None else [self._routes[index] for index in np.flatnonzero(values > 0.5).tolist()]
+    def plan_below(
+        self, cost: float, chosen: Ints, lp: LpBackend, control: Control, node_limit: int
+    ) -> list[Route] | None:
+        """Look among the routes whose indexes are `chosen`."""
+        if not self._fill(lp, chosen):
+            return None
+        values = lp.solve_integer(control, cost * self._scale * (1 - 1e-7), node_limit)
+        return None if values is None else [self._routes[index] for index in chosen[values > 0.5].tolist()]
 
-    def _fill(self, lp: LpBackend) -> bool:
-        """Say whether every stop is on some route."""
-        if not self._matrix[:, : self._stops].any(axis=0).all():
+    def _fill(self, lp: LpBackend, chosen: Ints) -> bool:
+        """Say whether every stop is on some chosen route."""
+        matrix, rows = self._matrix[chosen], len(self._upper)
+        if not matrix[:, : self._stops].any(axis=0).all():
             return False
-        rows = len(self._upper)
         lp.add_rows(np.where(np.arange(rows) < self._stops, 1.0, -np.inf), self._upper, np.zeros((rows, 0)))
-        lp.add_columns(self._costs, self._matrix)
+        lp.add_columns(self._costs[chosen], matrix)
         return True

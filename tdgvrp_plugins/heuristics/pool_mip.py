@@ -1,8 +1,8 @@
 """A MIP over the routes that the master knows."""
 
 from collections.abc import Sequence
-from itertools import compress
 
+import numpy as np
 from pydantic import Field
 
 from tdgvrp_core import DAY_RULES, Heuristic, PluginOptions, Relaxation, Route
@@ -30,13 +30,12 @@ class PoolMip(Heuristic):
         if self._calls < self._next_run:
             return None
         self._next_run *= 4
-        problem = relaxation.problem
+        problem, control = relaxation.problem, relaxation.control
         routes = [route for route in relaxation.columns() if len(set(route.stops)) == len(route.stops)]
         routes = routes[: self.options.routes]
-        costs, typical = problem.costs(routes), relaxation.history[-1]
-        least = Partition(problem, routes, costs, typical).least_costs(relaxation.new_lp(), relaxation.control)
+        partition = Partition(problem, routes, problem.costs(routes), typical=relaxation.history[-1])
+        least = partition.least_costs(relaxation.new_lp(), control)
         if least is None:
             return None
-        may_gain = least < relaxation.best  # the MIP is much quicker without the others
-        partition = Partition(problem, list(compress(routes, may_gain)), costs[may_gain], typical)
-        return partition.plan_below(relaxation.best, relaxation.new_lp(), relaxation.control, self.options.node_limit)
+        may_gain = np.flatnonzero(least < relaxation.best)  # the MIP is much quicker without the others
+        return partition.plan_below(relaxation.best, may_gain, relaxation.new_lp(), control, self.options.node_limit)

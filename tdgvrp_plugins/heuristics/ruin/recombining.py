@@ -33,7 +33,8 @@ class RoutePool:
         keys = list(self._known)
         routes = [route for route, _ in self._known.values()]
         costs, work = np.array([own for _, own in self._known.values()]), LP_SECONDS * len(routes)
-        least = Partition(problem, routes, costs, cost).least_costs(new_lp(), control)
+        partition = Partition(problem, routes, costs, typical=cost)
+        least = partition.least_costs(new_lp(), control)
         if least is None:
             return SearchStep(work=work)
         may_gain = least.min() < cost * (1 - 1e-6)
@@ -45,8 +46,7 @@ class RoutePool:
         if not may_gain:
             return SearchStep(work=work)
         chosen = order[: min(MOST_CHOSEN_FROM, int((least < cost).sum()))]
-        partition = Partition(problem, [routes[index] for index in chosen], costs[chosen], cost)
-        better = partition.plan_below(cost, new_lp(), control, NODE_LIMIT)
+        better = partition.plan_below(cost, chosen, new_lp(), control, NODE_LIMIT)
         return SearchStep(work=work + MIP_SECONDS * len(chosen), plan=better)
 
     def _keep_new_routes(self, most: float) -> None:
