@@ -134,6 +134,13 @@ def test_a_stop_is_served_in_its_second_window(tdgvrp):
     assert 14 <= 11 + route["legs"][0]["start"] <= 16
 
 
+def test_a_wait_for_the_break_is_not_taken_for_a_wait_for_the_second_window():
+    just_in_time = {"x": 20, "latest": 0.5, "later_windows": [(2.5, 3)], "service": 0.5}
+    day = day_of(just_in_time, {"x": 100}, count=1, fixed_start=0, break_min=90, break_from=2, break_until=2.5)
+    [route] = solve(day).routes
+    assert (route.legs[0].start, route.legs[0].break_start) == pytest.approx((0.5, 2))
+
+
 @pytest.mark.parametrize(
     ("vehicle", "message"),
     [

@@ -32,6 +32,11 @@ def _refuse(fault: str, stops: Sequence[str]) -> None:
     raise ReplayError(f"the plan failed its replay: {fault}")
 
 
+def _ready(kind: VehicleType, served: float, rests: bool) -> float:
+    """When a driver who has served a stop can leave it."""
+    return max(served, kind.break_from or 0.0) + kind.break_min / 60 if rests else served
+
+
 class Simulator:
     """There is a network for each vehicle type.
 
@@ -163,10 +168,10 @@ class Simulator:
                     break
         if not starts:
             self._fault(f"the vehicle is late at {stop.id}: {self._lateness(present, closes or 0.0)}", [stop.id])
-        start = starts[0] if starts else present
-        if len(starts) > 1 and leaves is not None and leaves >= starts[1] + stop.service - self._slack(leaves):
-            start = starts[0] if self._free_waiting else starts[1]
-        if rest is not None and rest.after_service:
+        start, rests_after = starts[0] if starts else present, rest is not None and rest.after_service
+        if len(starts) > 1 and leaves is not None and not self._free_waiting:
+            start = min(starts, key=lambda each: abs(leaves - _ready(kind, each + stop.service, rests_after)))
+        if rests_after:
             times = self._break(kind, start + stop.service)
         return times | {"start": start, "end": start + stop.service}
 
