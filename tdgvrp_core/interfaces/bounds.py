@@ -17,7 +17,8 @@ class BoundRequest:
 
     problem: Problem
     new_lp: Callable[[], LpBackend]  # an empty LP on the backend in use
-    cutoff: Callable[[], float]  # a bound that reaches this leaves nothing worth finding, or no plan at all
+    # A bound that reaches this leaves nothing worth finding, or no plan at all. Other threads may change it.
+    cutoff: Callable[[], float]
     best: Callable[[], Sequence[Route] | None] = field(default=lambda: None)  # the best plan so far
     control: Control = field(default_factory=Control)
 

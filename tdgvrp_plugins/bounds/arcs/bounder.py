@@ -82,9 +82,9 @@ class ArcBound(Bounder):
 def _solved(request: BoundRequest, boundaries: list[float], thorough: bool) -> Generator[Estimate, None, ArcLp | None]:
     problem = request.problem
     request.control.reserve(8 * (10 + 3 * len(boundaries)) * math.prod(problem.arc_shape) * (1 + len(boundaries)) ** 2)
-    if request.cutoff() <= 0:
+    if (cutoff := request.cutoff()) <= 0:  # read once, since another thread may lower it
         return None
-    lp = ArcLp(Copies(problem, boundaries), request.new_lp(), 1.2 * request.cutoff(), request.control)
+    lp = ArcLp(Copies(problem, boundaries), request.new_lp(), 1.2 * cutoff, request.control)
     for bound in rising_bounds(lp, request.cutoff, ROUNDS, *(THOROUGH if thorough else ROUGH)):
         yield Estimate(bound=bound)
     return lp
