@@ -25,7 +25,8 @@ from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.tables import Route
 from tdgvrp_core.registry import Registry
 
-GRACE_HOURS = 1 / 3600  # schedules are written to the second
+# Schedules are written to the second, and that error grows on a leg that runs into slower traffic.
+GRACE_HOURS = 3 / 3600
 KEPT_ROUTES = 2000
 Fault = tuple[str, Sequence[str]]  # in words, and the stops concerned
 UNTIMED = (

@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from tdgvrp_core import InputError, OwnRoute, Project, evaluate, read_routes
+from tdgvrp_core import InputError, OwnRoute, Project, Settings, evaluate, read_routes
 from tests.support.cases import REGISTRY, line_instance, random_case
 from tests.support.oracle import trl_rate
 
@@ -85,6 +85,23 @@ def test_a_bad_file_of_routes(tmp_path, name, text, cause):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=cause):
         read_routes(tmp_path / name, DAY)
+
+
+def test_a_start_rounded_to_the_second_is_not_late_after_running_into_a_jam():
+    day = line_instance({"x": 45, "latest": 2}, speeds={0: 60, 1: 15})
+
+    def violations(seconds_late):
+        return evaluate(day, [OwnRoute(stops=["1"], departures=[0.5 + seconds_late / 3600])]).violations
+
+    assert violations(0.45) == ()
+    assert "late at 1: 09:00:08 instead of 09:00:00" in violations(2)[0]
+
+
+def test_leaving_seconds_too_soon_is_told_in_seconds():
+    day = line_instance({"x": 40, "service": 1}, speeds={0: 40})
+    too_soon = OwnRoute(stops=["1"], departures=[0.1 + 20 / 3600, 2.1 + 10 / 3600])
+    [violation] = evaluate(day, [too_soon], Settings(waiting="free")).violations
+    assert "leaves 1 at 09:06:10, before it is ready at 09:06:20" in violation
 
 
 def test_the_command_shows_the_saving(tmp_path, tdgvrp):

@@ -147,11 +147,13 @@ class Simulator:
         return loads
 
     def _departure(self, place: str, ready: float, given: float | None, may_linger: bool) -> float:
-        clock, departure = self._instance.format_time, ready if given is None else given
+        departure = ready if given is None else given
         if departure < ready - self._slack(ready):
-            self._fault(f"the vehicle leaves {place} at {clock(departure)}, before it is ready at {clock(ready)}", ())
+            leaves, due = distinct_times(self._instance, departure, ready)
+            self._fault(f"the vehicle leaves {place} at {leaves}, before it is ready at {due}", ())
         if departure > ready + self._slack(ready) and not may_linger:
-            self._fault(f"the vehicle lingers at {place} until {clock(departure)}, past {clock(ready)}", ())
+            leaves, due = distinct_times(self._instance, departure, ready)
+            self._fault(f"the vehicle lingers at {place} until {leaves}, past {due}", ())
         return departure
 
     def _visit(
