@@ -51,6 +51,7 @@ class Toolkit:
         self.rules = rules_of(instance, settings)
         self.has_route_rules = any(route_rules_of(instance, kind) for kind in instance.vehicle_types)
         self._asked = self.settings = settings = self._knowing_the_rules(settings) if solving else settings
+        self._usual = Settings(**METHODS[settings.method])
         self.travel_model = self._create(TravelModel, settings.travel_model)
         self.emission_models = [
             self._create(EmissionModel, settings.emission_model_of(kind))
@@ -74,7 +75,7 @@ class Toolkit:
 
     def has_own(self, kind: str) -> bool:
         """Whether the user chose plugins of this kind in place of the method's. Then nothing may do their work."""
-        return bool(getattr(self._asked, kind) != getattr(Settings(**METHODS[self.settings.method]), kind))
+        return bool(getattr(self._asked, kind) != getattr(self._usual, kind))
 
     def new_pricers(self) -> list[Pricer]:
         return [self._create(Pricer, self.settings.pricer) for _ in range(self._types)]

@@ -201,6 +201,9 @@ class _Annealer:
 
     def _routes(self, calls: Ints, facts: Ints) -> list[Route]:
         """Without their reloads."""
-        rows = ((row, calls[row, 1 : facts[row, state.LENGTH] + 1]) for row in np.flatnonzero(facts[:, state.LENGTH]))
-        last = self._problem.stop_count
-        return [Route(int(facts[row, state.KIND]), tuple(own[own <= last].tolist())) for row, own in rows]
+        last, rows = self._problem.stop_count, enumerate(facts[:, [state.KIND, state.LENGTH]].tolist())
+        return [
+            Route(kind, tuple([call for call in calls[row, 1 : length + 1].tolist() if call <= last]))
+            for row, (kind, length) in rows
+            if length
+        ]

@@ -17,11 +17,10 @@ from tdgvrp_plugins.pricers.points.layout import FULL, TALLY, Limits, Records
 
 BREAK, SHIFT = -1, -2
 Enforced = tuple[int, ...]  # those two, and positions in RouteRules.limits
-FEWEST_BITS, MOST_BITS = (
-    8,
-    24,
-)  # of a field that is not counted in small whole numbers. Those beyond the word are left out
+# The size of a field that is not counted in small whole numbers. Fields beyond the word are left out.
+FEWEST_BITS, MOST_BITS = 8, 24
 LARGEST_COUNT = 1024
+NO_LIMITS = Limits(np.uint64(0), np.uint64(0), np.zeros(0, np.uint64), np.uint64(0), 0)
 
 
 class _Field(NamedTuple):
@@ -84,10 +83,6 @@ class Amounts:
         overdue_after = math.ceil(FULL * (1 - share if backward else share)) + 1
         ahead = self._ahead[int(backward)] * np.uint64(in_force)
         return Limits(np.uint64(self._guards), np.uint64(self._bias), ahead, np.uint64(self._overdue), overdue_after)
-
-
-def no_limits() -> Limits:
-    return Limits(np.uint64(0), np.uint64(0), np.zeros(0, np.uint64), np.uint64(0), 0)
 
 
 def _field(links: Records, rules: RouteRules, which: int) -> _Field:

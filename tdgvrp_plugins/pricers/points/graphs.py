@@ -10,7 +10,7 @@ from tdgvrp_core import SubsetRow, kernel
 from tdgvrp_plugins.arrays import Floats, Ints, Words
 from tdgvrp_plugins.breakpoints import shortest_paths
 from tdgvrp_plugins.pricers.neighbourhoods import Neighbourhoods
-from tdgvrp_plugins.pricers.points.amounts import no_limits
+from tdgvrp_plugins.pricers.points.amounts import NO_LIMITS
 from tdgvrp_plugins.pricers.points.layout import (
     ARC,
     FULL,
@@ -84,7 +84,7 @@ class Graphs:
             first=first,
             arcs=arcs[: first[-1]],
             tallies=tallies,
-            limits=shape.amounts.limits(backward, with_side) if shape.amounts else no_limits(),
+            limits=shape.amounts.limits(backward, with_side) if shape.amounts else NO_LIMITS,
             vertices=links.vertices,
             neighbours=self.neighbours,
             bits=self._bits,
