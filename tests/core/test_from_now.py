@@ -98,6 +98,13 @@ def test_the_stops_of_a_van_that_is_off_the_road_are_loaded_anew(name):
     assert again.objective == pytest.approx(result.objective)
 
 
+def test_a_van_that_breaks_down_before_its_first_visit_is_accounted_for():
+    result = from_now(0.2, off_the_road=["Ana"])
+    assert "Ana" not in by_driver(result)
+    assert "Route 1 is off the road, so the goods of these stops are loaded anew at the depot: 1, 2, 3." in result.notes
+    assert any("Route 1 had set off for 1" in note and "leave out that leg, of 20.0 km" in note for note in result.notes)
+
+
 def test_a_van_comes_back_for_goods_only_if_its_trips_allow():
     two = VANS.replace(count=2)
     assert from_now(1.2, DAY.replace(vehicle_types=[two]), off_the_road=["Ana"]).status == "infeasible"

@@ -30,6 +30,14 @@ class Begun(NamedTuple):
     as_it_stands: PlannedRoute | None  # its whole day if it delivers those and ends; None if it drives no more
 
 
+class Breakdown(NamedTuple):
+    """What a vehicle that goes off the road leaves undone."""
+
+    route: OwnRoute
+    aboard: tuple[str, ...]
+    unfinished: Leg | None  # it had set off on it, but the visit had not begun
+
+
 def has_goods(stop: Stop) -> bool:
     """All but a mere pick-up have something that must be loaded at a depot."""
     return bool(stop.demand or stop.loads or not stop.pickup)
@@ -51,18 +59,13 @@ class History:
 
     def begun(self, is_off_the_road: bool) -> Begun | None:
         """None if it is still at the depot, and so free for any goods."""
-        start = next(iter(self._route.departures), None)
-        if start is not None and start >= self._now and not self._marked:
+        if not (count := self._legs_so_far(is_off_the_road)):
             return None
-        planned = self._as_planned()
-        if not (count := self._legs_so_far(planned, is_off_the_road)):
-            return None
+        planned = self._planned
         legs = self._as_driven(planned[:count], is_off_the_road)
-        last, ahead = legs[-1], takewhile(lambda leg: leg.to in self._stops, planned[count:])
+        last = legs[-1]
         is_back = last.to not in self._stops and not last.reload
-        aboard = (
-            () if is_back and not is_off_the_road else tuple(leg.to for leg in ahead if has_goods(self._stops[leg.to]))
-        )
+        aboard = () if is_back and not is_off_the_road else self._aboard_after(count)
         free_from = last.done if is_back else max(last.done, self._now)
         if is_back:
             depot = self._day.depots[self._day.depot_index(self._kind)].id
@@ -72,7 +75,20 @@ class History:
         whole = self._going_on(legs, aboard, free_from) if goes_on and not is_off_the_road else None
         return Begun(self._route, self._kind, legs, aboard, free_from, whole)
 
-    def _as_planned(self) -> Sequence[Leg]:
+    def breakdown(self) -> Breakdown | None:
+        """Of a vehicle that goes off the road now. None if it has not left, or was off the road before."""
+        count = self._legs_so_far(is_off_the_road=True)
+        has_set_off = self._legs_so_far(is_off_the_road=False) > count
+        if self._route.stranded is not None or not (count or has_set_off):
+            return None
+        return Breakdown(self._route, self._aboard_after(count), self._planned[count] if has_set_off else None)
+
+    def _aboard_after(self, count: int) -> tuple[str, ...]:
+        ahead = takewhile(lambda leg: leg.to in self._stops, self._planned[count:])
+        return tuple(leg.to for leg in ahead if has_goods(self._stops[leg.to]))
+
+    @cached_property
+    def _planned(self) -> Sequence[Leg]:
         """A route without times is taken to keep its best ones."""
         route = self._route.replace(stops=self._calls)
         is_timed = any(departure is not None for departure in route.departures)
@@ -84,11 +100,14 @@ class History:
         """It takes every given time for the truth, even where the driver should not have waited."""
         return Scorer(self._day, self._settings.replace(waiting="free", strict=False), self._registry, self._networks)
 
-    def _legs_so_far(self, planned: Sequence[Leg], is_off_the_road: bool) -> int:
+    def _legs_so_far(self, is_off_the_road: bool) -> int:
         """A vehicle finishes the leg that it is on, unless it has broken down."""
+        start = next(iter(self._route.departures), None)
+        if start is not None and start >= self._now and not self._marked:
+            return 0
         if self._route.stranded is not None:
             return len(self._route.stops)
-        time = self._now - self._delay
+        time, planned = self._now - self._delay, self._planned
         marked = max((count for count, leg in enumerate(planned, 1) if leg.to in self._marked), default=0)
         by_the_clock = sum((leg.start if is_off_the_road else leg.departure) < time for leg in planned)
         if self._route.done and by_the_clock > marked:

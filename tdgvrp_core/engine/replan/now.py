@@ -7,7 +7,7 @@ from tdgvrp_core.engine.locate import refuse_unfound
 from tdgvrp_core.engine.plans.report import weighted
 from tdgvrp_core.engine.plans.totals import driven_by, totals_of_legs, totals_of_plan
 from tdgvrp_core.engine.replan.earlier import fitted
-from tdgvrp_core.engine.replan.history import Begun, History
+from tdgvrp_core.engine.replan.history import Begun, Breakdown, History
 from tdgvrp_core.engine.replan.locks import renamed
 from tdgvrp_core.engine.replan.off_the_road import off_the_road, without_vehicle
 from tdgvrp_core.engine.replan.rest import MARGIN, anchor_id, own_name, rest_of
@@ -47,6 +47,8 @@ class FromNow:
         for route in list(routes):
             is_parked = route.number in self._parked
             history = History(instance, settings.replace(keep=()), registry, self.networks, route)
+            if is_parked and (breakdown := history.breakdown()):
+                self._notes += _notes_on(breakdown)
             if begun := history.begun(is_parked):
                 self.begun.append(begun)
             elif is_parked:
@@ -82,7 +84,7 @@ class FromNow:
         own_types = (*self._delayed, *(begun.route for begun in self._out.values()))
         result = renamed(result.replace(routes=others), {own_name(r): r.vehicle_type or "" for r in own_types}).replace(
             settings=result.settings.replace(**{name: getattr(self._asked, name) for name in ASKED}),
-            notes=(*result.notes, *self._notes, *self._stranded_notes()),
+            notes=(*result.notes, *self._notes),
             root_bound=None,
         )
         if result.objective is None or self._lacks_an_anchor(result):
@@ -136,14 +138,6 @@ class FromNow:
         for leg in (leg for route in routes for leg in route.legs if leg.failed):
             yield Unserved(stop=leg.to, reason=f"the visit at {self._day.format_time(leg.start)} failed")
 
-    def _stranded_notes(self) -> Iterator[str]:
-        for route, _, _, aboard, _, _ in self.begun:
-            if route.number in self._parked and aboard and route.stranded is None:
-                yield (
-                    f"Route {route.number} is off the road, so the goods of these stops are loaded anew at the depot: "
-                    f"{listed(aboard)}."
-                )
-
     def _lateness(self, routes: Sequence[PlannedRoute]) -> Iterator[str]:
         limits = {stop.id: hard_windows(stop)[-1][1] for stop in self._day.stops}
         legs = (leg for route in routes for leg in route.legs if leg.late_min and leg.start > self._now)
@@ -154,6 +148,21 @@ class FromNow:
         for begun, route in zip(self.begun, routes, strict=True):
             if begun.as_it_stands and (limits := _limits_passed(self._day, begun.kind, route)):
                 yield f"Warning: route {route.number} can no longer keep {' or '.join(limits)}."
+
+
+def _notes_on(breakdown: Breakdown) -> Iterator[str]:
+    route, aboard, leg = breakdown
+    if aboard:
+        yield (
+            f"Route {route.number} is off the road, so the goods of these stops are loaded anew at the depot: "
+            f"{listed(aboard)}."
+        )
+    if leg is not None and leg.distance:
+        whole = f"{leg.distance:.1f}" + ("" if leg.emissions_kg is None else f" km and {leg.emissions_kg:.2f} kg CO2e")
+        yield (
+            f"Route {route.number} had set off for {leg.to}. How far it got is not known, so the totals leave out "
+            f"that leg, of {whole}."
+        )
 
 
 def _on_this_day(instance: Instance, given: Sequence[OwnRoute], now: float) -> tuple[list[OwnRoute], list[str]]:
