@@ -23,35 +23,42 @@ class Networks:
     """A travel model's network for each vehicle type. Types that can share one get the very same object."""
 
     def __init__(self, model: TravelModel, instance: Instance, control: Control) -> None:
-        self._model, self.instance, self.control = model, instance, control
-        self._usual = cache(lambda: checked_network(model, instance, self.control))
+        self._model, self.instance, self._control = model, instance, control
+        self._usual: Network | None = None
         self._checked = cache(partial(_checked, model, instance=instance))
         self._by_size: dict[tuple[float | None, ...], Network] = {}
         self._capped = cache(_capped)
         self.chooses_paths = False  # whether the model has answered a request
 
-    def for_type(self, request: PathRequest) -> Network:
-        kind = request.vehicle_type
+    def for_type(self, request: PathRequest, control: Control | None = None) -> Network:
+        """`control` is that of a later run which shares these networks."""
+        kind, control = request.vehicle_type, control or self._control
         with blaming(self._model):
-            given = self._model.paths_for(self.instance, request, self.control)
+            given = self._model.paths_for(self.instance, request, control)
         if given is not None:
             self.chooses_paths = True
             return self._capped(self._checked(given), kind.top_speed_kmh)
         size = kind.height_m, kind.weight_kg, kind.top_speed_kmh
         if size not in self._by_size:
-            self._by_size[size] = _capped(self._for_size(kind), kind.top_speed_kmh) if any(size) else self._usual()
+            network = self._for_size(kind, control) if any(size) else self._for_any_size(control)
+            self._by_size[size] = _capped(network, kind.top_speed_kmh)
         return self._by_size[size]
 
-    def _for_size(self, kind: VehicleType) -> Network:
+    def _for_size(self, kind: VehicleType, control: Control) -> Network:
         model = self._model
         with blaming(model):
-            given = model.network_for(self.instance, kind, self.control)
+            given = model.network_for(self.instance, kind, control)
         if given is not None:
             return self._checked(given)
+        usual = self._for_any_size(control)
         if not (kind.height_m or kind.weight_kg):
-            return self._usual()
+            return usual
         warning = f"Warning: the travel model '{model.name}' does not keep vehicles off roads that are too low or weak."
-        return replace(self._usual(), notes=(*self._usual().notes, warning))
+        return replace(usual, notes=(*usual.notes, warning))
+
+    def _for_any_size(self, control: Control) -> Network:
+        self._usual = self._usual or checked_network(self._model, self.instance, control)
+        return self._usual
 
 
 def _capped(network: Network, top_speed_kmh: float | None) -> Network:

@@ -23,5 +23,4 @@ class NetworksOfPart:
         return self._whole.chooses_paths
 
     def for_type(self, request: PathRequest) -> Network:
-        self._whole.control = self._control  # for paths that are not found yet
-        return self._cut(self._whole.for_type(request))
+        return self._cut(self._whole.for_type(request, self._control))
