@@ -14,7 +14,7 @@ from platformdirs import user_cache_path
 from tdgvrp_core import Control
 from tdgvrp_plugins.osm.extract import Area, Extract, form_of
 
-VERSION = 3  # raise it when the same extract would give other arrays
+VERSION = 3  # raise it when the same input would give other arrays
 KEPT_FILES = 24
 Arrays = TypeVar("Arrays", bound=NamedTuple)
 
@@ -37,8 +37,9 @@ def made_from(path: Path, recipe: Recipe[Arrays], area: Area | None, control: Co
         return cached(name, recipe.arrays, lambda: recipe.read(Extract(path, control, advance, recipe.passes), area))
 
 
-def cached(name: str, kind: Callable[..., Arrays], make: Callable[[], Arrays]) -> Arrays:
-    path = cache_folder("roads") / f"{VERSION}-{name}.npz"
+def cached(name: str, kind: Callable[..., Arrays], make: Callable[[], Arrays], folder: str = "roads") -> Arrays:
+    """Each folder keeps its newest files."""
+    path = cache_folder(folder) / f"{VERSION}-{name}.npz"
     with suppress(Exception), path.open("rb") as file:  # a damaged file can fail in many ways, and is made again
         return kind(**np.load(file))
     arrays = make()
@@ -50,6 +51,14 @@ def cached(name: str, kind: Callable[..., Arrays], make: Callable[[], Arrays]) -
 def digest(path: Path) -> str:
     stat = path.stat()
     return _digest(path, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) if stat.st_size > 2**24 else _hash(path)
+
+
+def digest_of_arrays(arrays: Iterable[np.ndarray]) -> str:
+    total = hashlib.sha256()
+    for array in arrays:
+        total.update(f"{array.dtype}{array.shape}".encode())
+        total.update(np.ascontiguousarray(array).data)
+    return total.hexdigest()[:24]
 
 
 def packed(texts: Iterable[str]) -> np.ndarray:

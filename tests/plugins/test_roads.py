@@ -14,6 +14,7 @@ import shapely
 from tdgvrp_core import Control, InputError, OwnRoute, Project, Settings, TravelModel, evaluate, read, solve
 from tdgvrp_core.engine import limits
 from tdgvrp_plugins.osm import clipping, extract
+from tdgvrp_plugins.travel.roads import arcs
 from tests.support.cases import REGISTRY, line_instance
 from tests.support.fixtures import FIXTURES
 from tests.support.osm import as_pbf, block, day_at, degrees, roads, write_extract
@@ -178,6 +179,22 @@ def test_the_graph_is_cached_by_content_and_a_spoilt_cache_is_rebuilt(tmp_path, 
     next((cache / "roads").iterdir()).write_bytes(b"PK\x03\x04spoilt")
     assert there_and_back(file)[0].distance == pytest.approx(2, rel=1e-4)
     assert there_and_back(block(file, {"access": "no"}))[0].distance == pytest.approx(4, rel=1e-4)
+
+
+def test_a_days_paths_are_kept_until_anything_about_them_changes(tmp_path, monkeypatch):
+    searches, search = [], arcs.Arcs._searched
+    monkeypatch.setattr(arcs, "KEPT_PLACES", range(1000))
+    monkeypatch.setattr(arcs.Arcs, "_searched", lambda *arguments: searches.append(1) or search(*arguments))
+    file = block(tmp_path / "a.osm", {})
+    first, count = there_and_back(file), len(searches)
+    assert there_and_back(file) == first and len(searches) == count > 0
+    for changed in (
+        there_and_back(file, points=((0, 0), (1, 0))),
+        there_and_back(file, top_speed_kmh=10),
+        there_and_back(file, **dict.fromkeys(FREE, "0:00=0.1")),
+        there_and_back(block(file, {"oneway": "-1"})),
+    ):
+        assert changed[0].arrival != first[0].arrival
 
 
 def test_bad_input(tmp_path):

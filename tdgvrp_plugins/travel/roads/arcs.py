@@ -15,6 +15,7 @@ import numpy as np
 
 from tdgvrp_core import Network
 from tdgvrp_plugins.arrays import Floats, Ints
+from tdgvrp_plugins.osm.cache import cached, digest_of_arrays
 from tdgvrp_plugins.travel.congestion import ATTRIBUTION, IDLE_KMH, STEPS_PER_KMH
 from tdgvrp_plugins.travel.roads.graph import ENTRY, Graph
 from tdgvrp_plugins.travel.roads.paces import SLOWEST_KMH, Paces
@@ -30,6 +31,7 @@ MEASURED_KM, RISE_KM, UP_AND_DOWN_KM, HOURS = range(MEASURES, MEASURES + 4)  # t
 FAST_KMH, LEAST_FAST_KM = 48.0, 0.5  # less fast road than that joins the slow section
 GRADIENT_STEP, STEEPEST = 0.002, 0.25
 MOST_THREADS = 4  # that search from one place each
+KEPT_PLACES = range(30, 500)  # fewer are found at once, and the paths of more would fill the disk
 LEAST_GAIN = 1e-3  # of a leg's cost, for which it leaves the quickest path
 # People live, walk and play there, so they are no short cut unless they save this much.
 RELUCTANCE = {"living_street": 1.5, "pedestrian": 1.5, "service": 1.2, "track": 1.5}
@@ -98,7 +100,14 @@ class Arcs:
         return self._network(found, lambda *pair: paths if is_cheaper[pair] else self.quickest_paths)
 
     def _from_each_place(self, paths: Paths, advance: Advance) -> Sections:
-        """With a first axis for the origin."""
+        """With a first axis for the origin. They are kept, since a day is often planned again while its vans are out."""
+        if len(self._places) not in KEPT_PLACES:
+            return self._searched(paths, advance)
+        top_speed = np.array([self._graph.permissions.vehicle.top_speed_kmh])
+        name = digest_of_arrays([*paths.inputs, *self._measures, self._paces.corner_hours, top_speed])
+        return cached(name, Sections, lambda: self._searched(paths, advance), folder="paths")
+
+    def _searched(self, paths: Paths, advance: Advance) -> Sections:
         count, table, threads = len(self._places), None, ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS))
         try:
             rows = threads.map(lambda own: self._sections(paths.totals(own, self._measures, len(GROUPS))), range(count))

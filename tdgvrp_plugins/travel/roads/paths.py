@@ -36,6 +36,11 @@ class Paths:
         self._states = states_of(graph, weights, spot_at[graph.edges.heads[graph.turns.edges]])
         self.edges = lru_cache(1)(self._edges)
 
+    @property
+    def inputs(self) -> list[np.ndarray]:
+        """All that decides which paths these are."""
+        return [*self._states, self._spots, *map(self._starts, range(len(self._points)))]
+
     def totals(self, origin: int, measures: Measures, groups: int) -> Floats:
         """By destination, group and measure. Where there is no path, the first group has infinite km."""
         start = self._spots[origin]
