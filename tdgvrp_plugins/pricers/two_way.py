@@ -67,6 +67,7 @@ class TwoWay(Pricer):
             tables=problem.tables[0], prices=prices, penalties=[(SubsetRow((1, 2, 3), prices < 0), 1.0)]
         )
         cls().reduce(request)
+        cls().reduce(replace(request, orders="every"))  # which the points list
         cls(points=False).price(request)
 
     def levels(self) -> int:

@@ -111,3 +111,21 @@ def test_a_plan_is_shown_while_the_search_is_compiled():
     assert [report.phase for report in reports] == ["compiling", "compiling"]
     assert (result.stopped_by, result.routes) == ("cancelled", reports[1].result.routes)
     assert result.settings.method == "fast"
+
+
+def test_no_kernel_is_first_needed_while_the_clock_runs():
+    program = """
+import traceback
+from tdgvrp_core import Project, Settings, solve
+from tdgvrp_core.problem.kernel_cache import KernelCache
+
+def load(self, *arguments, usual=KernelCache.load_overload):
+    if all(frame.name != "warm_up" for frame in traceback.extract_stack()):
+        print(self._py_func.__name__)
+    return usual(self, *arguments)
+
+KernelCache.load_overload = load
+day = Project.load("resources/examples/dairy-round.tdgvrp").instance
+assert solve(day.first(8), Settings(travel_model="straight")).status == "optimal"
+"""
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout == ""
