@@ -152,7 +152,8 @@ class Runner:
 
     def _course(self) -> Course:
         """Tabulate the day, on the paths that the search is about."""
-        scenario = self.scenario = Scenario(self._instance, self._toolkit, self._limits, self._day.networks)
+        day = self._day
+        scenario = self.scenario = Scenario(self._instance, self._toolkit, self._limits, day.networks, day.users_names)
         self._fields, tabulated = scenario.fields, scenario.on_best_paths
         if any(tables.load_dependent for tables in tabulated.problem.tables):
             self._toolkit.require("load-dependence", "emissions that depend on the load")

@@ -102,7 +102,14 @@ def test_a_van_that_breaks_down_before_its_first_visit_is_accounted_for():
     result = from_now(0.2, off_the_road=["Ana"])
     assert "Ana" not in by_driver(result)
     assert "Route 1 is off the road, so the goods of these stops are loaded anew at the depot: 1, 2, 3." in result.notes
-    assert any("Route 1 had set off for 1" in note and "leave out that leg, of 20.0 km" in note for note in result.notes)
+    assert any(
+        "Route 1 had set off for 1" in note and "leave out that leg, of 20.0 km" in note for note in result.notes
+    )
+
+
+def test_warnings_name_the_users_own_vehicle_types():
+    day = DAY.replace(vehicle_types=[VANS.replace(emission_model="copert:vehicle=electric-van")])
+    assert any("has no range (van), so" in warning for warning in from_now(1.2, day).warnings)
 
 
 def test_a_van_comes_back_for_goods_only_if_its_trips_allow():

@@ -64,6 +64,12 @@ class FromNow:
         self.settings = settings.replace(keep=locked, now=None, off_the_road=(), buffer=0)
 
     @property
+    def origins(self) -> dict[str, str]:
+        """The user's name for each type that the rest of the day adds."""
+        routes = (*self._delayed, *(begun.route for begun in self._out.values()))
+        return {own_name(route): route.vehicle_type or "" for route in routes}
+
+    @property
     def as_it_stands(self) -> list[OwnRoute]:
         """The routes that are left, for the rest of the day to start from."""
         routes = [r.replace(vehicle_type=own_name(r)) if r.delay_min else r for r in self.waiting]
@@ -81,8 +87,7 @@ class FromNow:
         """From a result for the rest, that for the day. They differ by what has happened, and so do their bounds."""
         onward = {route.vehicle_type: route.legs for route in result.routes if route.vehicle_type in self._out}
         others = [route for route in result.routes if route.vehicle_type not in self._out]
-        own_types = (*self._delayed, *(begun.route for begun in self._out.values()))
-        result = renamed(result.replace(routes=others), {own_name(r): r.vehicle_type or "" for r in own_types}).replace(
+        result = renamed(result.replace(routes=others), self.origins).replace(
             settings=result.settings.replace(**{name: getattr(self._asked, name) for name in ASKED}),
             notes=(*result.notes, *self._notes),
             root_bound=None,

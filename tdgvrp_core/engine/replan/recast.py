@@ -57,10 +57,12 @@ class Recast:
     def first_plan(self, problem: Problem, control: Control) -> list[Route] | None:
         if not (routes := self._start or [route for route in self.locks.routes if not route.locked]):
             return None
-        leaders = (self._leaders.get(kind.name, kind.name) for kind in self.instance.vehicle_types)
-        pools = [self._pools.names.get(name, [name]) for name in leaders]
-        names = [list(map(self._as_the_user_calls, pool)) for pool in pools]
-        return first_plan(problem, routes, names, control)
+        return first_plan(problem, routes, [self._origins(kind.name) for kind in self.instance.vehicle_types], control)
+
+    def users_names(self, name: str) -> list[str]:
+        """The user's types for which one of the search's stands."""
+        out = self._from_now.origins if self._from_now else {}
+        return [out.get(origin, origin) for origin in self._origins(name)]
 
     def as_given(self, result: Result) -> Result:
         result = renamed(self._pools.named(renamed(result, self._leaders)), self._regulars.origins)
@@ -68,6 +70,8 @@ class Recast:
         result = self._from_now.whole(result) if self._from_now else result
         return with_vehicles_counted(self._given, with_names(self._given, result, self._earlier))
 
-    def _as_the_user_calls(self, name: str) -> str:
-        name = self._regulars.origins.get(name, name)
-        return self.locks.origins.get(name, name)
+    def _origins(self, name: str) -> list[str]:
+        """Among the types of the day that is left to plan."""
+        leader = self._leaders.get(name, name)
+        members = [self._regulars.origins.get(member, member) for member in self._pools.names.get(leader, [leader])]
+        return [self.locks.origins.get(member, member) for member in members]

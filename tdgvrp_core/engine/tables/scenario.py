@@ -9,6 +9,7 @@ from tdgvrp_core.engine.locate import doubt_warnings, refuse_unfound
 from tdgvrp_core.engine.tables.allowances import allowance_notes, slowed, with_parking
 from tdgvrp_core.engine.tables.anchors import with_anchors, without_anchors
 from tdgvrp_core.engine.tables.families import families_of
+from tdgvrp_core.engine.tables.fleet_notes import UsersNames, fleet_notes
 from tdgvrp_core.engine.tables.huge import without_huge_arcs
 from tdgvrp_core.engine.tables.network import Networks, mean_speeds
 from tdgvrp_core.engine.tables.parts import NetworksOfPart
@@ -23,11 +24,9 @@ from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance, with_only
 from tdgvrp_core.model.settings import Settings
-from tdgvrp_core.model.wording import PAPER_PRESET, refuse_warnings
+from tdgvrp_core.model.wording import refuse_warnings
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Route
-
-LARGEST_VAN_KG = 3500
 
 
 class Tabulated(NamedTuple):
@@ -45,7 +44,14 @@ class Scenario:
     `whole` has the networks of a day that this one is a part of, if they are at hand.
     """
 
-    def __init__(self, instance: Instance, toolkit: Toolkit, control: Control, whole: Networks | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        toolkit: Toolkit,
+        control: Control,
+        whole: Networks | None = None,
+        users_names: UsersNames = lambda name: [name],
+    ) -> None:
         refuse_unfound(instance)
         self._instance, self.settings = instance, toolkit.settings
         self._has_families = toolkit.knows_families
@@ -67,8 +73,7 @@ class Scenario:
         self.on_best_paths = self._tabulated(list(map(self._parked, driving)), control)
         self.problem = self.on_best_paths.problem
         notes = [*instance.notes, *doubt_warnings(instance), *toolkit.notes, *self._model_notes(driving)]
-        notes += _too_large_a_truck(instance, self.settings) + _without_a_range(instance, self._rates)
-        notes += _overridden_models(instance, self.settings)
+        notes += fleet_notes(instance, self.settings, self._rates, users_names)
         if self.settings.strict:
             refuse_warnings(notes)
         network = driving[0]
@@ -166,38 +171,3 @@ def _rates_for(instance: Instance, toolkit: Toolkit) -> list[Rates]:
             "give their models the same scope"
         )
     return rates
-
-
-def _too_large_a_truck(instance: Instance, settings: Settings) -> list[str]:
-    """The paper's own benchmark has that truck by design."""
-    if instance.units == "none" or settings.emission_model or any(n.startswith(PAPER_PRESET) for n in instance.notes):
-        return []
-    small = [kind for kind in instance.vehicle_types if not kind.emission_model and kind.capacity <= LARGEST_VAN_KG]
-    if not small:
-        return []
-    which = "" if len(instance.vehicle_types) == 1 else f" ({', '.join(kind.name for kind in small[:10])})"
-    return [
-        f"Warning: a capacity of {max(kind.capacity for kind in small):,g} kg{which} is scored as a heavy diesel "
-        "truck, the default, which emits several times what a van does. For a van, choose the emission model copert."
-    ]
-
-
-def _overridden_models(instance: Instance, settings: Settings) -> list[str]:
-    chosen = settings.emission_model
-    names = [kind.name for kind in instance.vehicle_types if chosen and kind.emission_model not in (None, chosen)]
-    return (
-        [f"The emission model {chosen} takes the place of the fleet's own for {', '.join(names[:10])}."]
-        if names
-        else []
-    )
-
-
-def _without_a_range(instance: Instance, rates: list[Rates]) -> list[str]:
-    pairs = zip(instance.vehicle_types, rates, strict=False)
-    names = [kind.name for kind, own in pairs if own.is_electric and kind.max_km is None]
-    if not names:
-        return []
-    return [
-        f"Warning: an electric vehicle has no range ({', '.join(names[:10])}), so its route may be longer than its "
-        "battery lasts. Give it a max_km."
-    ]

@@ -100,7 +100,7 @@ class Arcs:
         return self._network(found, lambda *pair: paths if is_cheaper[pair] else self.quickest_paths)
 
     def _from_each_place(self, paths: Paths, advance: Advance) -> Sections:
-        """With a first axis for the origin. They are kept, since a day is often planned again while its vans are out."""
+        """With a first axis for the origin. They are kept, since a day is often planned again."""
         if len(self._places) not in KEPT_PLACES:
             return self._searched(paths, advance)
         top_speed = np.array([self._graph.permissions.vehicle.top_speed_kmh])
