@@ -7,7 +7,7 @@ from tdgvrp_core.engine.evaluate import evaluate
 from tdgvrp_core.engine.learning import learn
 from tdgvrp_core.engine.locate import locate
 from tdgvrp_core.engine.solve import solve
-from tdgvrp_core.files import read, read_routes, write
+from tdgvrp_core.files import read, read_routes, readable, write
 from tdgvrp_core.interfaces.bounds import Bounder, BoundRequest, Estimate
 from tdgvrp_core.interfaces.branching import BranchingRule
 from tdgvrp_core.interfaces.control import Control
@@ -26,12 +26,15 @@ from tdgvrp_core.model.address import AddressMatch
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.clock import parse_clock
 from tdgvrp_core.model.errors import InputError, PluginError
+from tdgvrp_core.model.facts import facts
 from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, VehicleType
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Balance, EmissionBasis, Leg, PlannedRoute, Progress, Result, Totals, Unserved
 from tdgvrp_core.model.rules import DAY_RULES, DRIVER_RULES, FAMILIES
 from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.model.visits import Visit, visits
 from tdgvrp_core.problem.costing import route_cost
 from tdgvrp_core.problem.costs import Coster
 from tdgvrp_core.problem.jit import kernel
@@ -72,6 +75,7 @@ __all__ = [
     "LpBackend",
     "LpSolution",
     "Network",
+    "Note",
     "Objective",
     "OwnRoute",
     "PathRequest",
@@ -107,8 +111,10 @@ __all__ = [
     "TravelModel",
     "Unserved",
     "VehicleType",
+    "Visit",
     "Writer",
     "evaluate",
+    "facts",
     "hookimpl",
     "kernel",
     "learn",
@@ -116,8 +122,10 @@ __all__ = [
     "parse_clock",
     "read",
     "read_routes",
+    "readable",
     "route_cost",
     "ruled_cost",
     "solve",
+    "visits",
     "write",
 ]

@@ -9,11 +9,12 @@ from pydantic import ValidationError
 
 from tdgvrp_core.atomic import replace_file
 from tdgvrp_core.interfaces.blame import blaming
-from tdgvrp_core.interfaces.formats import Reader, RouteReader, Writer
+from tdgvrp_core.interfaces.formats import Preview, Reader, RouteReader, Writer
 from tdgvrp_core.interfaces.plugin import Plugin
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note, as_note
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Result
 from tdgvrp_core.model.rules import SHOWN_IN_PLANS, in_words, rules_of
@@ -40,10 +41,22 @@ def read_routes(
     path: str | Path, instance: Instance, *, reader: PluginChoice | str | None = None, registry: Registry | None = None
 ) -> list[OwnRoute]:
     """Read a planner's own routes, with the route reader for the suffix unless one is named."""
-    path, registry = readable(Path(path)), registry or Registry()
-    plugin = registry.create(RouteReader, reader or registry.name_for(RouteReader, path))
-    with _reading(plugin, path):
-        return [OwnRoute.model_validate(route) for route in plugin.read(path, instance)]
+    return routes_and_notes(Path(path), instance, reader, registry or Registry())[0]
+
+
+def routes_and_notes(
+    path: Path, instance: Instance, reader: PluginChoice | str | None, registry: Registry
+) -> tuple[list[OwnRoute], list[Note]]:
+    plugin = registry.create(RouteReader, reader or registry.name_for(RouteReader, readable(path)))
+    with _reading(plugin, readable(path)):
+        routes = [OwnRoute.model_validate(route) for route in plugin.read(path, instance)]
+        return routes, list(map(as_note, plugin.read_notes))
+
+
+def preview(path: Path, reader: PluginChoice, registry: Registry) -> Preview | None:
+    plugin = registry.create(Reader, reader)
+    with _reading(plugin, readable(path)):
+        return plugin.preview(path)
 
 
 def write(
@@ -110,6 +123,7 @@ def finished_project(path: Path) -> Project:
 
 
 def readable(path: Path) -> Path:
+    """The path, if it is a file that can be read. Otherwise an `InputError` says why not."""
     try:
         if not path.is_file():
             raise InputError("this is a folder, not a file" if path.is_dir() else "there is no such file", path)

@@ -15,24 +15,21 @@ from tdgvrp_core.engine.search import enumeration
 from tdgvrp_core.engine.search.incumbent import by_family, with_members
 from tdgvrp_core.engine.search.subset_rows import ONE, SubsetBits, penalty
 from tdgvrp_core.engine.tables.tabulation import ALWAYS_ROOM_BYTES, there_and_back
-from tdgvrp_core.files import readable, write_phone_pages
+from tdgvrp_core.files import routes_and_notes, write_phone_pages
+from tdgvrp_core.interfaces.travel import LARGEST_MAP_MB
 from tdgvrp_core.model.changes import changes
 from tdgvrp_core.model.drivers import has_usual_drivers
+from tdgvrp_core.model.note import as_note, has_code
 from tdgvrp_core.model.rules import hard_windows
-from tdgvrp_core.model.visits import Visit, cells_of, visits
+from tdgvrp_core.model.visits import cells_of
 from tdgvrp_core.model.wording import (
     BASELINE,
-    CLASSIC_PRESET,
-    NO_CAPACITY,
-    NO_FLEET,
-    OUT_OF_DATE,
-    PAPER_PRESET,
     SAVING_PARTS,
     STOPPED,
     balance_in_words,
-    is_about_the_fleet,
     is_far_from_proved,
     lateness_in_words,
+    left_out_in_words,
     measured_in_words,
     other_drivers_in_words,
     plain_verdict,
@@ -50,13 +47,9 @@ __all__ = [
     "ALWAYS_ROOM_BYTES",
     "BASELINE",
     "CARBON_PRICES",
-    "CLASSIC_PRESET",
+    "LARGEST_MAP_MB",
     "LINK",
-    "NO_CAPACITY",
-    "NO_FLEET",
     "ONE",
-    "OUT_OF_DATE",
-    "PAPER_PRESET",
     "SAVING_PARTS",
     "STOPPED",
     "Links",
@@ -64,8 +57,8 @@ __all__ = [
     "Scorer",
     "Stretches",
     "SubsetBits",
-    "Visit",
     "arc_of",
+    "as_note",
     "at_carbon_price",
     "at_home",
     "balance_in_words",
@@ -81,12 +74,13 @@ __all__ = [
     "explained",
     "goods",
     "hard_windows",
+    "has_code",
     "has_usual_drivers",
-    "is_about_the_fleet",
     "is_explained",
     "is_far_from_proved",
     "lateness_in_words",
     "least_between_stops",
+    "left_out_in_words",
     "measured_in_words",
     "most_trips",
     "no_rules",
@@ -94,7 +88,7 @@ __all__ = [
     "penalty",
     "pieces",
     "plain_verdict",
-    "readable",
+    "routes_and_notes",
     "ruled_links",
     "saving_in_words",
     "shift",
@@ -104,7 +98,6 @@ __all__ = [
     "tidy_calls",
     "vehicles_used",
     "visit",
-    "visits",
     "with_baseline",
     "with_members",
     "write_phone_pages",

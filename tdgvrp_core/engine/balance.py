@@ -17,6 +17,7 @@ from tdgvrp_core.engine.runner import Runner
 from tdgvrp_core.engine.search.incumbent import Best
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Balance, Progress, Result
 from tdgvrp_core.model.wording import STOPPED
@@ -59,7 +60,8 @@ def even_hours(
         balancer = _Balancer(day, capped, limits, progress, first, result)
     except (Stopped, MemoryError) as error:
         cause = error.cause if isinstance(error, Stopped) else "memory-limit"
-        note = f"Warning: the hours are not evened out, since the search was {STOPPED[cause]} before that."
+        text = f"the hours are not evened out, since the search was {STOPPED[cause]} before that."
+        note = Note.warning("hours-not-even", text, subject="search")
         return result.replace(status="feasible", stopped_by=cause, notes=(*result.notes, note)), first
     return balancer.to_end()
 

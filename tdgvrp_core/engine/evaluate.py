@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,20 +20,24 @@ from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.model.drivers import has_usual_drivers, spelt_as_listed, with_effective_drivers
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import PlannedRoute, Result, Totals, Unserved
 from tdgvrp_core.model.rules import with_slack
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.model.shifts import recounted
+from tdgvrp_core.model.wording import listed
 from tdgvrp_core.problem.tables import Route
 from tdgvrp_core.registry import Registry
 
 # Schedules are written to the second, and that error grows on a leg that runs into slower traffic.
 GRACE_HOURS = 3 / 3600
 KEPT_ROUTES = 2000
-UNTIMED = (
-    "A route with no start time is given its best one, or the earliest if it breaks a rule. "
-    "Give start times to score the day as it was driven."
+UNTIMED = Note(
+    "untimed-route",
+    "A route with no start time is given its best one, or the earliest if it breaks a rule.",
+    subject="routes",
+    remedy="Give start times to score the day as it was driven.",
 )
 
 
@@ -89,6 +94,7 @@ class Scorer:
         totals = self._totals(planned, {left.stop for left in left_out}, faults)
         planned, totals = recounted(instance, planned, totals)
         notes = [*undrawn_legs(scenario.on_best_paths.networks, planned), *hurry_notes(instance, hurried)]
+        notes += _added_reloads(routes, planned)
         return Result(
             instance=instance.name,
             status="evaluated",
@@ -145,6 +151,14 @@ class Scorer:
         places = np.array([home, *(home if call == RELOAD else depots + call - 1 for call in route.stops), home])
         arcs = places[:-1] * (depots + len(instance.stops)) + places[1:]
         return float(sum(network.lengths[slice(*network.first_section[arc : arc + 2])].sum() for arc in arcs))
+
+
+def _added_reloads(given: Sequence[OwnRoute], planned: Sequence[PlannedRoute]) -> Iterator[Note]:
+    for position, (own, route) in enumerate(zip(given, planned, strict=True), 1):
+        if len(route.calls) > len(own.stops):
+            after = [leg.to for leg, onward in pairwise(route.legs) if onward.reload]
+            cause = f"Route {own.number or position} was given as one trip. A reload is added after {listed(after)}."
+            yield Note("added-reload", cause, subject="routes", names=after)
 
 
 def _without_reloads(route: Route) -> Route:

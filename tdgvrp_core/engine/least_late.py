@@ -14,6 +14,7 @@ from tdgvrp_core.engine.runner import Runner
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.model.instance import Instance, Stop
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.result import Progress, Result
 from tdgvrp_core.model.rules import hard_windows
@@ -23,7 +24,7 @@ ON_TIME_UNTIL, LEAST_LATE_UNTIL = 0.25, 0.7  # of a time limit
 # Each minute has a price of one. Distance only breaks ties, and the lateness counts as the least once it is this close.
 COUNTING, CLOSE_MIN = {"objective": Objective(distance=1e-5), "usual_price": 0.0, "gap": 0.0}, 0.01
 MARGIN_MIN = 1e-4
-NOT_THE_LEAST = "It is not proved that no plan has less lateness."
+NOT_THE_LEAST = Note("unproved-lateness", "It is not proved that no plan has less lateness.", subject="search")
 
 
 def on_time_or_least_late(

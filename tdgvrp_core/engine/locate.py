@@ -9,6 +9,7 @@ from tdgvrp_core.model.address import AddressMatch
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError, PluginError
 from tdgvrp_core.model.instance import Depot, Instance, Stop
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.registry import Registry
 
 LISTED = 20
@@ -48,16 +49,17 @@ def refuse_unfound(instance: Instance) -> None:
         raise InputError(f"these addresses have not been found: {_listed(lost)}. {advice}")
 
 
-def doubt_warnings(instance: Instance) -> list[str]:
-    doubts = [
-        f"{place.id} ('{place.address[:80]}' is taken for {LEVELS[doubt.level]}{doubt.found[:80]})"
+def doubt_warnings(instance: Instance) -> list[Note]:
+    doubts = {
+        place.id: f"{place.id} ('{place.address[:80]}' is taken for {LEVELS[doubt.level]}{doubt.found[:80]})"
         for place in instance.places
         if (doubt := place.doubt)
-    ]
+    }
     if not doubts:
         return []
-    subject = "1 address is" if len(doubts) == 1 else f"{len(doubts)} addresses are"
-    return [f"Warning: {subject} in doubt. Check, or give coordinates: {'; '.join(doubts)}."]
+    count = "1 address is" if len(doubts) == 1 else f"{len(doubts)} addresses are"
+    cause = f"{count} in doubt. Check, or give coordinates: {'; '.join(doubts.values())}."
+    return [Note.warning("doubtful-address", cause, subject="stops", names=doubts)]
 
 
 def _listed(texts: Sequence[str]) -> str:

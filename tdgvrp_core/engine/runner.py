@@ -29,6 +29,7 @@ from tdgvrp_core.engine.tables.tabulation import Reach, TooLargeError
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.engine.warmup import warm_up
 from tdgvrp_core.interfaces.travel import Network
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.result import Progress, Result, StopCause
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.problem import Problem
@@ -38,6 +39,12 @@ from tdgvrp_core.problem.tables import Route
 REPORT_SECONDS = 0.2
 ANY_GAP = 1e9
 RELAXED_SHARE = 0.4  # of the time that is left
+ROUNDING_ERRORS = Note.warning(
+    "rounding-errors",
+    "the search ended without a proof, because rounding errors are larger than the gap that is left.",
+    subject="search",
+    remedy="Costs or times of very different sizes cause that; see whether a huge number can be left out.",
+)
 
 
 class Relaxed(NamedTuple):
@@ -47,12 +54,13 @@ class Relaxed(NamedTuple):
     bound: float
 
 
-def _too_large(size_bytes: float, settings: Settings) -> str:
-    return (
+def _too_large(size_bytes: float, settings: Settings) -> Note:
+    cause = (
         f"The tables of this day need about {size_bytes / 2**20:,.0f} MB more, and the memory limit is "
-        f"{settings.memory_limit_mb:,.0f} MB. Raise it, split the day by area, or give more vehicles the same "
-        "emission model."
+        f"{settings.memory_limit_mb:,.0f} MB."
     )
+    remedy = "Raise it, split the day by area, or give more vehicles the same emission model."
+    return Note("too-large", cause, subject="search", remedy=remedy)
 
 
 class Runner:
@@ -112,7 +120,8 @@ class Runner:
             )
         )
         if result.status == "feasible" and not self.fewest_are_left_out():
-            return result.replace(notes=(*result.notes, self._what_is_left_open()))
+            note = Note("unproved-stops", self._what_is_left_open(), subject="search")
+            return result.replace(notes=(*result.notes, note))
         is_unexplained = result.status in ("feasible", "unknown") and result.stopped_by is None
         return result.replace(notes=(*result.notes, self._why_unproved())) if is_unexplained else result
 
@@ -134,21 +143,20 @@ class Runner:
         fewest, now = self._stage.fewest(self._search.bound), self._stage.best.left_out[rank]
         return f"{sentence} Of the stops{which}, this plan leaves out {now}, and the best leaves out at least {fewest}."
 
-    def _why_unproved(self) -> str:
+    def _why_unproved(self) -> Note:
         """For a search that ran to its end."""
         if not self._toolkit.pricers:
-            return "Nothing is proved beyond a simple bound, because the method is heuristic."
-        if not self._toolkit.pricers[0].exact:
-            return f"Nothing is proved, because the pricer '{self._toolkit.pricers[0].name}' is not exact."
-        if self._relaxed is not None:
-            return (
+            cause = "Nothing is proved beyond a simple bound, because the method is heuristic."
+        elif not self._toolkit.pricers[0].exact:
+            cause = f"Nothing is proved, because the pricer '{self._toolkit.pricers[0].name}' is not exact."
+        elif self._relaxed is not None:
+            cause = (
                 "The bound is that of the day without its breaks by hours worked. Under free waiting, a route with "
                 "such breaks lingers only before them, so other times might do a little better."
             )
-        return (
-            "Warning: the search ended without a proof, because rounding errors are larger than the gap that is left. "
-            "Costs or times of very different sizes cause that; see whether a huge number can be left out."
-        )
+        else:
+            return ROUNDING_ERRORS
+        return Note("unproved", cause, subject="search")
 
     def _course(self) -> Course:
         """Tabulate the day, on the paths that the search is about."""
@@ -221,14 +229,12 @@ class Runner:
                 raise
         take_over(run)
 
-    def _memory_notes(self) -> list[str]:
+    def _memory_notes(self) -> list[Note]:
         limit = f"the memory limit of {self._settings.memory_limit_mb:,.0f} MB"
-        return [
-            f"Within {limit} there was no room for {part}, so the rest went on without it."
-            for part in self._limits.left_out
-        ]
+        cause = f"Within {limit} there was no room for {{}}, so the rest went on without it."
+        return [Note("no-room", cause.format(part), subject="search") for part in self._limits.left_out]
 
-    def _hurry_notes(self) -> list[str]:
+    def _hurry_notes(self) -> list[Note]:
         if not self._hurried or self._incumbent is None or self._incumbent.plan is None:
             return []
         routes = self._reporter.replayed(self._incumbent.plan).items()

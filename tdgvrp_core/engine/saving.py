@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from tdgvrp_core.engine.evaluate import Scorer
 from tdgvrp_core.model.instance import Instance, with_only
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import PlannedRoute, Result
@@ -68,7 +69,8 @@ def explained(instance: Instance, plan: Result, shortest: Result, registry: Regi
 
 def with_baseline(plan: Result, baseline: Result) -> Result:
     if baseline.totals is None:
-        return plan.replace(notes=(*plan.notes, f"No saving is stated: for the shortest routes, {baseline.verdict}."))
+        note = Note("no-saving", f"No saving is stated: for the shortest routes, {baseline.verdict}.", subject="plan")
+        return plan.replace(notes=(*plan.notes, note))
     proof = "" if baseline.status == "optimal" else f" Their length is {plain_verdict(baseline)}."
     return plan.replace(baselines={BASELINE + proof: baseline.totals}, saving=baseline.saving)
 

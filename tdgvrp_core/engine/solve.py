@@ -14,9 +14,12 @@ from tdgvrp_core.engine.preview import Preview
 from tdgvrp_core.engine.replan.fallback import at_least_the_kept_plan
 from tdgvrp_core.engine.replan.recast import Recast
 from tdgvrp_core.engine.runner import Runner
+from tdgvrp_core.engine.tables.scenario import Scenario
 from tdgvrp_core.engine.toolkit import Toolkit
 from tdgvrp_core.engine.warmup import warm_up
+from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note, as_note
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Progress, Result
 from tdgvrp_core.model.settings import Settings
@@ -68,6 +71,14 @@ def solve(
     result = day.as_given(result)
     result = preview.at_least(result) if preview else result
     return at_least_the_kept_plan(result, instance, settings, partial(solve, instance, registry=registry))
+
+
+def notes_before_solving(instance: Instance, settings: Settings, registry: Registry) -> list[Note]:
+    """Those that a solve would have, whatever its plan."""
+    day = Recast(instance, settings, (), registry)
+    toolkit = Toolkit(day.instance, day.locks.settings, registry)
+    scenario = Scenario(day.instance, toolkit, Control(), day.networks, day.users_names)
+    return list(map(as_note, scenario.fields["notes"]))
 
 
 @cache

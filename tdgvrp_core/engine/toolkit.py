@@ -17,6 +17,7 @@ from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import MAX_STOPS, Instance
 from tdgvrp_core.model.methods import METHODS
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.rules import FAMILIES, in_words, needs_route_rules, rules_of
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.registry import Kind, Registry
@@ -58,7 +59,7 @@ class Toolkit:
         self._instance, self._given, self._registry = instance, given, registry
         settings = given.with_defaults(instance)
         _check(settings, instance)
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.rules = rules_of(instance, settings)
         has_route_rules = needs_route_rules(instance, instance.vehicle_types)  # or may have, in a family
         self.kernels = Kernels.STRETCHES if "hours-breaks" in self.rules else Kernels(has_route_rules)
@@ -156,9 +157,8 @@ class Toolkit:
     def _keeps(self, base: type[Plugin], choice: PluginChoice | None, otherwise: str) -> bool:
         plugin = self._create(base, choice)
         if unknown := self.rules - plugin.day_rules:
-            self.notes.append(
-                f"The {base.kind} plugin '{plugin.name}' {otherwise}: it is not made for {in_words(unknown)}."
-            )
+            cause = f"The {base.kind} plugin '{plugin.name}' {otherwise}: it is not made for {in_words(unknown)}."
+            self.notes.append(Note("plugin-left-out", cause, subject="search", names=[plugin.name]))
         return not unknown
 
     def _choose_separators(self, by_default: bool) -> None:
@@ -167,7 +167,8 @@ class Toolkit:
         for choice in self.settings.cuts or ():
             separator = self._create(CutSeparator, choice)
             if by_default and not separator.needs <= pricer.supports:
-                self.notes.append(f"The '{choice.name}' cuts are off: the pricer '{pricer.name}' cannot price them.")
+                cause = f"The '{choice.name}' cuts are off: the pricer '{pricer.name}' cannot price them."
+                self.notes.append(Note("plugin-left-out", cause, subject="search", names=[choice.name]))
                 continue
             for feature in separator.needs:
                 self.require(feature, f"the '{choice.name}' cuts")

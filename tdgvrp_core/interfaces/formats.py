@@ -22,6 +22,10 @@ class Preview:
     # With these two, the app lets the user mend cells and skip rows, by the reader's options `cells` and `skip_rows`.
     row_numbers: Sequence[int] = ()  # of the rows under the header, as the file has them
     faults: Mapping[tuple[int, int], str] = field(default_factory=dict)  # by row number and column; 0 is the whole row
+    # These are for `tdgvrp check`.
+    name: str = "stops"
+    units: Mapping[str, str] = field(default_factory=dict)  # in which a field's numbers are read, by its key
+    others: Sequence["Preview"] = ()  # further tables that belong to the day, such as its fleet
 
 
 class Reader(Plugin):
@@ -32,6 +36,10 @@ class Reader(Plugin):
 
     def recognises(self, path: Path) -> bool:
         """Whether the content is plainly in this format. When no reader says so, the suffix decides."""
+        return False
+
+    def might_read(self, path: Path) -> bool:
+        """Whether the content could be in this format. It is asked if no reader recognises the file."""
         return False
 
     @abstractmethod
@@ -52,6 +60,7 @@ class RouteReader(Plugin):
 
     kind = "route-reader"
     suffixes: ClassVar[tuple[str, ...]] = ()  # lower case, with the dot
+    read_notes: Sequence[str] = ()  # `read` may leave a `Note` here for each thing that it guessed
 
     @abstractmethod
     def read(self, path: Path, instance: Instance) -> Sequence[OwnRoute]:

@@ -16,6 +16,8 @@ from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance, SpeedProfile, VehicleType
 from tdgvrp_core.problem.tables import Bools, Floats, Ints
 
+LARGEST_MAP_MB = 8000  # of an extract in the PBF form
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Network:
@@ -30,7 +32,7 @@ class Network:
     lengths: Floats  # by section
     profiles: Ints  # by section: its row of `speeds`
     geometry: Callable[[int, int], Floats] | None = None  # the (x, y) points of an arc; None draws straight lines
-    notes: tuple[str, ...] = ()  # for the result; start one with "Warning:" if it needs attention
+    notes: tuple[str, ...] = ()  # for the result: each a `Note`, or plain text
     snap_distances: Floats | None = None  # by place: how far it is from where its arcs really start
     attribution: str = ""  # the credit that the geometry's source asks for
     # By profile, a row of gradients: rise over length, each for an equal share of a section. None is a flat world.
@@ -98,7 +100,7 @@ class LearnedTraffic:
     """A traffic file, and how well it predicts trips that were held out. None if there were too few to hold any out."""
 
     content: bytes
-    notes: tuple[str, ...] = ()  # what was used and skipped; start one with "Warning:" if it needs attention
+    notes: tuple[str, ...] = ()  # what was used and skipped: each a `Note`, or plain text
     held_out_trips: int = 0
     total_errors: tuple[float, float] | None = None  # before and after: predicted over real time in all, minus 1
     trip_errors: tuple[float, float] | None = None  # before and after: the mean error of a trip, over its real time
@@ -128,6 +130,10 @@ class TravelModel(Plugin):
         legs that would be late otherwise, and must have the same periods.
         """
         return None
+
+    def uses_profile(self, instance: Instance) -> bool:
+        """Whether the instance's speed profiles count. Only a model that decides by its files need say."""
+        return not self.own_speeds
 
     def learn_traffic(self, request: LearningRequest, control: Control) -> LearnedTraffic:
         """Optional: make a file for the model's option `traffic_file`."""

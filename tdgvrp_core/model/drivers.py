@@ -3,9 +3,15 @@
 from collections import Counter
 
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.settings import Settings
 
-NO_PRICE = "Warning: the usual drivers have no effect, since another driver has no price. Give --usual-price."
+NO_PRICE = Note.warning(
+    "no-usual-price",
+    "the usual drivers have no effect, since another driver has no price.",
+    subject="stops",
+    remedy="Give --usual-price.",
+)
 LISTED = 10
 
 
@@ -33,6 +39,7 @@ def with_effective_drivers(instance: Instance, settings: Settings) -> Instance:
     notes = [] if settings.usual_price else [NO_PRICE]
     if settings.usual_price and (absent := [name for name in regulars if not listed[name]]):
         names = ", ".join(absent[:LISTED]) + (f" and {len(absent) - LISTED} more" if len(absent) > LISTED else "")
-        notes.append(f"These usual drivers are not in today's fleet, so any driver may take their stops: {names}.")
+        cause = f"These usual drivers are not in today's fleet, so any driver may take their stops: {names}."
+        notes.append(Note("absent-driver", cause, subject="fleet", names=absent))
     stops = [stop.replace(usual_driver=listed.get(stop.usual_driver, "")) for stop in instance.stops]
     return instance.replace(stops=stops, notes=(*instance.notes, *notes))

@@ -4,21 +4,33 @@ Times count from `Instance.day_start`. With `units="metric"` they are hours, len
 """
 
 import datetime
+import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    SerializationInfo,
+    field_serializer,
+    model_validator,
+)
 
 from tdgvrp_core.model.address import AddressMatch
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.note import Note, saved_form
 from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.record import Record, if_given
 
 MAX_STOPS = 1000
+LONGEST_REPEAT_DAYS = 8
 ANYWHERE = "anywhere"
 NUMBER = r"\s*([+-]?\d+(?:\.\d+)?)\s*"
 Id = Annotated[str, Field(min_length=1)]
@@ -46,6 +58,17 @@ class SpeedProfile(Record):
     def rush_hours(cls, day_start: float = 7.0) -> "SpeedProfile":
         """The default profile in km/h, fitted to the paper's results, for a day that starts at this clock hour."""
         return cls(starts=tuple(hour - day_start for hour in (7, 9, 12, 14, 17)), speeds=(40, 60, 55, 60, 40))
+
+    def daily_until(self, time: float) -> "SpeedProfile":
+        """With its periods again on each next day, up to this time. One that covers more than a day stays as it is."""
+        if self.starts[-1] - self.starts[0] >= 24:
+            return self
+        days = range(1, min(math.ceil((time - self.starts[0]) / 24), LONGEST_REPEAT_DAYS))
+        more = [
+            (start + 24 * day, speed) for day in days for start, speed in zip(self.starts, self.speeds, strict=True)
+        ]
+        more = [(start, speed) for start, speed in more if start < time]
+        return self.replace(starts=(*self.starts, *(s for s, _ in more)), speeds=(*self.speeds, *(s for _, s in more)))
 
 
 class _Place(Record):
@@ -228,8 +251,13 @@ class Instance(Record):
     rounding: Rounding = "none"  # of distances from coordinates
     objective: Objective | None = None  # what the file asks for; settings override it
     travel_model: PluginChoice | None = None  # likewise
-    notes: tuple[str, ...] = ()  # what the reader converted or assumed
+    notes: tuple[Note, ...] = ()  # what the reader converted or assumed
     date: datetime.date | None = if_given(None)  # tells the weekend's traffic and road closures; None is a weekday
+
+    @field_serializer("notes")
+    def _notes(self, notes: tuple[Note, ...], info: SerializationInfo) -> tuple[Any, ...]:
+        """A project, which is saved with its folder as the context, keeps their codes."""
+        return tuple(map(saved_form if info.context else str, notes))
 
     @model_validator(mode="after")
     def _add_homes(self) -> Self:

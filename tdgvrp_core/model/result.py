@@ -1,11 +1,12 @@
 """What a solve returns. `Result.model_dump_json()` is the JSON of the command line."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field, PositiveInt
+from pydantic import Field, PositiveInt, computed_field, model_validator
 
 from tdgvrp_core.model.instance import SpeedProfile
+from tdgvrp_core.model.note import Note, as_note, parts_of
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.record import FORMAT_VERSION, FormatVersion, Record, if_given
 from tdgvrp_core.model.settings import Settings
@@ -157,7 +158,7 @@ class Result(Record):
     traffic: SpeedProfile | None = None  # the mean speed over all arcs, which shows the rush hours
     snap_distances: dict[str, float] = Field(default_factory=dict)  # by id: how far the place is from the road used
     attribution: str = ""  # the credit that anything showing the paths must give
-    notes: tuple[str, ...] = ()  # conversions and assumptions; those that start with "Warning:" need attention
+    notes: tuple[Note, ...] = ()  # conversions, assumptions and warnings. Each is text
     settings: Settings = Field(default_factory=Settings)  # as used, with the objective and the plugins filled in
     statistics: dict[str, float] = Field(default_factory=dict)  # for the curious; the keys may change
     baselines: dict[str, Totals] = if_given({})  # other plans for the same day, by what they are, to state a saving
@@ -165,6 +166,24 @@ class Result(Record):
     saving: dict[str, float] = if_given({})
     # Under `Settings.balance`. The bound and the gap are then about the plans whose longest shift is no longer.
     balance: Balance | None = if_given(None)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def note_details(self) -> list[dict[str, Any]]:
+        """The parts of each note, since JSON has `notes` as text alone."""
+        return list(map(parts_of, self.notes))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_note_details(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or "note_details" not in given:
+            return given
+        fields = dict(given)
+        details, texts = fields.pop("note_details"), fields.get("notes")
+        if isinstance(details, list) and isinstance(texts, list | tuple):
+            known = {str(note): note for note in map(as_note, details)}
+            fields["notes"] = [known.get(text, text) if isinstance(text, str) else text for text in texts]
+        return fields
 
     @property
     def numbers(self) -> tuple[int, ...]:
@@ -217,9 +236,9 @@ class Result(Record):
         return f"within {self.settings.balance or 0:g}% of {best}, with a longest shift that is {shift}"
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Note, ...]:
         """The notes that need attention."""
-        return tuple(note for note in self.notes if note.startswith("Warning:"))
+        return tuple(note for note in self.notes if note.severity == "warning")
 
     def __str__(self) -> str:
         return "\n".join([self._summary(), *self.warnings])

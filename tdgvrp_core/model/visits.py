@@ -31,6 +31,7 @@ class Visit(NamedTuple):
 
 
 def visits(instance: Instance, route: PlannedRoute) -> Iterator[Visit]:
+    """The rows of a route's schedule, from its depot to its end."""
     places = {place.id: place for place in instance.places}
     yield Visit(places[route.depot], leave=route.departures[0], load=route.legs[0].load)
     for leg, onward in zip(route.legs, [*route.legs[1:], None], strict=True):

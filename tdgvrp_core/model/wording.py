@@ -6,12 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import as_note
 from tdgvrp_core.model.result import Result, Totals
 
-NO_FLEET = "No fleet is listed, so there are as many vehicles as needed."
-NO_CAPACITY = "Warning: no capacity is given, so one vehicle could carry every load. Give --capacity, or a fleet."
-OUT_OF_DATE = "Warning: this plan is out of date. The day has been changed since it was made."
-PAPER_PRESET, CLASSIC_PRESET = "Paper preset", "Classic preset"  # with which their notes start
 STOPPED = {
     "time-limit": "stopped at the time limit",
     "memory-limit": "stopped at the memory limit",
@@ -30,14 +27,9 @@ SAVING_PARTS = {
 WIDE_GAP = 0.05  # beyond this, the gap says more about the proof than about the plan
 
 
-def is_about_the_fleet(note: str) -> bool:
-    """Whether a reader's note may no longer hold once the vehicles are changed."""
-    return note in (NO_FLEET, NO_CAPACITY) or "no vehicle has" in note or note.startswith("Warning: in the fleet")
-
-
 def refuse_warnings(notes: Iterable[str]) -> None:
     """For a strict run."""
-    if causes := [note.removeprefix("Warning: ") for note in notes if note.startswith("Warning:")]:
+    if causes := [f"{note.cause} {note.remedy}".strip() for note in map(as_note, notes) if note.severity == "warning"]:
         raise InputError("\n  ".join(["a strict run refuses whatever has a warning:", *causes]))
 
 
@@ -62,6 +54,12 @@ def short_proof(result: Result) -> str:
         if result.gap is None or not result.lower_bound
         else f"gap {math.ceil(1000 * result.gap) / 10:g}%"
     )
+
+
+def left_out_in_words(result: Result) -> str:
+    """To follow a point's label. Its cost looks lower for each stop that it does not serve."""
+    penalties = f" at {result.totals.penalties:,g}" if result.totals and result.totals.penalties else ""
+    return f", {counted(len(result.unserved), 'stop')} left out{penalties}" if result.unserved else ""
 
 
 def vehicles_used(result: Result) -> str:
@@ -95,6 +93,10 @@ def lateness_in_words(totals: Totals | None) -> str:
     subject, minutes = "1 stop is" if count == 1 else f"{count} stops are", math.ceil(round(totals.late_min, 2))
     price = f", which adds {totals.late_price:.4g} to the objective" if totals.late_price else ""
     return f"{subject} served late, by {minutes} min{' in all' if count > 1 else ''}{price}."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def listed(names: Sequence[str]) -> str:

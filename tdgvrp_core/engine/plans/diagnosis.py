@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from tdgvrp_core.model.rules import PIN, hard_windows, in_words, misfit, route_r
 from tdgvrp_core.model.shifts import Follower
 from tdgvrp_core.problem import tolerances
 from tdgvrp_core.problem.problem import Problem
+from tdgvrp_core.problem.route_rules import NO_STRETCHES
 from tdgvrp_core.problem.tables import ARRIVAL, DEPARTURE, Route
 
 CLIQUES_TRIED = 200
@@ -142,9 +144,7 @@ def clashing_stops(problem: Problem) -> list[Reason]:
 
 def searched_reasons(problem: Problem) -> list[Reason]:
     """What can be said once the search has proved that there is no plan."""
-    alone = np.zeros(problem.stop_count, np.bool_)
-    for kind in (kind for kind, count in enumerate(problem.counts) if count):
-        alone |= np.isfinite(problem.costs([Route(kind, (stop + 1,)) for stop in range(problem.stop_count)]))
+    alone = _served_alone(problem)
     limited = any(problem.counts[kind] < problem.stop_count for kind in _kinds(problem))
     rules = {rule for kind in problem.instance.vehicle_types for rule in route_rules_of(problem.instance, kind)}
     rules |= {"first-and-last"} if any(stop.position for stop in problem.instance.stops) else set()
@@ -160,7 +160,27 @@ def searched_reasons(problem: Problem) -> list[Reason]:
     subject = f"Stop {ids[0]}" if len(ids) == 1 else f"Each of the stops {', '.join(ids)}"
     if not limited:
         sentence = "The search proved that no set of routes serves every stop exactly once."
-    return [Reason(f"{subject} can be served in time only by way of other stops, if at all{under}. {sentence}", ids)]
+    unbroken = {
+        kind: own._replace(break_hours=0.0, stretches=NO_STRETCHES) for kind, own in problem.route_rules.items()
+    }
+    if _served_alone(replace(problem, route_rules=unbroken)).all():
+        cause = (
+            f"{subject} leaves no room for the break on a route of its own{under}. Breaks are taken only at stops, and "
+            "the break's hours pass during the drive or the service, or it makes the route too late."
+        )
+    elif problem.stop_count == 1:
+        cause = f"{subject} cannot be served{under}."
+    else:
+        cause = f"{subject} can be served in time only by way of other stops, if at all{under}."
+    return [Reason(cause if problem.stop_count == 1 else f"{cause} {sentence}", ids)]
+
+
+def _served_alone(problem: Problem) -> np.ndarray:
+    """By stop: whether some vehicle can serve it on a route of its own."""
+    alone = np.zeros(problem.stop_count, np.bool_)
+    for kind in (kind for kind, count in enumerate(problem.counts) if count):
+        alone |= np.isfinite(problem.costs([Route(kind, (stop + 1,)) for stop in range(problem.stop_count)]))
+    return alone
 
 
 def _fleet_limit(problem: Problem) -> str:

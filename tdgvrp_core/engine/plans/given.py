@@ -14,8 +14,10 @@ from tdgvrp_core.engine.plans.timetable import Timetable, best_timetable, timeta
 from tdgvrp_core.engine.tables.scenario import Scenario, Tabulated
 from tdgvrp_core.engine.tables.splicing import Pair
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.result import Leg, PlannedRoute
 from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.model.wording import listed
 from tdgvrp_core.problem.tables import Route
 
 Fault = tuple[str, Sequence[str]]  # in words, and the stops concerned
@@ -129,7 +131,7 @@ class _Driver:
         return Driven(simulator.route(*timetable), faults)
 
 
-def hurry_notes(instance: Instance, routes: Sequence[tuple[PlannedRoute, Collection[Pair]]]) -> list[str]:
+def hurry_notes(instance: Instance, routes: Sequence[tuple[PlannedRoute, Collection[Pair]]]) -> list[Note]:
     """Each route comes with the pairs that take their quickest path, if it drives them."""
     places = instance.places
     legs = [
@@ -138,5 +140,5 @@ def hurry_notes(instance: Instance, routes: Sequence[tuple[PlannedRoute, Collect
         for tail, head in (_pairs(instance, route) if hurried else ())
         if (tail, head) in hurried
     ]
-    more = f" and {len(legs) - 10} more" if len(legs) > 10 else ""
-    return [f"These legs take their quickest path, to be on time: {', '.join(legs[:10])}{more}."] if legs else []
+    cause = f"These legs take their quickest path, to be on time: {listed(legs)}."
+    return [Note("hurried-legs", cause, subject="plan")] if legs else []

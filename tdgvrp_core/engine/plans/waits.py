@@ -9,10 +9,11 @@ from tdgvrp_core.engine.tables.splicing import spliced
 from tdgvrp_core.engine.tables.tabulation import build_problem
 from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.model.instance import with_only
+from tdgvrp_core.model.note import Note, has_code
 from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.result import PlannedRoute
 from tdgvrp_core.model.settings import Settings
-from tdgvrp_core.model.wording import PAPER_PRESET, length_of_time
+from tdgvrp_core.model.wording import length_of_time
 from tdgvrp_core.problem.tables import Route
 
 LONG_HOURS = 1.0
@@ -21,10 +22,10 @@ LONG_HOURS = 1.0
 MOST_ROUTES, MOST_REORDERED = 5, 20
 
 
-def wait_warnings(tabulated: Tabulated, settings: Settings, routes: Sequence[PlannedRoute]) -> list[str]:
+def wait_warnings(tabulated: Tabulated, settings: Settings, routes: Sequence[PlannedRoute]) -> list[Note]:
     """The paper's own benchmark has such waits by design."""
     instance, weights = tabulated.problem.instance, settings.objective
-    if weights is None or not weights.emissions or any(note.startswith(PAPER_PRESET) for note in instance.notes):
+    if weights is None or not weights.emissions or has_code(instance.notes, "paper-preset"):
         return []
     longest = sorted(((_longest_wait(route), route) for route in routes), key=lambda pair: pair[0], reverse=True)
     listed = [
@@ -35,11 +36,12 @@ def wait_warnings(tabulated: Tabulated, settings: Settings, routes: Sequence[Pla
     if not listed:
         return []
     subject = "a driver waits" if len(listed) == 1 else "drivers wait"
-    return [
-        f"Warning: {subject} for over an hour only to save emissions: {', '.join(listed)}. "
+    cause = f"{subject} for over an hour only to save emissions: {', '.join(listed)}."
+    remedy = (
         f"To trade some for a shorter day, price an hour {'higher' if weights.duration else 'too'}, "
         f"as in --objective emissions=1,duration={2 * weights.duration / weights.emissions or 0.5:g}."
-    ]
+    )
+    return [Note.warning("long-wait", cause, subject="plan", remedy=remedy)]
 
 
 def _longest_wait(route: PlannedRoute) -> tuple[float, str]:

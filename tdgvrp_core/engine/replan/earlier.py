@@ -6,18 +6,20 @@ from collections.abc import Sequence
 
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.wording import listed
 
 
-def fitted(instance: Instance, routes: Sequence[OwnRoute]) -> tuple[list[OwnRoute], list[str]]:
+def fitted(instance: Instance, routes: Sequence[OwnRoute]) -> tuple[list[OwnRoute], list[Note]]:
     """Each with its number and its type, and only stops of this day. Also warnings of what was dropped."""
     stops, depots = {stop.id for stop in instance.stops}, {depot.id for depot in instance.depots}
     visits = Counter(stop for route in routes for stop in route.stops if stop not in depots)
     if repeated := [stop for stop, count in visits.items() if count > 1]:
         raise InputError(f"the given routes visit {listed(repeated)} more than once")
     gone = [stop for stop in visits if stop not in stops]
-    notes = [f"Warning: the given routes name stops that this day lacks: {listed(gone)}."] if gone else []
+    cause = f"the given routes name stops that this day lacks: {listed(gone)}."
+    notes = [Note.warning("unknown-stops", cause, subject="routes", names=gone)] if gone else []
     left = {kind.name: len(routes) if kind.count is None else kind.count for kind in instance.vehicle_types}
     kept = []
     named = [_with_its_driver(instance, route) for route in _named(instance, routes)]
@@ -27,7 +29,8 @@ def fitted(instance: Instance, routes: Sequence[OwnRoute]) -> tuple[list[OwnRout
             continue
         if not left.get(kind := route.vehicle_type or ""):
             lacks = f"driver ({route.driver})" if _is_off(instance, route) else f"vehicle ({kind})"
-            notes.append(f"Warning: route {route.number} has no {lacks}, so its stops are planned afresh.")
+            cause = f"route {route.number} has no {lacks}, so its stops are planned afresh."
+            notes.append(Note.warning("route-dropped", cause, subject="routes", names=calls))
             continue
         left[kind] -= 1
         kept.append(route if calls == route.stops else route.replace(stops=calls, departures=route.departures[:1]))

@@ -4,11 +4,16 @@ from collections.abc import Callable
 
 from tdgvrp_core.engine.replan.earlier import fitted
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.result import Result
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem import tolerances
 
-NOTE = "The limit was reached before the search could begin, so this is the kept plan as it was."
+NOTE = Note(
+    "not-searched",
+    "The limit was reached before the search could begin, so this is the kept plan as it was.",
+    subject="search",
+)
 
 
 def at_least_the_kept_plan(

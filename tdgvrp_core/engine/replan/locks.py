@@ -6,7 +6,7 @@ type of its own, which alone has what that route's stops need.
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 
 from tdgvrp_core.engine.evaluate import Scorer
@@ -53,9 +53,20 @@ class Locks:
 
     def score(self, registry: Registry) -> Result | None:
         """Score the locked routes. Return the solve's result if they rule out any plan."""
+        day = self._instance
+        if overloads := [] if self.settings.allow_unserved else list(_overloads(day, self.routes)):
+            reasons, stops = zip(*overloads, strict=True)
+            settings, notes = self.settings.with_defaults(day), (*day.notes, *self._notes)
+            return Result(
+                instance=day.name,
+                status="infeasible",
+                reasons=reasons,
+                blamed_stops=sum(stops, ()),
+                settings=settings,
+                notes=notes,
+            )
         if not self._locked:
             return None
-        day = self._instance
         scores = (self._score(routes, registry) for routes in _batches(self._locked))
         self._scored = scored = with_vehicles_counted(day, reduce(_both, scores))
         if day.max_vehicles is not None and _vehicles(day, self._locked) > day.max_vehicles and not scored.violations:
@@ -98,6 +109,23 @@ def renamed(result: Result, origins: Mapping[str, str]) -> Result:
     routes = [route.replace(vehicle_type=origin(route.vehicle_type)) for route in result.routes]
     bases = {origin(basis.vehicle_type): basis for basis in result.emission_bases}
     return result.replace(routes=routes, emission_bases=[own.replace(vehicle_type=name) for name, own in bases.items()])
+
+
+def _overloads(day: Instance, routes: Sequence[OwnRoute]) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """A reason and its stops, for each kept route whose goods cannot fit on its vehicle in any order."""
+    kinds, kg = {kind.name: kind for kind in day.vehicle_types}, " kg" * (day.units == "metric")
+    needed = {stop.id: stop for stop in day.stops if stop.penalty is None}
+    for route in (route for route in routes if not route.locked):
+        kind, stops = kinds[route.vehicle_type or ""], [needed[stop] for stop in route.stops if stop in needed]
+        amounts = [(max(sum(s.demand for s in stops), sum(s.pickup for s in stops)), kind.capacity, kg)]
+        amounts += [(sum(s.loads.get(n, 0.0) for s in stops), most, f" {n}") for n, most in kind.capacities.items()]
+        for amount, most, unit in amounts:
+            if amount > most * kind.trips * (1 + tolerances.LOAD):
+                trips = f" for each of {kind.trips} trips" if kind.trips > 1 else ""
+                reason = (
+                    f"Route {route.number} carries {amount:g}{unit} of {most:g}{trips}, and its stops are kept on it."
+                )
+                yield reason, tuple(stop.id for stop in stops)
 
 
 def _batches(routes: Sequence[OwnRoute]) -> list[list[OwnRoute]]:

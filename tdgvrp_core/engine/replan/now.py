@@ -18,6 +18,7 @@ from tdgvrp_core.model.breaks import break_fields, has_clock_break, stretches
 from tdgvrp_core.model.drivers import has_usual_drivers
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance, VehicleType
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Leg, PlannedRoute, Result, Unserved
 from tdgvrp_core.model.rules import hard_windows, with_slack
@@ -143,34 +144,37 @@ class FromNow:
         for leg in (leg for route in routes for leg in route.legs if leg.failed):
             yield Unserved(stop=leg.to, reason=f"the visit at {self._day.format_time(leg.start)} failed")
 
-    def _lateness(self, routes: Sequence[PlannedRoute]) -> Iterator[str]:
+    def _lateness(self, routes: Sequence[PlannedRoute]) -> Iterator[Note]:
         limits = {stop.id: hard_windows(stop)[-1][1] for stop in self._day.stops}
         legs = (leg for route in routes for leg in route.legs if leg.late_min and leg.start > self._now)
-        if late := [f"{leg.to} ({leg.late_min:.0f} min)" for leg in legs if leg.start > (limits[leg.to] or 0) + MARGIN]:
-            yield f"Warning: not every stop can still be reached in time. These are served late: {listed(late)}."
+        if late := {leg.to: leg.late_min for leg in legs if leg.start > (limits[leg.to] or 0) + MARGIN}:
+            each = listed([f"{stop} ({minutes:.0f} min)" for stop, minutes in late.items()])
+            cause = f"not every stop can still be reached in time. These are served late: {each}."
+            yield Note.warning("served-late", cause, subject="plan", names=late)
 
-    def _overtime(self, routes: Sequence[PlannedRoute]) -> Iterator[str]:
+    def _overtime(self, routes: Sequence[PlannedRoute]) -> Iterator[Note]:
         for begun, route in zip(self.begun, routes, strict=True):
             if begun.as_it_stands and (limits := _limits_passed(self._day, begun.kind, route)):
-                yield f"Warning: route {route.number} can no longer keep {' or '.join(limits)}."
+                cause = f"route {route.number} can no longer keep {' or '.join(limits)}."
+                yield Note.warning("limit-passed", cause, subject="plan")
 
 
-def _notes_on(breakdown: Breakdown) -> Iterator[str]:
+def _notes_on(breakdown: Breakdown) -> Iterator[Note]:
     route, aboard, leg = breakdown
+    name = f"Route {route.number}"
     if aboard:
-        yield (
-            f"Route {route.number} is off the road, so the goods of these stops are loaded anew at the depot: "
-            f"{listed(aboard)}."
-        )
+        cause = f"{name} is off the road, so the goods of these stops are loaded anew at the depot: {listed(aboard)}."
+        yield Note("loaded-anew", cause, subject="plan", names=aboard)
     if leg is not None and leg.distance:
         whole = f"{leg.distance:.1f}" + ("" if leg.emissions_kg is None else f" km and {leg.emissions_kg:.2f} kg CO2e")
-        yield (
-            f"Route {route.number} had set off for {leg.to}. How far it got is not known, so the totals leave out "
-            f"that leg, of {whole}."
+        cause = (
+            f"{name} had set off for {leg.to}. How far it got is not known, so the totals leave out that leg, "
+            f"of {whole}."
         )
+        yield Note("unfinished-leg", cause, subject="plan", names=[leg.to])
 
 
-def _on_this_day(instance: Instance, given: Sequence[OwnRoute], now: float) -> tuple[list[OwnRoute], list[str]]:
+def _on_this_day(instance: Instance, given: Sequence[OwnRoute], now: float) -> tuple[list[OwnRoute], list[Note]]:
     """An order that has been cancelled goes with its time, and the other times stay."""
     known, tidied = {place.id for place in instance.places}, []
     for route in given:

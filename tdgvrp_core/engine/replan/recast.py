@@ -16,6 +16,7 @@ from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.model.drivers import with_effective_drivers
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Result
 from tdgvrp_core.model.rules import with_slack
@@ -23,6 +24,13 @@ from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.problem.problem import Problem
 from tdgvrp_core.problem.tables import Route
 from tdgvrp_core.registry import Registry
+
+IDLE_PRIORITY = Note(
+    "idle-priority",
+    "Priority does not set the order of the stops. It decides which are kept if some may be left out.",
+    subject="stops",
+    remedy="So it counts only with --allow-unserved.",
+)
 
 
 class Recast:
@@ -32,6 +40,8 @@ class Recast:
         if settings.off_the_road and settings.now is None:
             raise InputError("--off-the-road needs --now, the time from which on it holds")
         instance, taken = with_effective_drivers(instance, settings), {r.number for r in (*start_from, *settings.keep)}
+        if len({stop.priority for stop in instance.stops}) > 1 and not settings.allow_unserved:
+            instance = instance.replace(notes=(*instance.notes, IDLE_PRIORITY))
         self._from_now = from_now = None if settings.now is None else FromNow(instance, settings, registry)
         self.networks = from_now.networks if from_now else None  # of the whole day
         self._given = from_now.instance if from_now else instance

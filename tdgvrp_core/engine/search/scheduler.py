@@ -15,6 +15,7 @@ from tdgvrp_core.engine.search.search import Search
 from tdgvrp_core.engine.search.task_queue import TaskQueue
 
 IDLE_SECONDS = 0.002
+ENDING_SECONDS = 30  # after which a thread that is stuck in a plugin is left behind
 LEAST_WORK = 1e-4  # that a turn counts for
 
 
@@ -41,7 +42,7 @@ class Scheduler:
     def __exit__(self, *_: object) -> None:
         self._done.set()
         for thread in self._threads:
-            thread.join()
+            thread.join(ENDING_SECONDS)
 
     def run(self, search: Search) -> None:
         """Until it is over. If it runs out of memory, the bounders and the heuristics go on for as long as they can."""

@@ -7,6 +7,7 @@ import numpy as np
 from tdgvrp_core.engine.tables.huge import arc_sums
 from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.settings import Settings
 
 PARKING_KM = 1e-7
@@ -38,11 +39,13 @@ def with_parking(network: Network, instance: Instance, minutes: float) -> Networ
     )
 
 
-def allowance_notes(settings: Settings) -> list[str]:
+def allowance_notes(settings: Settings) -> list[Note]:
     notes = []
     if settings.slower:
         change = "longer" if settings.slower > 0 else "less time"
-        notes.append(f"All driving takes {abs(settings.slower):g}% {change} than the travel model says.")
+        cause = f"All driving takes {abs(settings.slower):g}% {change} than the travel model says."
+        notes.append(Note("slower", cause, subject="traffic"))
     if settings.parking:
-        notes.append(f"Each arrival at a stop includes {settings.parking:g} min for parking.")
+        cause = f"Each arrival at a stop includes {settings.parking:g} min for parking."
+        notes.append(Note("parking", cause, subject="traffic"))
     return notes

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tdgvrp_core.interfaces.travel import Network
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.problem.tables import Floats
 
 # A way is closed if it is so many times longer, or slower, than the longest that is needed to join all places.
@@ -12,7 +13,7 @@ from tdgvrp_core.problem.tables import Floats
 HUGE_FACTOR = 1e4
 
 
-def without_huge_arcs(network: Network, places: int) -> tuple[Network, list[str]]:
+def without_huge_arcs(network: Network, places: int) -> tuple[Network, list[Note]]:
     """The network with such ways closed, and a note if there were any."""
     huge = np.zeros(places**2, np.bool_)
     for by_section in (network.lengths, network.lengths / network.speeds.max(axis=1)[network.profiles]):
@@ -24,10 +25,10 @@ def without_huge_arcs(network: Network, places: int) -> tuple[Network, list[str]
     if not huge.any():
         return network, []
     lengths = np.where(np.repeat(huge, np.diff(network.first_section)), np.inf, network.lengths)
-    note = (
+    cause = (
         f"Ways over {HUGE_FACTOR:,.0f} times as long as any that is needed count as closed; there are {huge.sum():,}."
     )
-    return replace(network, lengths=lengths), [note]
+    return replace(network, lengths=lengths), [Note("huge-ways", cause, subject="roads")]
 
 
 def arc_sums(by_section: Floats, first_section: np.ndarray) -> Floats:

@@ -12,6 +12,7 @@ from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.travel import Network, PathRequest, TravelModel
 from tdgvrp_core.model.errors import PluginError
 from tdgvrp_core.model.instance import Instance, SpeedProfile, VehicleType
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.result import PlannedRoute
 from tdgvrp_core.problem.tables import Floats
 
@@ -53,8 +54,8 @@ class Networks:
         usual = self._for_any_size(control)
         if not (kind.height_m or kind.weight_kg):
             return usual
-        warning = f"Warning: the travel model '{model.name}' does not keep vehicles off roads that are too low or weak."
-        return replace(usual, notes=(*usual.notes, warning))
+        cause = f"the travel model '{model.name}' does not keep vehicles off roads that are too low or weak."
+        return replace(usual, notes=(*usual.notes, Note.warning("size-not-heeded", cause, subject="roads")))
 
     def _for_any_size(self, control: Control) -> Network:
         self._usual = self._usual or checked_network(self._model, self.instance, control)
@@ -67,12 +68,13 @@ def _capped(network: Network, top_speed_kmh: float | None) -> Network:
     return replace(network, speeds=np.minimum(network.speeds, top_speed_kmh))
 
 
-def undrawn_legs(networks: Sequence[Network], routes: Sequence[PlannedRoute]) -> list[str]:
+def undrawn_legs(networks: Sequence[Network], routes: Sequence[PlannedRoute]) -> list[Note]:
     """A note if a model that has paths gave none for some legs."""
     count = sum(leg.distance > 0 and not leg.path for route in routes for leg in route.legs)
     if not count or not all(network.geometry for network in networks):
         return []
-    return [f"The travel model gave no path for {count} of the legs, so those are drawn as straight lines."]
+    cause = f"The travel model gave no path for {count} of the legs, so those are drawn as straight lines."
+    return [Note("undrawn-legs", cause, subject="roads")]
 
 
 def checked_network(model: TravelModel, instance: Instance, control: Control) -> Network:

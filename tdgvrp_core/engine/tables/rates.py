@@ -13,6 +13,7 @@ from tdgvrp_core.interfaces.emissions import EmissionModel
 from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.errors import PluginError
 from tdgvrp_core.model.instance import VehicleType
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.result import EmissionBasis
 from tdgvrp_core.problem.tables import Floats
 
@@ -75,18 +76,21 @@ class Rates:
         """In place of `table`, for a type that shares the other's arcs."""
         self._rounded = other._rounded
 
-    def notes(self, network: Network) -> list[str]:
+    def notes(self, network: Network) -> list[Note]:
         """What the model leaves out or rounds on this network, once `table` has been called."""
         name, slowest, fastest, notes = self.model.name, network.speeds.min(), network.speeds.max(), []
         if slowest < self._slowest or fastest > self._fastest:
-            notes.append(
+            cause = (
                 f"The emission model '{name}' holds from {self._slowest:g} to {self._fastest:g} km/h, but "
                 f"speeds run from {slowest:.3g} to {fastest:.3g}: those outside count as the nearest limit."
             )
+            notes.append(Note("speeds-beyond-model", cause, subject="fleet"))
         if self._rounded:
-            notes.append(f"Emission rates are taken at the nearest {1 / STEPS_PER_KMH:g} km/h.")
+            cause = f"Emission rates are taken at the nearest {1 / STEPS_PER_KMH:g} km/h."
+            notes.append(Note("rounded-rates", cause, subject="fleet"))
         if network.gradients is not None and not self.knows_slopes:
-            notes.append(f"The emission model '{name}' knows no gradients, so hills change nothing; 'physics' does.")
+            cause = f"The emission model '{name}' knows no gradients, so hills change nothing."
+            notes.append(Note("no-gradients", cause, subject="fleet", remedy="The model 'physics' knows them."))
         return notes
 
     def _clamped(self, speed_kmh: float) -> float:

@@ -23,6 +23,7 @@ from tdgvrp_core.interfaces.control import Control
 from tdgvrp_core.interfaces.travel import Network
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance, with_only
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.model.wording import refuse_warnings
 from tdgvrp_core.problem.problem import Problem
@@ -153,7 +154,8 @@ class Scenario:
     def _model_notes(self, driving: list[Network]) -> list[str]:
         notes = [note for each in self.on_best_paths.networks for note in (*each.notes, *self._usable(each)[1])]
         if self._networks.chooses_paths:
-            notes.append(f"Legs take their {paths_in_words(self.settings)} legal path, and the proof is about those.")
+            cause = f"Legs take their {paths_in_words(self.settings)} legal path, and the proof is about those."
+            notes.append(Note("paths", cause, subject="roads"))
         notes += allowance_notes(self.settings)
         notes += [note for rates, network in zip(self._rates, driving, strict=False) for note in rates.notes(network)]
         return list(dict.fromkeys(notes))
