@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from tdgvrp_core import InputError, Instance, Network, PluginOptions, SpeedProfile, parse_clock
+from tdgvrp_core import InputError, Instance, Network, Note, PluginOptions, SpeedProfile, parse_clock
 from tdgvrp_plugins.arrays import Floats, Ints
 from tdgvrp_plugins.steps import parse_points
 
@@ -90,10 +90,10 @@ def congested(instance: Instance, options: CongestionOptions, km: Floats, hours:
     )
 
 
-def traffic_note(source: str, options: CongestionOptions) -> str:
+def traffic_note(source: str, options: CongestionOptions) -> Note:
     assumed = [name for name in CLASSES if f"{name}_congestion" not in options.model_fields_set]
-    note = f"Roads are from {source}."
-    return f"{note} Congestion is assumed, not measured, on these roads: {', '.join(assumed)}." if assumed else note
+    doubt = f" Congestion is assumed, not measured, on these roads: {', '.join(assumed)}." if assumed else ""
+    return Note("source", f"Roads are from {source}.{doubt}", subject="roads")
 
 
 def hours_of(instance: Instance) -> Hours:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field, NonNegativeInt
 
-from tdgvrp_core import Control, InputError, Instance, Network, PluginOptions, TravelModel
+from tdgvrp_core import Control, InputError, Instance, Network, Note, PluginOptions, TravelModel
 from tdgvrp_plugins.arrays import Floats
 from tdgvrp_plugins.formats.tables.matrices import ASSUMED_KMH, read_matrices
 from tdgvrp_plugins.formats.tables.matrices.measures import Holds, Matrices
@@ -47,8 +47,9 @@ class Matrix(TravelModel):
         notes = [*matrices.notes, *doubts(matrices, straight, file)]
         if matrices.km is not None and not len(matrices.starts):
             network = Network.direct(matrices.km, instance.speed_profiles, instance.arc_profiles)
-            return replace(network, notes=(f"Distances are from {file.name}, driven at the speed profile.", *notes))
-        km, lead = matrices.km, f"Distances and travel times are from {file.name}."
+            lead = Note("source", f"Distances are from {file.name}, driven at the speed profile.", subject="roads")
+            return replace(network, notes=(lead, *notes))
+        km, lead = matrices.km, Note("source", f"Distances and travel times are from {file.name}.", subject="roads")
         if km is None:
             quickest = matrices.hours.min(axis=0)
             km = ASSUMED_KMH * quickest if straight is None else DETOUR_FACTOR * straight
@@ -56,10 +57,11 @@ class Matrix(TravelModel):
             how = (
                 f"its times at {ASSUMED_KMH:g} km/h" if straight is None else f"straight lines times {DETOUR_FACTOR:g}"
             )
-            lead = f"Warning: {file.name} has no distances, so they are {how}, and the emissions rest on that."
+            cause = f"{file.name} has no distances, so they are {how}, and the emissions rest on that."
+            lead = Note.warning("no-distances", cause, subject="roads")
         return replace(_timed(km, matrices, instance), notes=(lead, *notes))
 
-    def _uses_profile(self, instance: Instance) -> bool:
+    def uses_profile(self, instance: Instance) -> bool:
         return not len(self._matrices(instance, Control()).starts)
 
     def _matrices(self, instance: Instance, control: Control) -> Matrices:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tdgvrp_core import InputError, Instance
+from tdgvrp_core import InputError, Instance, Note
 from tdgvrp_plugins.arrays import Floats
 
 OFF_THE_MAP_KM, NO_ROAD_KM = 25.0, 5.0  # from the roads: for all places, and for any one
@@ -27,10 +27,20 @@ def refuse_lost_places(
         raise InputError(f"no road comes near {listed(instance, lost, km)}; {advice}", source)
 
 
-def far_warnings(instance: Instance, km: Floats, far: np.ndarray, whose: str = "") -> list[str]:
+def far_warnings(instance: Instance, km: Floats, far: np.ndarray, whose: str = "") -> list[Note]:
     if not far.any():
         return []
-    return [f"Warning: far from any usable road{whose}, and served from the nearest: {listed(instance, far, km)}."]
+    cause = f"far from any usable road{whose}, and served from the nearest: {listed(instance, far, km)}."
+    return [Note.warning("far-from-road", cause, subject="roads", names=ids(instance, far))]
+
+
+def apart_warnings(instance: Instance, apart: np.ndarray) -> list[Note]:
+    cause = f"no road joins these stops to a depot: {listed(instance, apart)}."
+    return [Note.warning("no-road", cause, subject="roads", names=ids(instance, apart))] if apart.any() else []
+
+
+def ids(instance: Instance, chosen: np.ndarray) -> list[str]:
+    return [instance.places[place].id for place in np.flatnonzero(chosen)]
 
 
 def listed(instance: Instance, chosen: np.ndarray, km: Floats | None = None) -> str:

@@ -7,16 +7,22 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from tdgvrp_core import Control, InputError, Instance, Network, PluginOptions, TravelModel
+from tdgvrp_core import Control, InputError, Instance, Network, Note, PluginOptions, TravelModel
 from tdgvrp_plugins.arrays import Floats
 from tdgvrp_plugins.travel import offroad
 from tdgvrp_plugins.travel.congestion import CongestionOptions, congested, positions, traffic_note
-from tdgvrp_plugins.web import Answer, ServerUrl, ask
+from tdgvrp_plugins.web import Answer, DroppedError, ServerUrl, ask
 
 # A table does not say which roads a path takes, so its class is told from its mean speed: local below the last.
 LEAST_KMH_BY_CLASS = (70.0, 45.0, 30.0)
 SHORTEST_HOURS = 0.05 / 3600  # the server rounds times to a tenth of a second
 TOO_LONG = (413, 414, 431)  # what a proxy answers to a long request
+FERRIES = Note.warning(
+    "ferries",
+    "the server's profile cannot keep off ferries, so any crossing is scored as driving.",
+    subject="roads",
+    remedy="Make ferry one of its excludable classes.",
+)
 
 
 class _ServerOption(PluginOptions):
@@ -39,6 +45,7 @@ class Osrm(TravelModel):
 
     options: Options
     _has_failed = False
+    _avoids_ferries = True  # a table does not say which km are on one, so they would be scored as driving
 
     def network(self, instance: Instance, control: Control) -> Network:
         places, far_km = positions(instance), self.options.far_snap_km
@@ -54,6 +61,7 @@ class Osrm(TravelModel):
         hours = np.fmax(hours, SHORTEST_HOURS).reshape(-1, 1)
         classes = (km / hours < LEAST_KMH_BY_CLASS).sum(axis=1, keepdims=True)
         notes = [*offroad.far_warnings(instance, snaps, snaps > far_km), *_without_a_route(instance, km)]
+        notes += [] if self._avoids_ferries else [FERRIES]
         return replace(
             congested(instance, self.options, km, hours, classes),
             geometry=lambda origin, destination: self._geometry(places[[origin, destination]]),
@@ -74,7 +82,12 @@ class Osrm(TravelModel):
             sources = ";".join(map(str, range(len(origins))))
             targets = ";".join(str(len(origins) + index) for index in range(len(destinations)))
             query = f"annotations=duration,distance&sources={sources}&destinations={targets}"
-            answer = self._ask("table", [*origins, *destinations], query, control)
+            try:
+                answer = self._ask("table", [*origins, *destinations], query, control)
+            except DroppedError:  # which is what newer servers do to a long request
+                if size == 1:
+                    raise
+                return None
             if answer.status in TOO_LONG or _code(answer) == "TooBig":
                 return None
             content, shape = self._content(answer), (len(origins), len(destinations))
@@ -100,6 +113,11 @@ class Osrm(TravelModel):
     def _ask(self, service: str, points: Sequence[Floats], query: str, control: Control) -> Answer:
         coordinates = ";".join(f"{x:.6f},{y:.6f}" for x, y in points)
         path = f"/{service}/v1/{self.options.profile}/{coordinates}?{query}&generate_hints=false"
+        if self._avoids_ferries:
+            answer = ask(self.options.url, f"{path}&exclude=ferry", self.options.timeout_s, control)
+            if _code(answer) != "InvalidValue":
+                return answer
+            self._avoids_ferries = False  # its profile has no such class
         return ask(self.options.url, path, self.options.timeout_s, control)
 
     def _content(self, answer: Answer) -> Any:
@@ -116,7 +134,7 @@ def _code(answer: Answer) -> str | None:
     return str(answer.content["code"])[:40] if isinstance(answer.content, dict) and "code" in answer.content else None
 
 
-def _without_a_route(instance: Instance, km: Floats) -> list[str]:
+def _without_a_route(instance: Instance, km: Floats) -> list[Note]:
     is_open, depots = np.isfinite(km).reshape(len(instance.places), -1), len(instance.depots)
     apart = ~np.asarray(is_open[:depots].any(axis=0) & is_open[:, :depots].any(axis=1))
-    return [f"Warning: no road joins these stops to a depot: {offroad.listed(instance, apart)}."] if apart.any() else []
+    return offroad.apart_warnings(instance, apart)

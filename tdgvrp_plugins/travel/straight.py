@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from tdgvrp_core import Control, InputError, Instance, Network, PluginOptions, TravelModel
+from tdgvrp_core import Control, InputError, Instance, Network, Note, PluginOptions, TravelModel
 from tdgvrp_plugins.travel.stepwise import straight_lines
 
 DETOUR_FACTOR = 1.3
@@ -29,4 +29,5 @@ class Straight(TravelModel):
             raise InputError("the travel model 'straight' needs coordinates, and this instance has none")
         factor = self.options.detour_factor
         network = Network.direct(factor * straight_lines(instance), instance.speed_profiles, instance.arc_profiles)
-        return replace(network, notes=(f"Distances are straight lines times {factor:g}, not measured on roads.",))
+        cause = f"Distances are straight lines times {factor:g}, not measured on roads."
+        return replace(network, notes=(Note("source", cause, subject="roads"),))

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from tdgvrp_core import BaseMap, Control, InputError, Instance, Network
+from tdgvrp_core import BaseMap, Control, InputError, Instance, Network, Note
 from tdgvrp_plugins.arrays import Floats
 from tdgvrp_plugins.osm.cache import made_from
 from tdgvrp_plugins.osm.clipping import area_for
@@ -66,7 +66,8 @@ class RoadDay:
         notes = [*places.notes, *access_notes(instance, places, self._arcs(vehicle).quickest_paths, self._rules)]
         notes += [*self._source_notes(), *zone_notes(self._streets, options.zones == "all")]
         if is_assumed:
-            notes.append(f"A size that is not given is assumed: paths are for {vehicle}. Give height_m and weight_kg.")
+            cause = f"A size that is not given is assumed: paths are for {vehicle}."
+            notes.append(Note("assumed-size", cause, subject="fleet", remedy="Give height_m and weight_kg."))
         starts = found.period_starts - instance.day_start
         return replace(found, period_starts=starts, notes=tuple(notes), snap_distances=places.snap_km)
 
@@ -123,21 +124,26 @@ class RoadDay:
             raise InputError(f"none of its roads is in {self._options.file.name}; is it for another town?", path)
         return traffic
 
-    def _source_notes(self) -> list[str]:
+    def _source_notes(self) -> list[Note]:
         options, traffic, heights = self._options, self._traffic, self._heights
         if traffic is None or options.traffic_file is None:
             notes = [traffic_note(options.file.name, options)]
         else:
             is_off_day = is_weekend(self._hours.date, int(self._hours.opens // 24))
             kind = "the weekend" if is_off_day else "a weekday"
-            notes = [f"Roads are from {options.file.name}, and traffic from {options.traffic_file.name}, for {kind}."]
-            notes += [] if traffic.days[is_off_day].is_measured else [f"It has no measurements for {kind}."]
+            cause = f"Roads are from {options.file.name}, and traffic from {options.traffic_file.name}, for {kind}."
+            notes = [Note("source", cause, subject="roads")]
+            if not traffic.days[is_off_day].is_measured:
+                notes.append(Note("unmeasured-day", f"It has no measurements for {kind}.", subject="traffic"))
             notes += traffic.notes
         if heights is not None:
-            notes.append(f"Heights are from {', '.join(path.name for path in options.elevation_files)}.")
-            if (beyond := ~heights.is_known[self._streets.ends[self._usual_reach.snaps.segments]].any(axis=1)).any():
-                listed = offroad.listed(self.instance, np.asarray(beyond))
-                notes.append(f"Warning: the heights do not reach these places, where roads count as level: {listed}.")
+            files = ", ".join(path.name for path in options.elevation_files)
+            notes.append(Note("source", f"Heights are from {files}.", subject="roads"))
+            ends = self._streets.ends[self._usual_reach.snaps.segments]
+            if (beyond := np.asarray(~heights.is_known[ends].any(axis=1))).any():
+                listed, names = offroad.listed(self.instance, beyond), offroad.ids(self.instance, beyond)
+                cause = f"the heights do not reach these places, where roads count as level: {listed}."
+                notes.append(Note.warning("no-heights", cause, subject="roads", names=names))
         return notes
 
 

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdgvrp_core import Control, InputError
-from tdgvrp_core.shared import readable
+from tdgvrp_core import Control, InputError, readable
 from tdgvrp_plugins.arrays import Bools, Floats
 from tdgvrp_plugins.globe import great_circle
 from tdgvrp_plugins.osm.cache import cached, digest

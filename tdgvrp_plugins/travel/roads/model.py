@@ -12,7 +12,7 @@ from tdgvrp_core import (
     TravelModel,
     VehicleType,
 )
-from tdgvrp_core.shared import NO_CAPACITY
+from tdgvrp_core.shared import has_code
 from tdgvrp_plugins.travel.roads.day import RoadDay, smallest_vehicle
 from tdgvrp_plugins.travel.roads.legacy import legacy_vehicle
 from tdgvrp_plugins.travel.roads.options import RoadOptions
@@ -71,7 +71,8 @@ class Roads(TravelModel):
     def _vehicle(self, instance: Instance, request: PathRequest) -> Vehicle:
         """Without a capacity of its own, a type has one that holds all loads, which says nothing of its size."""
         kind, model, options = request.vehicle_type, request.emission_model, self.options
-        capacity = min(kind.capacity, VAN.most_capacity_kg) if NO_CAPACITY in instance.notes else kind.capacity
+        is_made_up = has_code(instance.notes, "no-capacity")
+        capacity = min(kind.capacity, VAN.most_capacity_kg) if is_made_up else kind.capacity
         usual = max(usual_weight_kg(capacity), (model and model.weight_when_full_kg(capacity)) or 0.0)
         vehicle = vehicle_of(kind.weight_kg or usual, kind.top_speed_kmh or options.top_speed_kmh)
         return vehicle._replace(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdgvrp_core import InputError, Instance, Stop
+from tdgvrp_core import InputError, Instance, Note, Stop
 from tdgvrp_core.shared import hard_windows
 from tdgvrp_plugins.arrays import Bools, Floats, Ints
 from tdgvrp_plugins.osm.cache import unpacked
@@ -28,7 +28,7 @@ class Placed(NamedTuple):
     points: Ints  # by place; -1 for one that the vehicle cannot serve
     snap_km: Floats
     by_last_resort: Bools
-    notes: list[str]
+    notes: list[Note]
 
 
 def reach_for(instance: Instance, streets: Streets, permissions: Permissions, file: Path, whose: str) -> Reach:
@@ -50,17 +50,17 @@ def placed(
     served = ~apart & ~barred
     notes = offroad.far_warnings(instance, usual.snaps.km, ~apart & (usual.snaps.km > far_km))
     notes += offroad.far_warnings(instance, snaps.km, served & (snaps.km > far_km) & (usual.snaps.km <= far_km), whose)
-    if apart.any():
-        notes.append(f"Warning: no road joins these stops to a depot: {offroad.listed(instance, apart)}.")
+    notes += offroad.apart_warnings(instance, apart)
     if barred.any():
-        notes.append(f"No road{whose} comes near these stops: {offroad.listed(instance, barred, snaps.km)}.")
+        cause = f"No road{whose} comes near these stops: {offroad.listed(instance, barred, snaps.km)}."
+        notes.append(Note("barred-stops", cause, subject="roads", names=offroad.ids(instance, barred)))
     with_places, points = split(streets, snaps.segments[served], snaps.shares[served])
     by_place = np.full(len(served), -1)
     by_place[served] = points
     return Placed(Graph(with_places, permissions, points), by_place, snaps.km, served & own.by_last_resort, notes)
 
 
-def access_notes(instance: Instance, places: Placed, paths: Paths, rules: list[Tags]) -> list[str]:
+def access_notes(instance: Instance, places: Placed, paths: Paths, rules: list[Tags]) -> list[Note]:
     """Of the places whose street is private, or closed during some of their hours."""
     graph, is_private, by_hours = places.graph, places.by_last_resort.copy(), dict[str, Bools]()
     for place in np.flatnonzero(places.by_last_resort).tolist():
@@ -72,12 +72,18 @@ def access_notes(instance: Instance, places: Placed, paths: Paths, rules: list[T
                 text = "; ".join(value for key, value in tags.items() if key.endswith(SUFFIX))
                 by_hours.setdefault(text[:80], np.zeros(len(is_private), np.bool_))[place] = True
     notes = [
-        f"Warning: the street of {offroad.listed(instance, chosen)} is open only at some hours ({text}). "
-        "The plan does not keep to them unless the window does."
+        Note.warning(
+            "street-hours",
+            f"the street of {offroad.listed(instance, chosen)} is open only at some hours ({text}). "
+            "The plan does not keep to them unless the window does.",
+            subject="roads",
+            names=offroad.ids(instance, chosen),
+        )
         for text, chosen in by_hours.items()
     ]
     if is_private.any():
-        notes.append(f"The way to these places is a private road: {offroad.listed(instance, is_private)}.")
+        cause = f"The way to these places is a private road: {offroad.listed(instance, is_private)}."
+        notes.append(Note("private-road", cause, subject="roads", names=offroad.ids(instance, is_private)))
     return notes
 
 
@@ -103,12 +109,14 @@ def _is_closed_at_times(instance: Instance, place: int, tags: Tags, direction: s
     return found.is_part_time or not found.access
 
 
-def zone_notes(streets: Streets, may_enter: bool) -> list[str]:
+def zone_notes(streets: Streets, may_enter: bool) -> list[Note]:
     names = unpacked(streets.names)
     zones = [names[zone][:60] for zone in np.unique(streets.way_zones[streets.way_zones > 0])]
     if not zones:
         return []
     listed = ", ".join(zones[: offroad.LISTED]) + (" and more" if len(zones) > offroad.LISTED else "")
     if may_enter:
-        return [f"Vehicles are taken to be allowed in the map's low-emission zones ({listed}); see the option zones."]
-    return [f"Vehicles that burn fuel keep out of the map's low-emission zones: {listed}."]
+        cause = f"Vehicles are taken to be allowed in the map's low-emission zones ({listed})."
+        return [Note("zones-entered", cause, subject="roads", names=zones, remedy="See the option zones.")]
+    cause = f"Vehicles that burn fuel keep out of the map's low-emission zones: {listed}."
+    return [Note("zones-avoided", cause, subject="roads", names=zones)]

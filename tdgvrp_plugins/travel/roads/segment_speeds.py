@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tdgvrp_core import InputError, parse_clock
+from tdgvrp_core import InputError, Note, parse_clock
 from tdgvrp_plugins.arrays import Floats
 from tdgvrp_plugins.formats.tables import numbers
 from tdgvrp_plugins.formats.tables.grid import Cell, Limit, Row, is_blank, letter, text_of
@@ -48,7 +48,8 @@ def read_segment_speeds(path: Path) -> Traffic:
     paces = np.zeros((len(speeds), max(columns) + 1))
     paces[:, columns] = _with_gaps_filled(1 / np.array(speeds).clip(1e-9))
     days = _day(paces, weekday or weekend, bool(weekday)), _day(paces, weekend or weekday, bool(weekend))
-    notes = [f"Alike periods of {path.name} are joined, to leave {MOST_PERIODS} a day."]
+    cause = f"Alike periods of {path.name} are joined, to leave {MOST_PERIODS} a day."
+    notes = [Note("joined-periods", cause, subject="traffic")]
     return Traffic(
         nodes=np.array(nodes, np.int64),
         first_node=np.arange(0, len(nodes) + 1, 2),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdgvrp_core import InputError
+from tdgvrp_core import InputError, Note
 from tdgvrp_plugins.arrays import Floats, Ints
 from tdgvrp_plugins.formats.text import read_bytes
 from tdgvrp_plugins.travel.congestion import CLASSES
@@ -33,7 +33,7 @@ class Traffic(NamedTuple):
     cells: Ints  # rows of longitude and latitude, in steps of CELL_DEGREES
     cell_factors: Floats  # on the times of the other roads there
     corner_factor: float = 1.0
-    notes: tuple[str, ...] = ()  # of how it was read
+    notes: tuple[Note, ...] = ()  # of how it was read
 
 
 def cells_of(points: Floats) -> Ints:

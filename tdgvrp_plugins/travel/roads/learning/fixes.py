@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tdgvrp_core import Note
 from tdgvrp_plugins.arrays import Bools, Floats, Ints
 from tdgvrp_plugins.regions import zone_at
 
@@ -56,7 +57,7 @@ class Logbook:
         self.tracks: list[Fixes] = []
         self.legs: list[Fixes] = []  # runs of two fixes: a departure, and the next arrival
         self.skipped = Counter[str]()  # by what they are, in the plural
-        self.warnings: list[str] = []
+        self.notes: list[Note] = []
         self.naive_times = 0
         self._vehicles: dict[object, int] = {}
 

@@ -4,10 +4,11 @@ import datetime
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
-from tdgvrp_core import Control, InputError, LearnedTraffic, LearningRequest
+from tdgvrp_core import Control, InputError, LearnedTraffic, LearningRequest, Note
 from tdgvrp_plugins.arrays import Bools, Floats
 from tdgvrp_plugins.formats.tables.times.clock import zone_named
 from tdgvrp_plugins.formats.text import read_bytes
@@ -63,12 +64,13 @@ def learned(request: LearningRequest, options: RoadOptions, control: Control) ->
         trial = learner.learn(stretches.where(~is_held_out)) if is_held_out.any() else None
         traffic, parking_hours = learner.learn(stretches)
     notes = (
-        *_summary(stretches, traffic, roads.graph, stops),
+        *(Note("learned", text, subject="traffic") for text in _summary(stretches, traffic, roads.graph, stops)),
         *_parking(parking_hours),
         *_doubts(logbook, len(trips.runs)),
     )
     if trial is None:
-        few = f"Warning: with fewer than {LEAST_TRIPS} trips none is held out, so the error is not known."
+        cause = f"with fewer than {LEAST_TRIPS} trips none is held out, so the error is not known."
+        few = Note.warning("few-trips", cause, subject="traffic")
         return LearnedTraffic(content=rendered(traffic), notes=(*notes, few))
     judged = stretches.where(is_held_out)
     parking = trial.parking_hours * judged.is_leg()
@@ -179,21 +181,22 @@ def _summary(stretches: Stretches, traffic: Traffic, graph: Graph, stops: int) -
     return notes
 
 
-def _parking(hours: float) -> list[str]:
+def _parking(hours: float) -> list[Note]:
     if hours < LEAST_PARKING_HOURS:
         return []
-    return [f"A leg of the log takes {60 * hours:.1f} min more than its driving. Allow that for parking when you plan."]
+    cause = f"A leg of the log takes {60 * hours:.1f} min more than its driving."
+    return [Note("parking-seen", cause, subject="traffic", remedy="Allow that for parking when you plan.")]
 
 
-def _doubts(logbook: Logbook, fixes: int) -> list[str]:
-    notes = [f"Warning: {warning}" for warning in logbook.warnings]
+def _doubts(logbook: Logbook, fixes: int) -> list[Note]:
+    severity: Literal["info", "warning"] = "warning" if logbook.skipped.total() > MOST_SKIPPED * fixes else "info"
+    notes = [Note("skipped-fixes", cause, subject="traffic", severity=severity) for cause in _skipped(logbook)]
+    notes += logbook.notes
     if logbook.naive_times and logbook.naive_zone is None:
-        notes.append(
-            f"Warning: {logbook.naive_times:,} times name no zone, and are taken as local. If they are in UTC, say so, "
-            "or the rush hours will be misplaced."
-        )
-    prefix = "Warning: " if logbook.skipped.total() > MOST_SKIPPED * fixes else ""
-    return [*(prefix + note for note in _skipped(logbook)), *notes]
+        cause = f"{logbook.naive_times:,} times name no zone, and are taken as local."
+        remedy = "If they are in UTC, say so, or the rush hours will be misplaced."
+        notes.append(Note.warning("times-without-zone", cause, subject="traffic", remedy=remedy))
+    return notes
 
 
 def _skipped(logbook: Logbook) -> list[str]:

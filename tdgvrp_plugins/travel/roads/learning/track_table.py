@@ -10,13 +10,14 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from tdgvrp_core import AddressMatch
+from tdgvrp_core import AddressMatch, Note
 from tdgvrp_plugins.formats.tables import coordinates
 from tdgvrp_plugins.formats.tables.addresses import address_of
-from tdgvrp_plugins.formats.tables.fields import ADDRESS, POSITION, moment, text
+from tdgvrp_plugins.formats.tables.fields import ADDRESS, DRIVER, POSITION, VEHICLE_ID, label, moment
 from tdgvrp_plugins.formats.tables.grid import Cell, Limit, Row, is_blank, text_of
 from tdgvrp_plugins.formats.tables.headers.columns import header_of
 from tdgvrp_plugins.formats.tables.numbers import not_a
+from tdgvrp_plugins.formats.tables.remarks import guesses
 from tdgvrp_plugins.formats.tables.sources import read_grids
 from tdgvrp_plugins.formats.tables.table import Table
 from tdgvrp_plugins.formats.tables.times.moments import Date, date_in, is_bare, moment_of, only_dates
@@ -28,15 +29,17 @@ LONGEST_LEG_SECONDS = 4 * 3600
 ANY_WEEKDAY = datetime.date(2001, 1, 3)  # for times that have no date
 WHEN = "time date actual stop vehicle position coordinates record"
 ENDS = {
-    "from": ("from start origin departure pickup", "from, start, departure, pickup"),
+    "from": ("from start origin departure pickup", "from, start, origin, departure, pickup"),
     "to": ("to end destination dest arrival dropoff", "to, end, arrival, delivery"),
 }
 FIELDS = {
-    "vehicle": text("Vehicle", "vehicle vehicleid device deviceid imei unit asset tracker van taxi taxiid | id",
-                    "vehicle, plate | driver", "vehicle id number name code plate"),
-    "trip": text("Trip", "trip tripid track trackid journey journeyid", "trips, route", "id number name code"),
-    "date": text("Date", "date day", "date", "delivery record", fits=lambda cells: only_dates([c for c in cells if c])),
-    "arrival": moment("Arrival", "arrival arrived arrivedat timein checkin", "arrival | end", WHEN),
+    "vehicle": replace(VEHICLE_ID, names=f"vehicle {VEHICLE_ID.names} device deviceid imei unit asset tracker van "
+                       "taxi taxiid | id", meanings=f"vehicle, {VEHICLE_ID.meanings} | {DRIVER.meanings}",
+                       context=f"{VEHICLE_ID.context} name"),
+    "trip": label("Trip", "trip tripid track trackid journey journeyid", "trips, route", "id number name code"),
+    "date": label("Date", "date day", "date", "delivery record",
+                  fits=lambda cells: only_dates([*filter(None, cells)])),
+    "arrival": moment("Arrival", "arrival arrived arrivedat timein checkin", "arrival | end, finish", WHEN),
     "departure": moment("Departure", "departure departed departedat left leftat timeout checkout", "departure | start",
                         WHEN),
     "time": moment("Time", "time timestamp datetime ts utc recordedat", "time | date", WHEN),
@@ -70,7 +73,7 @@ class _Call(NamedTuple):
 
 def read_track_table(path: Path, logbook: Logbook, locate: Locate, checkpoint: Callable[[], None]) -> None:
     grid = max(read_grids(path, TRACKS), key=lambda grid: (not grid.hidden, header_of(grid, FIELDS)[0]))
-    _TrackTable(Table(grid, FIELDS), logbook, locate, checkpoint).read()
+    _TrackTable(Table(grid, FIELDS, subject="traffic"), logbook, locate, checkpoint).read()
 
 
 class _TrackTable:
@@ -97,11 +100,15 @@ class _TrackTable:
         if len(self._faults) == len(table.rows):
             raise table.error(f"no row can be read; {self._faults[0]}")
         name = table.grid.path.name
+        self._logbook.notes += guesses(table)
         if self._faults:
             self._logbook.skipped["rows that cannot be read"] += len(self._faults)
-            self._logbook.warnings.append(f"The first row of {name} that cannot be read is {self._faults[0]}.")
+            self._warn("bad-row", f"the first row of {name} that cannot be read is {self._faults[0]}.")
         if self._is_undated:
-            self._logbook.warnings.append(f"{name} has times with no date, which count as a weekday's.")
+            self._warn("no-date", f"{name} has times with no date, which count as a weekday's.")
+
+    def _warn(self, code: str, cause: str) -> None:
+        self._logbook.notes.append(Note.warning(code, cause, subject="traffic"))
 
     def _each_row(self, read: Callable[[Row], Read]) -> list[Read]:
         found = []
@@ -195,7 +202,7 @@ class _TrackTable:
             return len(days), min(days, default=0) - max(days, default=0)
 
         if merit(True) == merit(False):
-            self._logbook.warnings.append(f"The dates of {self._table.grid.path.name} are read with the day first.")
+            self._warn("day-first", f"the dates of {self._table.grid.path.name} are read with the day first.")
         return merit(True) >= merit(False)
 
     @cached_property

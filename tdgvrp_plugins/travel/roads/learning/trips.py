@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tdgvrp_core import kernel
+from tdgvrp_core import Note, kernel
 from tdgvrp_plugins.arrays import Floats, Ints
 from tdgvrp_plugins.globe import KM_PER_DEGREE
 from tdgvrp_plugins.travel.roads.learning.fixes import HOUR, Fixes, Logbook, is_on_earth, joined
@@ -47,7 +47,8 @@ def _in_order(fixes: Fixes, logbook: Logbook) -> Fixes:
     logbook.skipped["fixes with no position"] += int((~is_placed).sum())
     fixes = fixes.at(is_placed)
     if backwards := int(((np.diff(fixes.seconds) < 0) & (np.diff(fixes.runs) == 0)).sum()):
-        logbook.warnings.append(f"{backwards:,} fixes come before an earlier one, so the tracks were sorted by time.")
+        cause = f"{backwards:,} fixes come before an earlier one, so the tracks were sorted by time."
+        logbook.notes.append(Note.warning("unsorted-fixes", cause, subject="traffic"))
     fixes = fixes.at(np.lexsort((fixes.seconds, fixes.runs)))
     is_repeated = (np.diff(fixes.seconds, prepend=np.nan) == 0) & (np.diff(fixes.runs, prepend=-1) == 0)
     logbook.skipped["fixes that repeat a time"] += int(is_repeated.sum())
