@@ -40,8 +40,6 @@ def test_a_header_in_other_words_reads_the_same_with_no_warning(tmp_path, header
     [
         ("Weight per unit", ("2", "3")),
         ("Max weight", ("7500", "")),
-        ("Colli", ("2", "3")),
-        ("Objętość", ("0.5", "1.5")),
         ("Temperature", ("a", "b")),
         ("Pickup latitude", ("52.1", "52.2")),
         ("Delivery date", ("2026-03-02", "2026-03-03")),
@@ -54,7 +52,6 @@ def test_a_header_in_other_words_reads_the_same_with_no_warning(tmp_path, header
         ("Driver name", ("Ann", "Bo")),
         ("Instructions", ("", "please collect the empty crates too")),
         ("Mon", ("x", "")),
-        ("Tidsfönster", ("08-10", "13-15")),
         ("Comment", ("", "mornings only")),
         ("Priority", ("gold", "silver")),
     ],
@@ -70,7 +67,11 @@ def test_a_column_that_could_change_the_plan_is_warned_of(tmp_path, header, cell
     [
         ("Phone", ("0612345678", "0687654321")),
         ("Invoice value", ("12.50", "99")),
-        ("Delivery date", ("2026-03-02", "2026-03-02")),
+        ("Colli", ("2", "3")),
+        ("Mandant", ("100", "200")),
+        ("Accepts marketing", ("yes", "no")),
+        ("Shipping method", ("Express", "Standard")),
+        ("Billing zip", ("3511", "3512")),
         ("Created at", ("2026-03-01 09:13", "2026-03-01 11:40")),
         ("Delivery notes", ("ring twice", "")),
         ("Channel", ("web", "web")),
@@ -79,6 +80,15 @@ def test_a_column_that_could_change_the_plan_is_warned_of(tmp_path, header, cell
 def test_a_column_for_the_record_is_not(tmp_path, header, cells):
     day = day_with(tmp_path, header, *cells)
     assert (warnings(day), any(note.endswith(f"with the stops: {header}.") for note in day.notes)) == ("", True)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("Waga", ("240", "65")), ("Postój", ("15", "20")), ("Tidsfönster", ("08-10", "13-15"))]
+)
+def test_an_unknown_column_is_warned_of_on_a_day_that_lacks_what_it_may_hold(tmp_path, header, cells):
+    other = "phone" if header == "Waga" else "kg"
+    day = opened(tmp_path, f"id;x;y;{header};{other}\nDEPOT;0;0;;\na;1;1;{cells[0]};5\nb;2;2;{cells[1]};9\n")
+    assert f"'{header}' is not used" in warnings(day)
 
 
 @pytest.mark.parametrize(
@@ -192,3 +202,26 @@ def test_a_start_without_an_end_is_fixed_and_unlimited_needs_no_warning(tmp_path
 def test_a_bad_depot(tmp_path, depot, cause):
     with pytest.raises(InputError, match=cause):
         opened(tmp_path, "id,lat,lon\na,52,5\n", depot=depot)
+
+
+def test_a_column_for_each_weekday_gives_the_window_of_the_day(tmp_path):
+    text = "id;x;y;Mon;Tue;Wed;Thu;Fri\nDEPOT;0;0;;;;;\na;1;1;08:00-09:00;11-2, 5-9;8-12;8-12;closed\n"
+    day = opened(tmp_path, text, date="2027-03-02")
+    assert [[day.format_time(end) for end in window] for window in day.stops[0].windows] == [
+        ["11:00", "14:00"],
+        ["17:00", "21:00"],
+    ]
+    assert "is not used" not in warnings(day)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Copay Due", ("14.00", "0.00")),
+        ("Close Date", ("2027-01-18 14:22", "2027-02-09 10:05")),
+        ("Minutos de entrega", ("5", "12")),
+    ],
+)
+def test_a_guess_that_the_cells_do_not_bear_out_is_not_made_and_the_column_is_named(tmp_path, header, cells):
+    day = opened(tmp_path, f"id;x;y;kg;{header}\nDEPOT;0;0;;\na;1;1;5;{cells[0]}\nb;2;2;9;{cells[1]}\n")
+    assert ({stop.latest for stop in day.stops}, f"'{header}' is not used" in warnings(day)) == ({None}, True)

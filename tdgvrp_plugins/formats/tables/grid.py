@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from tdgvrp_core import InputError
+from tdgvrp_core import InputError, Note
 
 Cell = str | float | datetime.datetime | datetime.time | datetime.timedelta  # an empty one is ""
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 UNCOMPUTED = "#FORMULA WITHOUT A VALUE"
 NOTHING = {"", "-", "\u2013", "\u2014", "n/a", "na", "none", "null", "any"}
+YES = {"1", "x", "y", "yes", "true", "ja", "j", "oui", "si", "sim", "wahr", "vrai", "waar"}
+NO = {"0", "n", "no", "false", "nein", "non", "nao", "nee", "falsch", "faux", "onwaar"}
 MOST_LISTED = 10
 
 
@@ -42,6 +44,10 @@ class Row(NamedTuple):
     def at(self, column: int | None) -> Cell:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
+    def with_cells(self, cells: dict[int, Cell]) -> "Row":
+        width = max(len(self.cells), max(cells) + 1)
+        return self._replace(cells=[cells.get(column, self.at(column)) for column in range(width)])
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -51,7 +57,7 @@ class Grid:
     rows: list[Row]
     sheet: str | None = None
     separator: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()

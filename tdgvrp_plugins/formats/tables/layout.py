@@ -4,6 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
+from tdgvrp_core import Note
 from tdgvrp_plugins.formats.tables.grid import NOTHING, Grid, Row, simplified, text_of
 from tdgvrp_plugins.formats.tables.headers.columns import HEADER_WITHIN, Fields, header_of
 from tdgvrp_plugins.formats.tables.units import ALL_UNITS
@@ -15,7 +16,7 @@ class Layout(NamedTuple):
     header: Row
     titles: list[str]  # with the words of a group above them, and the unit below
     rows: list[Row]
-    notes: list[str]
+    notes: list[Note]
 
 
 def layout_of(grid: Grid, fields: Fields) -> Layout:
@@ -39,7 +40,7 @@ def layout_of(grid: Grid, fields: Fields) -> Layout:
                 titles[column] += f" ({unit})"
     notes = list(grid.notes)
     if len(rows) > 1 and _is_total(rows[-1], rows[:-1]):
-        notes.append(f"Row {rows.pop().number} is a total, and was left out.")
+        notes.append(Note("total-row", f"Row {rows.pop().number} is a total, and was left out."))
     return Layout(header, titles, rows, notes)
 
 

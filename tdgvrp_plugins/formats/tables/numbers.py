@@ -17,6 +17,9 @@ FORMS: dict[Mark, re.Pattern[str]] = {
     ",": re.compile(r"[+-]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)([eE][+-]?\d+)?", re.ASCII),
 }
 UNIT = re.compile(r"(?<=[\d.,])\s*([cd]?m[3³]|[^\W\d_]+|°)\.?$")
+CURRENCY = re.compile(
+    r"(?i)(?:us|r)?\$|[€£¥₹]|(?<![^\W\d_])(?:eur|euros?|usd|gbp|chf|sek|nok|dkk|pln|czk|kr|zł)(?![^\W\d_])"
+)
 SAMPLE = 200  # cells
 
 
@@ -26,6 +29,15 @@ def split_unit(cell: Cell) -> tuple[Cell, str]:
         return cell, cell.unit
     unit = UNIT.search(cell) if isinstance(cell, str) else None
     return (unit.string[: unit.start()], unit[1].lower().replace("³", "3")) if unit else (cell, "")
+
+
+def without_currency(cell: Cell) -> Cell:
+    """`€0.35`, `0,35 EUR/km` and `80,-` are numbers."""
+    if isinstance(cell, Quantity):
+        return float(cell)
+    if isinstance(cell, str) and re.search(r"\d", cell):
+        return re.sub(r"(?i)\s*/\s*(km|h|hr|std|day|tag)\.?$|[.,]-$", "", CURRENCY.sub("", cell).strip()).strip()
+    return cell
 
 
 def marks_in(cells: Iterable[Cell]) -> set[Mark]:

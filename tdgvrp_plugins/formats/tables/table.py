@@ -2,15 +2,16 @@
 
 import datetime
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+import statistics
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from pydantic import ValidationError
 
-from tdgvrp_core import InputError
+from tdgvrp_core import InputError, Note
 from tdgvrp_plugins.formats.tables import numbers
 from tdgvrp_plugins.formats.tables.grid import (
     UNCOMPUTED,
@@ -24,21 +25,24 @@ from tdgvrp_plugins.formats.tables.grid import (
     simplified,
     text_of,
 )
-from tdgvrp_plugins.formats.tables.headers.columns import Fields, find_columns
+from tdgvrp_plugins.formats.tables.headers.columns import WIDEST_HEADER, Fields, find_columns
+from tdgvrp_plugins.formats.tables.headers.words import ideas_of
 from tdgvrp_plugins.formats.tables.layout import layout_of
 from tdgvrp_plugins.formats.tables.numbers import Mark
-from tdgvrp_plugins.formats.tables.times import durations
+from tdgvrp_plugins.formats.tables.times import durations, weekdays
 from tdgvrp_plugins.formats.tables.times.clock import Clock
+from tdgvrp_plugins.formats.tables.times.moments import date_in
 from tdgvrp_plugins.formats.tables.times.nights import Window
-from tdgvrp_plugins.formats.tables.times.spans import spans_in
+from tdgvrp_plugins.formats.tables.times.spans import spans_in, spans_of_any_day
 from tdgvrp_plugins.formats.tables.units import HOURS
 from tdgvrp_plugins.formats.text import raise_together
 
 MOST_WINDOWS = 3  # that have columns of their own
 SUFFIXES = ("", *map(str, range(2, MOST_WINDOWS + 1)))
-OPENING = ("start", "break_from", "ready_at_depot", *(f"earliest{suffix}" for suffix in SUFFIXES))
-CLOSING = ("break_until", *(f"latest{suffix}" for suffix in SUFFIXES))
-SPANS = tuple(f"window{suffix}" for suffix in SUFFIXES)
+OPENING = ("start", "break_from", "ready_at_depot", "closed_from", *(f"earliest{suffix}" for suffix in SUFFIXES))
+CLOSING = ("break_until", "done_by", "closed_to", *(f"latest{suffix}" for suffix in SUFFIXES))
+SPANS = ("closed", *(f"window{suffix}" for suffix in SUFFIXES))
+Subject = Literal["stops", "depots", "fleet", "traffic", "routes"]
 
 
 @dataclass(frozen=True)
@@ -52,15 +56,24 @@ class Choices:
     option: str = "columns"  # the one that sets `columns`, for advice
     cells: Mapping[str, str] = field(default_factory=dict)  # what to read in place of a cell, such as D7
     skip_rows: Collection[int] = ()
+    date: datetime.date | None = None
+
+
+class Doubt(NamedTuple):
+    """A guess about some rows."""
+
+    code: str
+    cause: str  # in which {rows} stands for them
+    remedy: str
 
 
 class Table:
-    """`warnings` holds the guesses that reading its cells took. Set `zone` and `homes` before reading a time."""
+    """`doubts` holds the guesses that reading its cells took. Set `zone` and `homes` before reading a time."""
 
-    def __init__(self, grid: Grid, fields: Fields, choices: Choices | None = None) -> None:
+    def __init__(self, grid: Grid, fields: Fields, choices: Choices | None = None, subject: Subject = "stops") -> None:
         if not grid.rows:
             raise InputError("the table is empty", grid.path)
-        self.grid, self.fields, self.choices = grid, fields, choices or Choices()
+        self.grid, self.fields, self.choices, self.subject = grid, dict(fields), choices or Choices(), subject
         self.header, self.titles, self.rows, self.notes = layout_of(grid, fields)
         if self.choices.hidden_rows == "skip":
             self.rows = [row for row in self.rows if row.number not in grid.hidden_rows]
@@ -71,16 +84,41 @@ class Table:
             found = find_columns(self.titles, self.rows, fields, self.choices.columns, self.ignored)
         except InputError as error:
             raise self.error(error.message) from None
-        self.columns, self.matches, self._clashes = found
+        self.columns, self.matches, self._clashes, self.rivals, self.outranked = found
         self.faults: list[tuple[int, str]] = []
         self.bad_cells: dict[tuple[int, int], str] = {}  # by row number and column from 1; 0 is the whole row
-        self.warnings: dict[str, list[int]] = {}  # by text, in which {rows} stands for its rows
+        self.doubts: dict[Doubt, list[int]] = {}
         self.zone: datetime.tzinfo | None = None
         self.homes: list[Row] = []  # the rows of depots, whose date is the day's
         self._marks: dict[str, Mark | None] = {}
 
     def cell(self, row: Row, field: str) -> Cell:
-        return row.at(self.columns.get(field))
+        cell = row.at(self.columns.get(field))
+        return numbers.without_currency(cell) if cell != "" and self.fields[field].is_money else cell
+
+    def take(self, column: int, field: str) -> None:
+        """Give a column this field, in place of any that it has."""
+        for other in [other for other, own in self.columns.items() if own == column]:
+            self.leave(other)
+        self.columns[field] = column
+
+    def leave(self, field: str) -> None:
+        """Its column is not used after all."""
+        del self.columns[field]
+        self.matches.pop(field, None)
+
+    @property
+    def unused(self) -> list[int]:
+        taken = {*self.columns.values(), *self.ignored}
+        return [column for column in range(min(len(self.titles), WIDEST_HEADER)) if column not in taken]
+
+    def is_chosen(self, field: str) -> bool:
+        """Whether the user has said which column it is."""
+        return field in self.choices.columns
+
+    def ideas(self, field: str) -> frozenset[str]:
+        """Those of its header."""
+        return ideas_of(self.titles[self.columns[field]]).known if field in self.columns else frozenset()
 
     def title(self, field: str) -> str:
         return self.titles[self.columns[field]][:40]
@@ -113,8 +151,18 @@ class Table:
             if not isinstance(cell, Quantity):
                 raise numbers.not_a("number", self.cell(row, field))
             if units:
-                self.warn(row, f"the format of {{rows}} shows '{unit}', which counts as {next(iter(units))}.")
-        return numbers.number(cell, self._mark(field)) * units.get(unit or self.unit(field), 1)
+                self.warn(
+                    row, "unknown-unit", f"the format of {{rows}} shows '{unit}', which counts as {next(iter(units))}."
+                )
+        factor = units.get(unit or self.unit(field), 1)
+        return numbers.number(cell, self._mark(field) or self._likely_mark(field, cell, factor)) * factor
+
+    def _likely_mark(self, field: str, cell: Cell, factor: float) -> Mark | None:
+        """For a number such as 1,200: the mark with which it is usual, if that is only one."""
+        least, most = self.fields[field].usual or (0, 0)
+        is_either = most and numbers.EITHER.fullmatch(text_of(cell))
+        marks = [mark for mark in numbers.FORMS if is_either and least <= numbers.number(cell, mark) * factor <= most]
+        return marks[0] if len(marks) == 1 else None
 
     def amount(self, row: Row, field: str) -> float:
         if (value := self.number(row, field)) < 0:
@@ -133,41 +181,76 @@ class Table:
             return spelt
         value = self.amount(row, field)
         if not self.has_unit(field) and durations.lost_its_format(value):
-            self.warn(row, f"'{self.title(field)}' is read as a time that has lost its format in {{rows}}.")
+            self.warn(
+                row, "guessed-time", f"'{self.title(field)}' is read as a time that has lost its format in {{rows}}."
+            )
             return round(value * 86400) / 3600
         return value / units["h"]
 
     @property
     def date(self) -> datetime.date | None:
-        return self._clock.date
+        """The day: as it is chosen, or as the times or a column name it."""
+        stated = next(map(date_in, self.filled("date")), None)
+        return self.choices.date or self._clock.date or (stated if isinstance(stated, datetime.date) else None)
 
     def clock(self, row: Row, field: str) -> float | None:
         """Hours after midnight, or None for an empty cell."""
         return None if self.is_blank(row, field) else self._clock.hours(self.cell(row, field), self._bare_unit(field))
 
     def spans(self, row: Row, field: str) -> list[Window]:
-        windows = []
-        for ends in spans_in(self.cell(row, field)):
+        windows: list[Window] = []
+        for ends in spans_in(self._on_the_day(row, field)):
             opens, closes = (self._clock.hours(end, self._bare_unit(field)) if end else None for end in ends)
-            if opens and closes and 12 >= opens > closes and not any(re.search(r"^0|M|\s", end) for end in ends):
-                self.warn(row, "the window of {rows} is taken to end in the afternoon.")
+            is_on_the_dial = not any(re.search(r"^0|M|\s", end) for end in ends)
+            if opens and closes and is_on_the_dial and windows and opens < closes <= 12 < (windows[-1].closes or 0):
+                self.warn(row, "guessed-time", "the window of {rows} is taken to end in the afternoon.")
+                opens, closes = opens + 12, closes + 12
+            elif opens and closes and is_on_the_dial and 12 >= opens > closes:
+                self.warn(row, "guessed-time", "the window of {rows} is taken to end in the afternoon.")
                 closes += 12
             windows.append(Window(opens, closes))
         return windows
+
+    def _on_the_day(self, row: Row, field: str) -> Cell:
+        """Of hours that are given by weekday, those that count."""
+        if (week := weekdays.week_in(cell := self.cell(row, field))) is None:
+            return cell
+        title, working = self.title(field), week[: weekdays.SATURDAY]
+        if self.date is None and len(set(working)) > 1:
+            cause = (
+                f"'{title}' differs between weekdays in {{rows}}, and the day is not known: the most usual hours count."
+            )
+            self.warn(row, "unknown-weekday", cause, "Give --date.")
+        usual = statistics.mode([*filter(None, working)] or [""])
+        if hours := usual if self.date is None else week[self.date.weekday()]:
+            return hours
+        day = "weekdays" if self.date is None else f"{self.date:%A}"
+        if field != "closed":
+            self.warn(row, "closed-today", f"'{title}' has no hours for {day} in {{rows}}, so any time is taken to do.")
+        return "all day"
 
     def time_cells(self, rows: Sequence[Row], fields: Sequence[str] = OPENING + CLOSING + SPANS) -> list[Cell]:
         cells: list[Cell] = []
         for name in (name for name in fields if name in self.columns):
             for cell in (self.cell(row, name) for row in rows if not self.is_blank(row, name)):
                 with suppress(InputError):
-                    cells += [end for ends in spans_in(cell) for end in ends if end] if name in SPANS else [cell]
+                    cells += (
+                        [end for ends in spans_of_any_day(cell) for end in ends if end] if name in SPANS else [cell]
+                    )
         return cells
 
-    def warn(self, row: Row, text: str) -> None:
-        self.warnings.setdefault(text, []).append(row.number)
+    def warn(self, row: Row, code: str, cause: str, remedy: str = "") -> None:
+        self.doubts.setdefault(Doubt(code, cause, remedy), []).append(row.number)
+
+    def note(self, code: str, cause: str, *fields: str) -> None:
+        self.notes.append(Note(code, cause, subject=self.subject, names=map(self.title, fields)))
+
+    def warning(self, code: str, cause: str, remedy: str = "", names: Iterable[str] = ()) -> Note:
+        lead = "" if self.subject == "stops" else f"in the {self.subject}, "
+        return Note.warning(code, lead + cause, subject=self.subject, names=names, remedy=remedy)
 
     @property
-    def clock_notes(self) -> list[str]:
+    def clock_notes(self) -> list[Note]:
         return self._clock.notes
 
     @contextmanager
@@ -180,7 +263,7 @@ class Table:
             column = self.columns.get(field or "")
             place = "" if column is None else f", column {letter(column)} ({self.titles[column][:30]})"
             self.faults.append((row.number, f"row {row.number}{place}: {cause}"))
-            self.bad_cells[row.number, 0 if column is None else column + 1] = str(cause)
+            self.bad_cells[row.number, 0 if column is None else column + 1] = cause.message
 
     def record(self, row: Row, readers: Mapping[str, Callable[[Row, str], object]]) -> dict[str, Any] | None:
         """The value of each field whose cell is filled in, or None if any cell of the row is bad."""
@@ -218,7 +301,9 @@ class Table:
             position, column = positions[int(found[2])], columns[found[1]]
             cells = [*self.rows[position].cells]
             cells += [""] * (column + 1 - len(cells))
-            self.notes.append(f"Cell {name} is read as '{text[:40]}' in place of '{text_of(cells[column])[:40]}'.")
+            self.note(
+                "mended-cell", f"Cell {name} is read as '{text[:40]}' in place of '{text_of(cells[column])[:40]}'."
+            )
             cells[column] = text.strip()
             self.rows[position] = self.rows[position]._replace(cells=cells)
         if unknown := set(self.choices.skip_rows) - set(positions):
@@ -226,7 +311,7 @@ class Table:
         self.skipped = [row for row in self.rows if row.number in self.choices.skip_rows]
         self.rows = [row for row in self.rows if row.number not in self.choices.skip_rows]
         if self.skipped:
-            self.notes.append(f"Left out as asked: {rows_named(row.number for row in self.skipped)}.")
+            self.note("skipped-rows", f"Left out as asked: {rows_named(row.number for row in self.skipped)}.")
 
     def _bare_unit(self, field: str) -> float | None:
         return HOURS.get(self.unit(field))
@@ -265,7 +350,9 @@ class Table:
         """The column's own decimal mark, or else the file's. Where semicolons separate, a point may group digits."""
         if field not in self._marks:
             numeric = [
-                name for name, kind in self.fields.items() if kind.units and name not in OPENING + CLOSING + SPANS
+                name
+                for name, kind in self.fields.items()
+                if (kind.units or kind.is_money) and name not in OPENING + CLOSING + SPANS
             ]
             marks = numbers.marks_in(self._cells([field]))
             if not marks:

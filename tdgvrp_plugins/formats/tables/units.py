@@ -12,6 +12,7 @@ def _spelt(*groups: tuple[float, str]) -> Units:
 KG = _spelt(
     (1, "kg kgs kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramos quilos chili"),
     (1e3, "t tonne tonnes tonnen toneladas tonnellate"),
+    (100, "q qli quintali"),
     (1e-3, "g gr gram grams gramm grammes gramos gramas grammi"),
     (0.45359237, "lb lbs pound pounds"),
     (0.028349523125, "oz"),
@@ -34,3 +35,5 @@ CUBIC_METRES = _spelt(
 )
 DEGREES = _spelt((1, "deg degrees wgs84 dd grad"))
 ALL_UNITS = {*KG, *KM, *MINUTES, *KMH, *CUBIC_METRES, *DEGREES}
+IN_WORDS = {"kg": "kg", "t": "tonnes", "g": "grams", "km": "km", "m": "metres", "cm": "cm", "ft": "feet"}
+IN_WORDS |= {"min": "minutes", "h": "hours", "s": "seconds", "m3": "cubic metres", "l": "litres"}

@@ -1,7 +1,7 @@
 """From text to words, and from words to ideas."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from tdgvrp_plugins.formats.tables.units import ALL_UNITS, KG
 
 IDEAS = dict.fromkeys(KG, "weight") | {word: idea for idea, words in WORDS.items() for word in words.split()}
 FILLERS = set(JOINING.split())
-ENDINGS = ("", "s", "n", "e", "es", "en")  # of plurals, and between the parts of a compound
+ENDINGS = ("", "s", "n", "e", "es", "en", "er")  # of plurals, and between the parts of a compound
 SHORT_PARTS = {"id", "nr", "no", "tw", "to", "kg", "km", "x", "y"}  # other parts of a compound have three letters
 LONGEST_TEXT, LONGEST_COMPOUND = 100, 40
 
@@ -24,8 +24,8 @@ class Ideas(NamedTuple):
 @lru_cache(10_000)
 def words_of(text: str) -> tuple[str, ...]:
     """`totalWeight_kg` and `Gesamtgewicht kg` have three each."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:LONGEST_TEXT]).replace("#", " no ")
-    plain = folded(spaced).replace("_", " ")
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:LONGEST_TEXT])
+    plain = re.sub(r"#(?!\s*\d)", " no ", folded(spaced)).replace("_", " ")
     for phrase, word in PHRASES.items():
         plain = re.sub(phrase, word, plain)
     tokens = re.findall(r"\b(?:[cd]?m3|ft3|co2|wgs84)|[^\W\d_]+|\d+", plain)
@@ -54,11 +54,16 @@ def ideas_of(text: str) -> Ideas:
     return ideas_in(words_of(text))
 
 
+def word_for(text: str, ideas: Collection[str]) -> str:
+    """The first word of the text that has one of these ideas."""
+    return next((word for word in words_of(text) if IDEAS.get(word, word) in ideas), min(ideas))
+
+
 def _parts(token: str) -> tuple[str, ...]:
     if token in IDEAS or token in ALL_UNITS or token in FILLERS or len(token) > LONGEST_COMPOUND:
         return (token,)
-    without_umlauts = re.sub(r"(?<=[aou])e", "", token)  # as in Fruehestens
-    return _compound(token) or _compound(without_umlauts) or (token,)
+    without_umlauts, singular = re.sub(r"(?<=[aou])e", "", token), re.sub("ies$", "y", token)  # as in Fruehestens
+    return _compound(token) or _compound(without_umlauts) or _compound(singular) or (token,)
 
 
 @cache
