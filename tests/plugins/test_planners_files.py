@@ -105,11 +105,11 @@ def test_the_vehicle_is_named_and_a_van_is_not_scored_as_a_truck_in_silence(solv
 
 
 def test_warnings_stand_beside_the_verdict_and_strict_refuses_them(solved, tdgvrp):
-    lines = tdgvrp("solve", "quantity_wins.csv", "--capacity", "1000")[1].splitlines()
+    lines = tdgvrp("solve", "quantity_wins.csv")[1].splitlines()
     verdict = next(number for number, line in enumerate(lines) if line.startswith("Optimal"))
     assert [number for number, line in enumerate(lines) if line.startswith("Warning:")] == [verdict + 1, verdict + 2]
-    assert "'quantity' is not used" in solved("quantity_wins.csv --capacity 5000 --strict")
-    assert solved("quantity_wins.csv --capacity 5000 --strict --reader stops:ignore=quantity")["status"] == "optimal"
+    assert "no capacity is given" in solved("quantity_wins.csv --strict")
+    assert solved("quantity_wins.csv --capacity 5000 --strict")["status"] == "optimal"
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ def test_what_those_files_hold(tmp_path):
     (tmp_path / "d.csv").write_text("Name,Lat,Lng,Opens\nYard,35.87,14.48,6:00\n")
     day = read(CASES / "no_depot_row.csv", depot=tmp_path / "d.csv")
     assert ([depot.id for depot in day.depots], day.day_start, len(day.stops)) == (["Yard"], 6, 2)
-    with pytest.raises(InputError, match="give the depot with --depot"):
+    with pytest.raises(InputError, match="Give the depot with --depot"):
         read(CASES / "no_depot_row.csv")
 
 
@@ -180,7 +180,7 @@ def test_the_cuopt_orders_with_their_depots(data):
     assert [(depot.id, window(day, depot)) for depot in day.depots] == [(f"depot{n}", "08:00-21:00") for n in "123"]
     first = day.stops[0]
     assert (first.name, first.demand, 60 * first.service, window(day, first)) == ("order1", 372.93, 19, "09:00-19:30")
-    assert "is_frozen" in warnings(day) and "preferred_customer" in warnings(day)
+    assert "is_frozen" in warnings(day)
 
 
 def test_the_jobs_and_vehicles_of_vrp_cli(data):

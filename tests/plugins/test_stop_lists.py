@@ -198,8 +198,8 @@ def test_options_settle_what_is_ambiguous(tmp_path):
     [
         (CLEAN.replace("52.22,5.17", "5.17,52.22"), "Warning: latitude and longitude look swapped for 010."),
         (CLEAN.replace("lat,lon", "y,x"), "look like degrees"),
-        (CLEAN.replace("demand", "demand (pallets)"), "the unit 'pallets' of demand is not known"),
-        (CLEAN.replace("demand", "Waga"), "Warning: the column 'Waga' is not used, but it holds numbers."),
+        (CLEAN.replace("demand", "demand (pallets)"), "the unit 'pallets' of 'demand (pallets)' is not known"),
+        (CLEAN.replace("demand", "Waga"), "Warning: the column 'Waga' is not used, but it holds numbers"),
         (CLEAN.replace("demand", "Price"), "not used for planning, and stay with the stops: Price."),
     ],
 )

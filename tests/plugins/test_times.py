@@ -48,7 +48,7 @@ def test_several_windows_in_one_cell(tmp_path, cell):
     assert in_one_cell(tmp_path, cell).stops[0].windows == ((1, 5), (7, 10))
 
 
-@pytest.mark.parametrize("cell", ["morning", "Mon 8-12", "10:00", "not 8-12", "17:00-08:00"])
+@pytest.mark.parametrize("cell", ["morning", "Moon 8-12", "10:00", "not 8-12", "17:00-08:00"])
 def test_an_unclear_window_is_refused(tmp_path, cell):
     with pytest.raises(InputError, match="row 3, column D"):
         in_one_cell(tmp_path, cell)

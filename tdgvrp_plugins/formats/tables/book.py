@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from tdgvrp_core import InputError
-from tdgvrp_plugins.formats.tables.fields import SPEED_FIELDS, STOP_FIELDS, VEHICLE_FIELDS
+from tdgvrp_core import InputError, Note
+from tdgvrp_plugins.formats.tables.fields import POSITION, SPEED_FIELDS, STOP_FIELDS, VEHICLE_FIELDS
 from tdgvrp_plugins.formats.tables.grid import Grid, listed, simplified
 from tdgvrp_plugins.formats.tables.headers.columns import header_of
 from tdgvrp_plugins.formats.tables.headers.fields import match
@@ -24,6 +24,13 @@ class Book:
     def __init__(self, grids: Sequence[Grid]) -> None:
         self._grids, self._used = grids, list[Grid]()
         self._shown = [grid for grid in grids if grid.rows and not grid.hidden] or [grids[0]]
+
+    @property
+    def is_a_fleet(self) -> bool:
+        """Whether its only table lists vehicles, with no place or address."""
+        grid, places = self._shown[0], {key: STOP_FIELDS[key] for key in (*POSITION, "address", "demand")}
+        has_capacity = header_of(grid, {"capacity": VEHICLE_FIELDS["capacity"]})[0]
+        return len(self._shown) == 1 and bool(has_capacity) and not header_of(grid, places)[0]
 
     def stops(self, name: str | None) -> Grid:
         names, path = ", ".join(grid.sheet or "" for grid in self._grids), self._grids[0].path
@@ -48,17 +55,20 @@ class Book:
         """For a file that was given for this role alone."""
         return self.sheet(role) or self._use(self._shown[0])
 
-    def warnings(self, stops_were_chosen: bool) -> list[str]:
+    def warnings(self, stops_were_chosen: bool) -> list[Note]:
         """Call it once the tables are taken."""
         unread = [grid for grid in self._grids if grid.rows and not self._is_used(grid)]
         telling = [g for g in unread if _role(g) or _lists_others(g) or (_lists_stops(g) and not stops_were_chosen)]
         warnings = []
         if hidden := [grid.sheet for grid in telling if grid.hidden]:
-            warnings.append(f"Warning: hidden sheets are not read: {listed(hidden)}. Unhide one to use it.")
+            cause = f"hidden sheets are not read: {listed(hidden)}."
+            warnings.append(Note.warning("hidden-sheets", cause, remedy="Unhide one to use it."))
         if shown := [grid.sheet for grid in telling if not grid.hidden and _role(grid) is None]:
-            warnings.append(
-                f"Warning: these sheets are not read: {listed(shown)}. Call one Vehicles, Depots or Traffic to use it."
+            cause, remedy = (
+                f"these sheets are not read: {listed(shown)}.",
+                "Call one Vehicles, Depots or Traffic to use it.",
             )
+            warnings.append(Note.warning("unread-sheets", cause, remedy=remedy))
         return warnings
 
     def _use(self, grid: Grid) -> Grid:

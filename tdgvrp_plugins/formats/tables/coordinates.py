@@ -3,9 +3,10 @@
 import re
 import statistics
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal
 
-from tdgvrp_core import Depot, InputError, Stop
+from tdgvrp_core import Depot, InputError, Note, Stop
 from tdgvrp_plugins.formats.tables import numbers
 from tdgvrp_plugins.formats.tables.grid import Cell, Row, listed, text_of
 from tdgvrp_plugins.formats.tables.headers.words import IDEAS, words_of
@@ -15,6 +16,7 @@ Coordinates = Literal["planar", "geographic", "none"]
 DEGREES_MINUTES = r"(\d+)\s*[°º]\s*(\d+(?:[.,]\d+)?)\s*['\u2032\u2019](?:\s*([\d.,]+)\s*(?:[\"\u2033\u201d]|''))?"
 SIDES = {"lat": "NS", "lon": "EW"}
 WIDEST_PLANE_KM, FURTHEST_KM = 1500, 20_000
+_doubt = partial(Note.warning, "unlikely-position", subject="stops")
 
 
 def kind_of(table: Table) -> Coordinates:
@@ -59,7 +61,7 @@ def position(table: Table, row: Row) -> dict[str, float]:
 def degrees(cell: Cell, field: str) -> float:
     shown, sign = text_of(cell), 1
     if isinstance(cell, str):
-        side = re.fullmatch(rf"(?i)([{SIDES[field]}]?)\s*([^-]+?)[°\s]*([{SIDES[field]}]?)", cell)
+        side = re.fullmatch(rf"(?i)([{SIDES[field]}]?)\s*([\d.,][^-]*?)[°\s]*([{SIDES[field]}]?)", cell)
         if side and (letter := (side[1] or side[3]).upper()):
             cell, sign = side[2], -1 if letter in "SW" else 1
         cell = cell.rstrip("° ")
@@ -90,7 +92,7 @@ def could_be_pair(cell: Cell) -> bool:
     return isinstance(cell, str) and halves(cell) is not None and not re.fullmatch(r"-?\d+,\d+", cell)
 
 
-def doubts(kind: Coordinates, places: Sequence[Depot | Stop]) -> list[str]:
+def doubts(kind: Coordinates, places: Sequence[Depot | Stop]) -> list[Note]:
     points = [(place.id, place.x, place.y) for place in places if place.x is not None and place.y is not None]
     if len(points) < 2:
         return []
@@ -98,15 +100,18 @@ def doubts(kind: Coordinates, places: Sequence[Depot | Stop]) -> list[str]:
     if kind == "planar":
         spread = max(max(xs) - min(xs), max(ys) - min(ys))
         if 0 < spread < 1 and 1 < max(map(abs, xs + ys)) <= 180:
-            return ["Warning: x and y are read as km, but look like degrees. If so, call the columns lon and lat."]
+            return [
+                _doubt("x and y are read as km, but look like degrees.", remedy="If so, call the columns lon and lat.")
+            ]
         if spread > WIDEST_PLANE_KM or max(map(abs, xs + ys)) > FURTHEST_KM:
-            return ["Warning: x and y are read as km. If they are metres, call the columns x (m) and y (m)."]
+            return [_doubt("x and y are read as km.", remedy="If they are metres, call the columns x (m) and y (m).")]
         return []
     east, north = statistics.median(xs), statistics.median(ys)
     swapped = [n for n, x, y in points if abs(x - east) + abs(y - north) > 2 + 4 * (abs(y - east) + abs(x - north))]
-    warnings = [f"Warning: latitude and longitude look swapped for {listed(swapped)}."] if swapped else []
+    warnings = [_doubt(f"latitude and longitude look swapped for {listed(swapped)}.", names=swapped)] if swapped else []
     if nowhere := [name for name, x, y in points if x == y == 0]:
-        warnings.append(f"Warning: latitude and longitude are both 0 for {listed(nowhere)}, which is in the ocean.")
+        cause = f"latitude and longitude are both 0 for {listed(nowhere)}, which is in the ocean."
+        warnings.append(_doubt(cause, names=nowhere))
     return warnings
 
 
@@ -119,7 +124,8 @@ def from_one_cell(table: Table, row: Row, kind: Coordinates) -> dict[str, float]
     order = [idea for word in words_of(table.title("coordinates")) if (idea := IDEAS.get(word, "")).endswith("itude")]
     east_first = order[:1] == ["longitude"] or "point" in text.lower() or bool(re.search("[EW]", pair[0]))
     if not order and text.startswith("["):
-        table.warn(row, "coordinates in square brackets are read as longitude, latitude; the header can say otherwise.")
+        cause = "coordinates in square brackets are read as longitude, latitude."
+        table.warn(row, "unlikely-position", cause, "The header can say otherwise.")
         east_first = True
     north, east = pair[::-1] if east_first else pair
     return {"x": degrees(east, "lon"), "y": degrees(north, "lat")}

@@ -3,8 +3,10 @@
 import re
 from typing import NamedTuple
 
-from tdgvrp_plugins.formats.tables.fields import YES
-from tdgvrp_plugins.formats.tables.grid import Row, listed, rows_named, simplified, text_of
+from tdgvrp_core import Note
+from tdgvrp_plugins.formats.tables.fields import DEPOT_FIELDS
+from tdgvrp_plugins.formats.tables.grid import YES, Row, listed, rows_named, simplified, text_of
+from tdgvrp_plugins.formats.tables.headers.fields import match
 from tdgvrp_plugins.formats.tables.headers.words import Ideas, ideas_of
 from tdgvrp_plugins.formats.tables.table import Table
 
@@ -16,7 +18,7 @@ ADVICE = "Say which it is with --depot, or write depot in a column 'type'."
 
 class Homes(NamedTuple):
     rows: list[Row]
-    warning: str | None = None
+    warning: Note | None = None
 
 
 def marked_depots(table: Table) -> Homes:
@@ -44,16 +46,28 @@ def guessed_depot(table: Table) -> Homes:
     return Homes(rows, _guess(table, rows))
 
 
+def depot_columns(table: Table) -> dict[str, int]:
+    """Those in which every row gives the position of one and the same depot, by their fields."""
+    found: dict[str, int] = {}
+    for column in table.unused:
+        is_constant = len({row.at(column) for row in table.rows} - {""}) == 1
+        if is_constant and "depot" in ideas_of(table.titles[column]).known:
+            axes = (key for key in ("lat", "lon", "x", "y") if match(table.titles[column], DEPOT_FIELDS[key]))
+            found |= {key: column for key in axes if key in table.columns}
+    return found if len(found) == 2 else {}
+
+
 def row_called(table: Table, name: str) -> list[Row]:
     fields = (field for field in ("id", "name") if field in table.columns)
     found = ([row for row in table.rows if text_of(table.cell(row, field)) == name] for field in fields)
     return next(filter(None, found), [])
 
 
-def _guess(table: Table, rows: list[Row]) -> str:
+def _guess(table: Table, rows: list[Row]) -> Note:
     names = listed(filter(None, (_label(table, row) for row in rows)))
     subject = rows_named(row.number for row in rows) + (f" ({names})" if names else "")
-    return f"Warning: {subject} {'is taken as the depot' if len(rows) == 1 else 'are taken as depots'}. {ADVICE}"
+    cause = f"{subject} {'is taken as the depot' if len(rows) == 1 else 'are taken as depots'}."
+    return Note.warning("guessed-depot", cause, subject="depots", remedy=ADVICE)
 
 
 def _label(table: Table, row: Row) -> str:

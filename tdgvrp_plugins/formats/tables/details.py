@@ -10,8 +10,9 @@ from tdgvrp_plugins.formats.tables.table import Table
 def detail_columns(table: Table) -> dict[str, int]:
     """By a title that no other has."""
     columns: dict[str, int] = {}
+    used = {column for key, column in table.columns.items() if not table.fields[key].is_shown}
     for column, given in enumerate(table.titles[:WIDEST_HEADER]):
-        if column not in table.columns.values() and (title := " ".join(given.split())):
+        if column not in used and (title := " ".join(given.split())):
             columns[f"{title} (column {letter(column)})" if title in columns else title] = column
     return columns
 

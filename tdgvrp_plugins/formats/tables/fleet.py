@@ -10,29 +10,40 @@ from typing import Any
 
 from tdgvrp_core import InputError, Instance, PluginChoice, VehicleType
 from tdgvrp_plugins.formats.tables import coordinates
-from tdgvrp_plugins.formats.tables.grid import Row, folded, simplified, text_of
-from tdgvrp_plugins.formats.tables.headers.words import ideas_of
-from tdgvrp_plugins.formats.tables.loads import DIMENSIONS
+from tdgvrp_plugins.formats.tables.grid import NO, YES, Row, folded, simplified, text_of
+from tdgvrp_plugins.formats.tables.loads import dimensions
 from tdgvrp_plugins.formats.tables.places import Entry, Home
-from tdgvrp_plugins.formats.tables.table import Table
+from tdgvrp_plugins.formats.tables.table import Doubt, Table
 from tdgvrp_plugins.formats.tables.times import nights
 from tdgvrp_plugins.formats.tables.times.moments import clock_text
 from tdgvrp_plugins.formats.tables.times.nights import Window
 
-UNLIMITED = {"any", "unlimited", "inf", "unbegrenzt", "illimite", "ilimitado", "illimitato", "onbeperkt"}
+UNLIMITED = {"any", "asneeded", "unlimited", "inf", "unbegrenzt", "illimite", "ilimitado", "illimitato", "onbeperkt"}
 ANYWHERE = {"anywhere", "open", "laststop"}
 ELECTRIC = re.compile(r"\b(b?ev|e[- ]?(van|truck|transporter))\b|ele[ck]?tt?r")
-NO_COUNT = "the vehicles of {rows} have no count, so there are as many as needed. Give a count, or write unlimited."
-NO_MODEL = "the vehicles of {rows} sound electric, but have no emission model. Give copert:vehicle=electric-van."
+NO_COUNT = Doubt(
+    "no-count",
+    "the vehicles of {rows} have no count, so there are as many as needed.",
+    "Give a count, or write unlimited.",
+)
+NO_MODEL = Doubt(
+    "no-model",
+    "the vehicles of {rows} sound electric, but have no emission model.",
+    "Give copert:vehicle=electric-van.",
+)
+FROM_HOME = Doubt(
+    "from-home", "the vehicles of {rows} start from the depot and end at home. The way from home is not planned.", ""
+)
+CONFIRM = "Confirm it with the option 'fleet_columns'."
 LONGEST_SHIFT_HOURS = 24  # a larger number without a unit is minutes
 LONGEST_FIXED_BREAK = 1.5  # hours
 SAME_PLACE = 5e-4  # degrees or km
-LEAST_CAPACITY_KG = 25  # less, without a unit, is more likely tonnes or pallets
 
 
 def read_vehicles(table: Table) -> list[Entry]:
     """Their windows are their shifts."""
-    table.require("capacity")
+    table.require(*([] if dimensions(table) else ["capacity"]))
+    _settle_lone_break(table)
     readers: dict[str, Callable[[Row, str], object]] = {
         **dict.fromkeys(("name", "id", "depot", "ends_at"), table.text),
         "capacity": table.number,
@@ -42,20 +53,44 @@ def read_vehicles(table: Table) -> list[Entry]:
         "emission_model": lambda row, field: PluginChoice.parse(table.text(row, field)),
         "has": table.tags,
         "drivers": lambda row, field: tuple(filter(None, map(str.strip, table.text(row, field).split(";")))),
-        **dict.fromkeys((*DIMENSIONS, "max_km", "cost_per_hour", "cost_per_day"), table.amount),
+        **dict.fromkeys((*dimensions(table), "cost_per_hour", "cost_per_day"), table.amount),
+        "max_km": lambda row, field: table.amount(row, field) or None,  # registers have 0 where nobody filled it in
         **dict.fromkeys(("height_m", "weight_kg", "top_speed_kmh"), table.amount),
-        **dict.fromkeys(("max_stops", "min_stops", "trips"), table.whole_number),
-        **dict.fromkeys(("break_min", "reload_min"), lambda row, field: 60 * table.hours(row, field)),
+        **dict.fromkeys(("max_stops", "min_stops", "trips", "reloads"), table.whole_number),
+        "break_min": partial(_break, table),
+        "reload_min": lambda row, field: 60 * table.hours(row, field),
         **dict.fromkeys(("break_within_h", "break_after_h"), partial(table.hours, longest_clock=24)),
         "max_hours": partial(_longest_shift, table),
         "cost_per_km": partial(_cost_per_km, table),
     }
+    if (
+        "earliest" in table.columns
+        and table.ideas("start") & {"shift", "fixed"} == {"shift"}
+        and not table.is_chosen("start")
+    ):
+        titles = table.title("start"), table.title("earliest")
+        cause = "'{}' is taken as the exact time of leaving, though it may be the earliest, like '{}'.".format(*titles)
+        table.notes.append(table.warning("guessed-column", cause, CONFIRM, titles))
+    if (
+        table.ideas("capacity") <= {"weight", "vehicle", "total"}
+        and table.ideas("capacity")
+        and not table.is_chosen("capacity")
+    ):
+        cause = f"'{table.title('capacity')}' is taken as the capacity, though it may be the vehicle's own weight."
+        table.notes.append(table.warning("guessed-column", cause, CONFIRM, [table.title("capacity")]))
+    if "count" not in table.columns and _could_be_counts(table):
+        cause = f"'{table.title('id')}' is taken as each vehicle's number, though it may say how many there are."
+        table.notes.append(table.warning("guessed-column", cause, CONFIRM, [table.title("id")]))
     is_shift, entries = _start_begins_a_shift(table), []
     for row in table.rows:
         before, values = len(table.faults), table.record(row, readers)
         if values is not None and coordinates.kind_of(table) != "none":
             values |= coordinates.position(table, row)
         if values is not None and len(table.faults) == before:
+            values = values.pop("break_min", {}) | values
+            if "reloads" in values:
+                values.setdefault("trips", 1 + values["reloads"])
+                del values["reloads"]
             opens = values.pop("start" if is_shift else "earliest", None)
             entries.append(
                 Entry(row, values, values.pop("window", None) or [Window(opens, values.pop("latest", None))])
@@ -64,13 +99,43 @@ def read_vehicles(table: Table) -> list[Entry]:
     return entries
 
 
-def with_their_homes(entries: list[Entry], homes: list[Home], usual: Window) -> list[Home]:
-    """The depots, and one for each other place that a vehicle starts from. Such vehicles learn its id."""
+def _could_be_counts(table: Table) -> bool:
+    """Whether the vehicles' ids are small numbers in no order."""
+    texts = [text_of(cell) for cell in table.filled("id")]
+    is_numbered = "number" in table.ideas("id") and not table.is_chosen("id")
+    are_small = all(re.fullmatch("[1-9]", text) for text in texts)
+    return is_numbered and are_small and texts != [str(number + 1) for number in range(len(texts))]
+
+
+def _settle_lone_break(table: Table) -> None:
+    """With no limit beside it, "Break after 4.5 h" says when a break is due."""
+    if "break_after_h" in table.columns and "break_within_h" not in table.columns:
+        title, found = table.title("break_after_h"), table.matches.get("break_after_h")
+        if found and title != "break_after_h" and not table.is_chosen("break_after_h"):
+            table.take(table.columns["break_after_h"], "break_within_h")
+            table.matches["break_within_h"] = found
+            table.note(
+                "break-due", f"'{title}' is taken as the longest time at work without a break.", "break_within_h"
+            )
+
+
+def with_their_homes(table: Table, entries: list[Entry], homes: list[Home], usual: Window) -> list[Home]:
+    """The depots, and one for each other place that a vehicle starts from. Such vehicles learn its id.
+
+    A driver's home has no goods, so beside a depot it is only where the route ends.
+    """
     homes, known = list(homes), len(homes)
-    for _, values, shifts in (entry for entry in entries if "x" in entry.values):
+    ideas = {idea for field in ("lat", "x", "coordinates") for idea in table.ideas(field)}
+    are_homes = bool(homes) and "home" in ideas and not ideas & {"depot", "base"}
+    for row, values, shifts in (entry for entry in entries if "x" in entry.values):
         place = {axis: values.pop(axis) for axis in "xy"}
         away = [math.dist(place.values(), (home.values.get("x", math.inf), home.values.get("y", 0))) for home in homes]
         day, _ = nights.depot_hours(Window(shifts[0].opens, shifts[-1].closes), usual)
+        if are_homes and min(away) > SAME_PLACE:
+            axes = "yx" if coordinates.kind_of(table) == "geographic" else "xy"
+            values.setdefault("ends_at", ",".join(f"{place[axis]:.6f}".rstrip("0").rstrip(".") for axis in axes))
+            table.warn(row, *FROM_HOME)
+            continue
         if min(away, default=math.inf) > SAME_PLACE:
             homes.append(Home(place | {"id": values.get("depot", f"depot {len(homes) + 1}")}, day))
             away.append(0.0)
@@ -83,28 +148,42 @@ def with_their_homes(entries: list[Entry], homes: list[Home], usual: Window) -> 
 
 def vehicle_types(table: Table, entries: list[Entry], instance: Instance, day: Window) -> list[VehicleType]:
     kinds: list[VehicleType] = []
-    depots_only = instance.first(0)
+    depots_only, are_single = instance.first(0), _are_numbered([entry.values.get("name", "") for entry in entries])
+    bases = {entry.values.get("depot") for entry in entries}
+    # A depot that was given by its position alone has no name, so it is the one that all vehicles name.
+    alias = bases.pop() if len(bases) == 1 and [depot.id for depot in instance.depots] == ["depot"] else None
     for row, values, [shift] in _named_shifts(entries):
+        values |= {key: "depot" for key in ("depot", "ends_at") if alias and values.get(key) == alias}
         with table.reading(row):
             name, vehicle = values["name"], values.pop("id", "")
-            if "count" not in values and vehicle:
+            if "count" not in values and (vehicle or (are_single and "count" not in table.columns)):
                 values["count"] = 1
+            elif "count" not in table.columns and values.get("drivers"):
+                values["count"] = len(values["drivers"])
             elif "count" not in values and simplified(table.text(row, "count")) not in UNLIMITED:
-                table.warn(row, NO_COUNT)
+                table.warn(row, *NO_COUNT)
             if "emission_model" not in values and ELECTRIC.search(folded(name)):
-                table.warn(row, NO_MODEL)
+                table.warn(row, *NO_MODEL)
             _place(values, instance)
             _time(table, row, values, shift, day)
-            capacities = {key: values.pop(key) for key in DIMENSIONS if key in values}
+            capacities = {own: values.pop(key) for key, own in dimensions(table).items() if key in values}
+            if "capacity" not in table.columns:
+                values["capacity"] = instance.vehicle_types[0].capacity  # which holds every load
             kind = VehicleType(**values, capacities=capacities)
             depots_only.replace(vehicle_types=[*kinds, kind])
-            if kind.capacity < LEAST_CAPACITY_KG and not table.has_unit("capacity"):
-                table.warn(
-                    row, f"'{table.title('capacity')}' is read as kg. If it is in tonnes, add (t) to its header."
-                )
+            opens, closes = depots_only.replace(vehicle_types=[kind]).hours(kind)
+            if kind.break_until is not None and not (opens < kind.break_until and (kind.break_from or 0.0) < closes):
+                cause = "the break of {rows} lies outside its hours."
+                table.warn(row, "idle-break", cause, "For hours worked, use break_after_h and break_within_h.")
             kinds.append(kind)
     table.finish()
     return kinds
+
+
+def _are_numbered(names: list[str]) -> bool:
+    """As in Truck 1, Truck 2: those are vehicles, and not types. "Van 3500" and "Van 7500" are types."""
+    stems = [found[1] if (found := re.fullmatch(r"(.*?\D)\d{1,2}", name)) else None for name in names]
+    return None not in stems and len(set(stems)) < len(set(names))
 
 
 def _named_shifts(entries: list[Entry]) -> Iterator[Entry]:
@@ -135,18 +214,33 @@ def _start_begins_a_shift(table: Table) -> bool:
     """A start by itself is fixed. With an end, it is when the shift begins."""
     if not {"start", "latest"} <= set(table.columns) or "earliest" in table.columns:
         return False
-    is_fixed = simplified(table.title("start")) == "startat" or "fixed" in ideas_of(table.title("start")).known
-    return not is_fixed and bool(ideas_of(table.title("latest")).known & {"end", "return"})
+    is_fixed = simplified(table.title("start")) == "startat" or "fixed" in table.ideas("start")
+    return not is_fixed and bool(table.ideas("latest") & {"end", "finish", "return"})
 
 
 def _count(table: Table, row: Row, field: str) -> int | None:
-    return None if simplified(table.text(row, field)) in UNLIMITED else table.whole_number(row, field)
+    """Under "Available", it may be yes or no."""
+    if (word := simplified(table.text(row, field))).isalpha() and word in YES | NO:
+        return int(word in YES)
+    return None if word in UNLIMITED else table.whole_number(row, field)
+
+
+def _break(table: Table, row: Row, field: str) -> dict[str, float]:
+    """The fields that its cell gives: a length, "30 min after 6 h", or "12:00-12:30"."""
+    text = folded(table.text(row, field))
+    if found := re.fullmatch(r"(\d+) ?min\w*\.? [a-z ]+ (\d+(?:[.,]\d+)?) ?(?:h|std|ore|uur)\w*\.?[a-z ]*", text):
+        return {"break_min": float(found[1]), "break_within_h": float(found[2].replace(",", "."))}
+    if re.fullmatch(r"\d\d?:\d\d ?[-\u2013] ?\d\d?:\d\d", text):
+        [(opens, closes)] = table.spans(row, field)
+        return {"break_from": opens or 0.0, "break_until": closes or 0.0}
+    return {"break_min": 60 * table.hours(row, field)}
 
 
 def _longest_shift(table: Table, row: Row, field: str) -> float:
     hours = table.hours(row, field, longest_clock=LONGEST_SHIFT_HOURS)
-    if hours > LONGEST_SHIFT_HOURS and not table.has_unit(field) and "hours" not in ideas_of(table.title(field)).known:
-        table.warn(row, f"'{table.title(field)}' is read as minutes. Add (min), (h) or (s) to its header.")
+    if hours > LONGEST_SHIFT_HOURS and not table.has_unit(field) and "hours" not in table.ideas(field):
+        cause = f"'{table.title(field)}' is read as minutes."
+        table.warn(row, "guessed-unit", cause, "Add (min), (h) or (s) to its header.")
         return hours / 60
     return hours
 
@@ -182,7 +276,8 @@ def _time(table: Table, row: Row, values: dict[str, Any], shift: Window, day: Wi
     if "break_min" not in values and pause.opens is not None and pause.closes is not None:
         if pause.closes - pause.opens > LONGEST_FIXED_BREAK:
             raise InputError(f"a break may start from {clock_text(pause.opens)}, but has no length; add break_min")
-        table.warn(row, "the break of {rows} has no length, so it is taken to last from its start to its end.")
+        cause = "the break of {rows} has no length, so it is taken to last from its start to its end."
+        table.warn(row, "guessed-break", cause)
         values["break_min"], pause = round(60 * (pause.closes - pause.opens), 6), Window(pause.opens, pause.opens)
     times |= {"break_from": pause.opens, "break_until": pause.closes}
     values |= {key: time - (day.opens or 0.0) for key, time in times.items() if time is not None}

@@ -1,30 +1,35 @@
 """A planner's own routes, from a spreadsheet."""
 
 import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from tdgvrp_core import InputError, Instance, OwnRoute, RouteReader, VehicleType
-from tdgvrp_plugins.formats.tables.fields import STOP_FIELDS, length
-from tdgvrp_plugins.formats.tables.grid import Grid, Row, simplified
+from tdgvrp_plugins.formats.tables.fields import (
+    DRIVER,
+    LABELS,
+    STOP,
+    TIME,
+    VEHICLE_ID,
+    VEHICLE_TYPE,
+    label,
+    length,
+    moment,
+    span,
+)
+from tdgvrp_plugins.formats.tables.grid import Cell, Grid, Row, simplified, text_of
 from tdgvrp_plugins.formats.tables.headers.columns import header_of
 from tdgvrp_plugins.formats.tables.headers.fields import Field
+from tdgvrp_plugins.formats.tables.numbers import mostly_numbers
+from tdgvrp_plugins.formats.tables.remarks import guesses
 from tdgvrp_plugins.formats.tables.sources import read_grids
 from tdgvrp_plugins.formats.tables.table import Choices, Table
 from tdgvrp_plugins.formats.tables.times.nights import Window, within
 
-FIELDS = {
-    "route": Field(
-        "Route", "route routeid routeno routenumber tour trip round driver vehicle", "route, driver", "id number name"
-    ),
-    "order": Field("Order", "order sequence seq position stoporder"),
-    "stop": Field("Stop", f"{STOP_FIELDS['id'].names} stop customer", "id, number", "stop customer"),
-    "stops": Field("Stops", "stops stopids"),
-    "vehicle_type": Field("Vehicle type", "vehicletype"),
-    "start": Field("Leave", "leave departure depart leaves start starttime"),
-    "outcome": Field("Outcome", "outcome status"),
-    "delay": length("Delay", "delay delaymin runninglate"),
-}
+# Those of the schedules that tdgvrp writes, in which the stops' own columns may have any title.
 SCHEDULE = {
     "route": "Route",
     "vehicle_type": "Vehicle type",
@@ -36,6 +41,7 @@ SCHEDULE = {
     "break": "Break starts",
     "more_breaks": "More breaks",
 }
+ALWAYS_IN_A_SCHEDULE = {"Route", "Vehicle type", "Order", "ID", "Leave"}
 FAILED, OFF_THE_ROAD = "failed", "off the road"
 DONE_WORDS = {"done", "delivered", "completed", "complete", "served", "collected", "finished", "ok"}
 FAILED_WORDS = {FAILED, "missed", "refused", "undelivered", "notdelivered", "nothome", "closed"}
@@ -59,49 +65,88 @@ class RouteTable(RouteReader):
     suffixes = (".xlsx", ".csv", ".tsv", ".txt", ".xls", ".ods")
 
     def read(self, path: Path, instance: Instance) -> list[OwnRoute]:
-        grids = read_grids(path)
-        table = _own_schedule(grids)
-        table = table or Table(max(grids, key=lambda grid: (not grid.hidden, header_of(grid, FIELDS)[0])), FIELDS)
+        known = _stops_by_name(instance)
+        table = _table(read_grids(path), _fields(known))
         listed = "stop" not in table.columns and "stops" in table.columns
-        table.require(*([] if listed else ["route", "stop"]))
+        key = next((field for field in ("route", "vehicle", "driver") if field in table.columns), "route")
+        table.require(*([] if listed else [key, "stop"]))
         routes: dict[str, list[_Visit]] = {}
         for row in table.rows:
-            name = str(row.number) if listed else table.text(row, "route")
+            name = str(row.number) if listed else table.text(row, key)
             if name:  # a stop that the planner left out has none
-                routes.setdefault(name, []).extend(_visits(table, row, instance, listed))
-        made = [_route(table, sorted(visits, key=lambda visit: visit.order), instance) for visits in routes.values()]
-        if "driver" in table.fields:
-            made = [
-                route and _named(table, route, visits[0].row)
-                for route, visits in zip(made, routes.values(), strict=True)
-            ]
-        else:
-            drivers = {driver for kind in instance.vehicle_types for driver in kind.drivers}
-            made = [
-                route.replace(driver=name) if route and name in drivers else route
-                for route, name in zip(made, routes, strict=True)
-            ]
-        made = [route and _marked(table, route, visits) for route, visits in zip(made, routes.values(), strict=True)]
+                routes.setdefault(name, []).extend(_visits(table, row, instance, known, listed))
+        made = []
+        for visits in routes.values():
+            if route := _route(table, sorted(visits, key=lambda visit: visit.order), instance):
+                made.append(_marked(table, _named(table, route, visits[0].row, instance), visits))
         table.finish()
-        if not any(made):
+        if not made:
             raise table.error("there are no routes under the header")
-        return [route for route in made if route]
+        self.read_notes = [note for note in guesses(table) if note.severity == "warning"]
+        is_numbering = len({route.number for route in made} - {None}) == len(made)
+        return made if is_numbering else [route.replace(number=None) for route in made]
 
 
-def _own_schedule(grids: list[Grid]) -> Table | None:
-    """One that tdgvrp wrote, in which the stops' own columns may have any title."""
+def _stops_by_name(instance: Instance) -> dict[str, str]:
+    """The id of each place: by that id, or by a name that no other has."""
+    names = Counter(place.name for place in instance.places)
+    by_name = {place.name: place.id for place in instance.places if place.name and names[place.name] == 1}
+    return by_name | {place.id: place.id for place in instance.places}
+
+
+def _fields(known: Collection[str]) -> dict[str, Field]:
+    """A stop is named as in a list of stops, and a vehicle as in a fleet."""
+
+    def are_stops(cells: list[Cell]) -> bool:
+        return any(text_of(cell) in known for cell in cells)
+
+    stop, name = LABELS["id"], LABELS["name"]
+    return {
+        "route": label("Route", "route routeid routeno routenumber tour trip round", "route, trips",
+                       "id number name code"),
+        "vehicle": replace(VEHICLE_ID, meanings=f"{VEHICLE_ID.meanings}, vehicle, vehicle name"),
+        "vehicle_type": VEHICLE_TYPE,
+        "driver": DRIVER,
+        "order": Field("Order", "order sequence seq position stoporder reihenfolge", "position", "stop route",
+                       fits=mostly_numbers),
+        "stop": replace(stop, names=f"{stop.names} stop | {name.names} order", fits=are_stops,
+                        meanings=f"{stop.meanings} | {name.meanings}, order"),
+        "stops": Field("Stops", "stops stopids"),
+        "start": moment("Leave", "leave departure depart leaves start starttime", "departure", f"{TIME} actual"),
+        "outcome": label("Outcome", "outcome status", "status", STOP),
+        "delay": length("Delay", "delay delaymin runninglate", "lateness"),
+        "break": moment(SCHEDULE["break"], "breakstarts"),
+        "more_breaks": span(SCHEDULE["more_breaks"], "morebreaks"),
+    }  # fmt: skip
+
+
+def _table(grids: list[Grid], fields: dict[str, Field]) -> Table:
     for grid in (grid for grid in grids if grid.rows and not grid.hidden):
-        titles = grid.rows[0].cells
-        if titles[:2] == ["Route", "Vehicle type"] and {"Order", "ID", "Leave"} <= set(titles):
-            columns = {key: titles.index(title) + 1 if title in titles else 0 for key, title in SCHEDULE.items()}
-            own = {key: Field(SCHEDULE[key], "") for key in ("driver", "break", "more_breaks")}
-            return Table(grid, FIELDS | own, Choices(columns | {"stops": 0}))
-    return None
+        if set(titles := grid.rows[0].cells) >= ALWAYS_IN_A_SCHEDULE:
+            own = {key: titles.index(title) + 1 for key, title in SCHEDULE.items() if title in titles}
+            return Table(grid, fields, Choices(dict.fromkeys(fields.keys() - {"delay"}, 0) | own), "routes")
+    return Table(max(grids, key=lambda grid: (not grid.hidden, header_of(grid, fields)[0])), fields, subject="routes")
 
 
-def _named(table: Table, route: OwnRoute, row: Row) -> OwnRoute:
-    number = table.text(row, "route")
-    return route.replace(number=(int(number) or None) if number.isdecimal() else None, driver=table.text(row, "driver"))
+def _named(table: Table, route: OwnRoute, row: Row, instance: Instance) -> OwnRoute:
+    """A route may be called by its number, or by its driver."""
+    name, drivers = table.text(row, "route"), {driver for kind in instance.vehicle_types for driver in kind.drivers}
+    number = int(name) if name.isdecimal() and len(name) < 7 else 0
+    return route.replace(number=number or None, driver=table.text(row, "driver") or (name if name in drivers else ""))
+
+
+def _type_of(table: Table, row: Row, instance: Instance) -> str:
+    """That which the row names, or else the only one that its vehicle or its driver can be of."""
+    kinds, stated = instance.vehicle_types, table.text(row, "vehicle_type")
+    for text in filter(None, (table.text(row, field) for field in ("vehicle", "driver", "route"))):
+        own = [
+            kind.name
+            for kind in kinds
+            if kind.name.startswith(stated) and (f" {kind.name}".endswith(f" {text}") or text in kind.drivers)
+        ]
+        if len(own) == 1 and not text.isdecimal() and all(kind.name != stated for kind in kinds):
+            return own[0]
+    return stated
 
 
 def _marked(table: Table, route: OwnRoute, visits: list[_Visit]) -> OwnRoute:
@@ -118,7 +163,7 @@ def _marked(table: Table, route: OwnRoute, visits: list[_Visit]) -> OwnRoute:
     )
 
 
-def _visits(table: Table, row: Row, instance: Instance, listed: bool) -> list[_Visit]:
+def _visits(table: Table, row: Row, instance: Instance, known: Mapping[str, str], listed: bool) -> list[_Visit]:
     def of_the_day(clock: float | None) -> float:
         day = Window(instance.day_start, instance.day_start + max(depot.latest for depot in instance.depots))
         return (within(day, Window(clock)).opens or 0.0) - instance.day_start
@@ -132,10 +177,10 @@ def _visits(table: Table, row: Row, instance: Instance, listed: bool) -> list[_V
         more = table.spans(row, "more_breaks") if table.text(row, "more_breaks") and instance.units == "metric" else []
         return leaves(row, "break"), *(of_the_day(span.opens) for span in more)
 
-    fields = table.record(row, {"order": table.number, "vehicle_type": table.text, "start": leaves}) or {}
-    order, kind, time = fields.get("order", 0.0), str(fields.get("vehicle_type", "")), fields.get("start")
+    fields = table.record(row, {"order": table.number, "start": leaves}) or {}
+    order, kind, time = fields.get("order", 0.0), _type_of(table, row, instance), fields.get("start")
     assert isinstance(order, float) and isinstance(time, float | None)
-    known, field = {place.id for place in instance.places}, "stops" if listed else "stop"
+    field = "stops" if listed else "stop"
     with table.reading(row, field):
         text = table.text(row, field)
         ids = [text] if not listed or text in known else [name.strip() for name in re.split(r"[,;>]", text)]
@@ -143,9 +188,10 @@ def _visits(table: Table, row: Row, instance: Instance, listed: bool) -> list[_V
         if unknown := [name for name in ids if name not in known]:
             alike = next((name for name in known if name.lstrip("0").lower() == unknown[0].lstrip("0").lower()), None)
             raise InputError(f"there is no stop '{unknown[0][:40]}'" + f"; is it '{alike}'?" * bool(alike))
+        ids = [known[name] for name in ids]
         if listed:  # its time is that of the depot
             return [_Visit(row, 0, name, kind, None if n else time) for n, name in enumerate(["", *ids])]
-        return [_Visit(row, order, ids[0], kind, time, breaks() if "break" in table.fields else ())]
+        return [_Visit(row, order, ids[0], kind, time, breaks())]
     return []
 
 

@@ -1,22 +1,36 @@
 """The rows of a table as depots and stops."""
 
-import statistics
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from tdgvrp_core import Depot, InputError, Stop
+from tdgvrp_core import Depot, InputError, Note, Stop
 from tdgvrp_plugins.formats.tables import coordinates, loads
 from tdgvrp_plugins.formats.tables.addresses import address_of
 from tdgvrp_plugins.formats.tables.details import detail_columns, details_of
-from tdgvrp_plugins.formats.tables.grid import Row
-from tdgvrp_plugins.formats.tables.headers.words import ideas_of
+from tdgvrp_plugins.formats.tables.grid import Row, text_of
+from tdgvrp_plugins.formats.tables.headers.fields import Sureness
 from tdgvrp_plugins.formats.tables.table import SUFFIXES, Table
 from tdgvrp_plugins.formats.tables.times import nights
 from tdgvrp_plugins.formats.tables.times.nights import Window
 
+TIMES = ("closed", "closed_from", "closed_to", "window", "latest", "done_by")  # the first is blamed for a bad window
 DEFAULT_DAY = Window(7.0, 19.0)
-USUAL_SERVICE = 1 / 60, 2.0  # hours; without a unit, a median outside these is more likely in hours or in seconds
+LEAST_MARGIN = 1 / 60  # hours before a place closes, by which service starts there
+# By field: the ideas that leave a header open, those that settle it, what it is taken as, and what else it may be.
+A_COUNT = {"quantity", "amount"}, {"weight"}, "the weight in kg", "a number of pieces or a sum of money"
+TWO_MEANINGS = {
+    "demand": A_COUNT,
+    "pickup": A_COUNT,
+    "earliest": ({"ready"}, {"window", "customer"}, "the start of the window", "when the goods are ready at the depot"),
+    "done_by": ({"finish"}, {"to", "latest"}, "when service must be over", "when it must start"),
+}
+NO_DEPOT = Note(
+    "no-depot",
+    "this row is the depot, so it can have no demand.",
+    subject="depots",
+    remedy="Give the depot with --depot, put it first, or add a column 'type'.",
+)
 
 
 class Entry(NamedTuple):
@@ -40,15 +54,17 @@ class Home(NamedTuple):
 
 def read_entries(table: Table, located: bool, default_id: Callable[[int, Row], str]) -> list[Entry]:
     signed, seen, entries = loads.has_signed_demands(table), dict[str, int](), []
+    ids = {text_of(table.cell(row, "id")) for row in table.rows}
     readers: dict[str, Callable[[Row, str], object]] = {
         **dict.fromkeys(("name", "usual_driver"), table.text),
         "demand": table.number if signed else table.amount,
         **{f"{end}{suffix}": table.clock for suffix in SUFFIXES for end in ("earliest", "latest")},
         **{f"window{suffix}": table.spans for suffix in SUFFIXES},
         "service": table.hours,
-        "ready_at_depot": table.clock,
+        **dict.fromkeys(("ready_at_depot", "done_by", "closed_from", "closed_to"), table.clock),
+        "closed": table.spans,
         "pickup": partial(loads.pickup, table),
-        **dict.fromkeys((*loads.DIMENSIONS, "penalty", "late_price"), table.amount),
+        **dict.fromkeys((*loads.dimensions(table), "penalty", "late_price"), table.amount),
         "late_min": lambda row, field: 60 * table.hours(row, field),
         "needs": table.tags,
         "priority": partial(loads.priority, table),
@@ -61,7 +77,8 @@ def read_entries(table: Table, located: bool, default_id: Callable[[int, Row], s
             continue  # its cells are not where the header says
         values = values or {}
         with table.reading(row, "id"):
-            given = table.text(row, "id") if "id" in table.columns else default_id(position, row)
+            given = table.text(row, "id") or default_id(position, row)
+            given = f"row {row.number}" if given in ids and not table.text(row, "id") else given
             values["id"] = _new_id(table, row, given, seen, signed)
         with table.reading(row, "address"):
             values["address"] = address_of(table, row)
@@ -76,10 +93,11 @@ def read_entries(table: Table, located: bool, default_id: Callable[[int, Row], s
         if len(table.faults) == before:
             entries.append(Entry(row, values, list(_windows(table, row, values))))
     if signed:
-        table.notes.append(
-            "Warning: this is the layout of vrp-cli, so a positive demand is a pick-up and a negative one a delivery. "
+        cause = (
+            "this is the layout of vrp-cli, so a positive demand is a pick-up and a negative one a delivery. "
             "Its durations are read as minutes; some versions mean seconds."
         )
+        table.notes.append(table.warning("signed-demands", cause))
     return entries
 
 
@@ -88,21 +106,19 @@ def homes_of(table: Table, entries: list[Entry], usual: Window) -> list[Home]:
     for row, values, windows in entries:
         with table.reading(row, "demand"):
             if values.get("demand") or values.get("pickup"):
-                raise InputError(
-                    "this row is the depot, so it can have no demand; give the depot with --depot, put it first, or "
-                    "add a column 'type'"
-                )
+                raise InputError(NO_DEPOT)
             if values.get("service"):
-                table.notes.append(f"The service time of the depot {values['id']} is not used: its day starts loaded.")
+                cause = f"The service time of the depot {values['id']} is not used: its day starts loaded."
+                table.note("depot-service", cause)
         with table.reading(row, "latest"):
             if len(windows) > 1:
                 raise InputError("this row is the depot, so it can have only one window")
             given = windows[0] if windows else Window()
             hours, is_guess = nights.depot_hours(given, usual)
             if None in given:
-                table.notes.append(f"The depot {values['id']} is taken to be open {hours}.")
+                table.note("depot-hours", f"The depot {values['id']} is taken to be open {hours}.")
             if is_guess:
-                table.warn(row, f"the depot of {{rows}} is taken to be open {hours}, past midnight.")
+                table.warn(row, "guessed-time", f"the depot of {{rows}} is taken to be open {hours}, past midnight.")
             homes.append(
                 Home({key: values[key] for key in ("id", "name", "x", "y", "address") if key in values}, hours)
             )
@@ -113,12 +129,15 @@ def stops_of(table: Table, entries: list[Entry], day: Window, start: float) -> l
     """Their times count from the clock hour `start`."""
     stops, others = [], detail_columns(table)
     for row, values, windows in entries:
-        with table.reading(row, "window" if "window" in table.columns else "latest"):
-            placed = _joined([nights.within(day, window) for window in windows])
+        with table.reading(row, next((field for field in TIMES if field in table.columns), None)):
+            values = dict(values)
+            placed = _while_open(values, _joined([nights.within(day, window) for window in windows]), day)
             if any(nights.may_mean_pm(day, window) for window in placed):
-                table.warn(row, "the window of {rows} opens in the small hours. Write 13:00 or 1 PM for the afternoon.")
+                remedy = "Write 13:00 or 1 PM for the afternoon."
+                table.warn(row, "guessed-time", "the window of {rows} opens in the small hours.", remedy)
             if any(nights.is_open_twice(day, window) for window in placed):
-                table.warn(row, "the window of {rows} is not taken to open again after midnight; write that as 25:30.")
+                cause = "the window of {rows} is not taken to open again after midnight."
+                table.warn(row, "guessed-time", cause, "Write that as 25:30.")
             (opens, closes), *later = [
                 [None if end is None else end - start for end in w] for w in placed or [Window()]
             ]
@@ -130,37 +149,35 @@ def stops_of(table: Table, entries: list[Entry], day: Window, start: float) -> l
     return stops
 
 
-def assumptions(table: Table, stops: list[Stop]) -> list[str]:
-    notes, columns = [], set(table.columns)
+def assumptions(table: Table, stops: list[Stop]) -> Iterator[Note]:
+    columns = set(table.columns)
     for field, lack in (("demand", "no demand"), ("service", "no service time")):
         if field not in columns:
-            notes.append(f"No column gives it, so the stops have {lack}.")
-    if not columns & {"earliest", "latest", "window"}:
-        notes.append("No column gives a window, so every stop is open all day.")
+            yield Note("no-column", f"No column gives it, so the stops have {lack}.", subject="stops")
+    if not columns & {"earliest", "latest", "window", "done_by", "closed", "closed_from"}:
+        yield Note("no-column", "No column gives a window, so every stop is open all day.", subject="stops")
     if any(stop.late_price for stop in stops) and not any(stop.late_min for stop in stops):
-        notes.append(f"Warning: '{table.title('late_price')}' has no effect, since no stop may be late. Add late_min.")
-    for field in {"demand", "pickup"} & columns - set(table.choices.columns):
-        ideas = ideas_of(table.title(field)).known
-        if ideas & {"quantity", "amount"} and "weight" not in ideas and not table.has_unit(field):
-            notes.append(
-                f"Warning: '{table.title(field)}' is taken as the weight in kg. If it is, add (kg) to its header; "
-                "or choose another column with the option 'columns'."
-            )
-    plain = [cell for cell in table.filled("service") if isinstance(cell, float) or ":" not in str(cell)]
-    if plain and not table.has_unit("service") and (times := [stop.service for stop in stops if stop.service]):
-        median = statistics.median(times)
-        if not USUAL_SERVICE[0] <= median < USUAL_SERVICE[1]:
-            other = "seconds, add (s)" if median > 1 else "hours, add (h)"
-            notes.append(f"Warning: '{table.title('service')}' is read as minutes. If it is in {other} to its header.")
-    return notes
+        title = table.title("late_price")
+        yield table.warning(
+            "idle-price", f"'{title}' has no effect, since no stop may be late.", "Add late_min.", [title]
+        )
+    if len(ends := [field for field in ("closed_from", "closed_to") if field in columns]) == 1:
+        title, how = table.title(ends[0]), "for the rest of the day" if ends == ["closed_from"] else "until then"
+        cause = f"'{title}' has no other end beside it, so the stops are taken to be closed {how}."
+        yield table.warning("guessed-column", cause, "Confirm it with the option 'columns'.", [title])
+    for field, (doubtful, settling, meaning, other) in TWO_MEANINGS.items():
+        ideas, has_unit = table.ideas(field), field in ("demand", "pickup") and table.has_unit(field)
+        is_named = field in table.matches and table.matches[field].sureness == Sureness.NAMED
+        if ideas & doubtful and not (ideas & settling or has_unit or is_named or table.is_chosen(field)):
+            cause = f"'{table.title(field)}' is taken as {meaning}, though it may be {other}."
+            yield table.warning("guessed-column", cause, "Confirm it with the option 'columns'.", [table.title(field)])
 
 
 def _new_id(table: Table, row: Row, name: str, seen: dict[str, int], may_repeat: bool) -> str:
-    if not name:
-        raise InputError("it is empty, and every row needs an id")
     if name in seen and may_repeat:
         table.warn(
             row,
+            "shipments",
             "the second part of a shipment, in {rows}, is planned as a stop of its own. tdgvrp carries goods from "
             "and to the depot only, never from one stop to another.",
         )
@@ -172,6 +189,8 @@ def _new_id(table: Table, row: Row, name: str, seen: dict[str, int], may_repeat:
 
 def _windows(table: Table, row: Row, values: dict[str, Any]) -> Iterator[Window]:
     """Take the times out of the values. An end in a column of its own goes before that of a span."""
+    if (done := values.pop("done_by", None)) is not None:
+        values["latest"] = min(values.get("latest", done), done - values.get("service", 0.0))
     for suffix in SUFFIXES:
         spans: list[Window] = values.pop(f"window{suffix}", [])
         own = Window(values.pop(f"earliest{suffix}", None), values.pop(f"latest{suffix}", None))
@@ -179,9 +198,21 @@ def _windows(table: Table, row: Row, values: dict[str, Any]) -> Iterator[Window]
             yield from spans
             continue
         if spans and spans != [own]:
-            table.warn(row, f"'{table.title(f'window{suffix}')}' gives way to the other times of {{rows}}.")
+            cause = f"'{table.title(f'window{suffix}')}' gives way to the other times of {{rows}}."
+            table.warn(row, "two-windows", cause)
         fallback = spans[0] if spans else Window()
         yield Window(*(other if end is None else end for end, other in zip(own, fallback, strict=True)))
+
+
+def _while_open(values: dict[str, Any], windows: list[Window], day: Window) -> list[Window]:
+    """Take the closed hours out of the values, and out of the windows. Service is over before they begin."""
+    own = Window(values.pop("closed_from", None), values.pop("closed_to", None))
+    for closed in (*values.pop("closed", ()), *([] if own == Window() else [own])):
+        opens, closes = nights.within(day, closed)
+        opens = None if opens is None else opens - max(values.get("service", 0.0), LEAST_MARGIN)
+        if not (windows := nights.outside(windows or [Window()], Window(opens, closes))):
+            raise InputError(f"it is closed {closed}, which leaves nothing of its window")
+    return windows
 
 
 def _joined(windows: list[Window]) -> list[Window]:

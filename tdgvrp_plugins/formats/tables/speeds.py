@@ -3,6 +3,7 @@
 from tdgvrp_core import InputError, SpeedProfile
 from tdgvrp_plugins.formats.tables.table import Table
 from tdgvrp_plugins.formats.tables.times.nights import Window
+from tdgvrp_plugins.formats.traffic import usual_speeds
 
 USUAL_KMH = 3.0, 140.0
 
@@ -22,11 +23,12 @@ def read_speeds(table: Table, day: Window) -> SpeedProfile:
             if speed <= 0:
                 raise InputError(f"the speed is {speed:g}, but it must be above zero")
             if not USUAL_KMH[0] <= speed <= USUAL_KMH[1]:
-                table.warn(row, "no delivery vehicle drives at the speed of {rows}, which is read as km/h.")
+                table.warn(
+                    row, "unlikely-speed", "no delivery vehicle drives at the speed of {rows}, which is read as km/h."
+                )
             steps[start] = speed
     table.finish()
     if not steps:
-        return SpeedProfile.rush_hours(day_start)
-    if max(steps) < 24:
-        steps |= {start + 24: speed for start, speed in steps.items() if start + 24 < day_end}
-    return SpeedProfile(starts=tuple(start - day_start for start in steps), speeds=tuple(steps.values()))
+        return usual_speeds(day_start, day_end - day_start)
+    profile = SpeedProfile(starts=tuple(start - day_start for start in steps), speeds=tuple(steps.values()))
+    return profile.daily_until(day_end - day_start)

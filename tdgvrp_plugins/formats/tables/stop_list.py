@@ -1,8 +1,10 @@
 """The reader of planners' spreadsheets."""
 
 import codecs
+import datetime
 import os
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +20,7 @@ from tdgvrp_plugins.formats.tables.fields import DEPOT_FIELDS, SPEED_FIELDS, STO
 from tdgvrp_plugins.formats.tables.grid import Grid, Row, text_of
 from tdgvrp_plugins.formats.tables.headers.columns import HEADER_WITHIN, header_of
 from tdgvrp_plugins.formats.tables.sources import read_grids
-from tdgvrp_plugins.formats.tables.table import Choices, Table
+from tdgvrp_plugins.formats.tables.table import CLOSING, OPENING, SPANS, Choices, Table
 from tdgvrp_plugins.formats.tables.template import template_workbook
 from tdgvrp_plugins.formats.tables.times.clock import zone_named
 from tdgvrp_plugins.formats.text import read_sample
@@ -43,6 +45,7 @@ class StopList(Reader):
         sheet: str | None = Field(None, description="The sheet with the stops")
         hidden_rows: Literal["plan", "skip"] | None = Field(None, description="Of a filtered workbook")
         time_zone: str | None = Field(None, description="For times that name a zone, such as Europe/Berlin")
+        date: datetime.date | None = Field(None, description="Of the day, for hours that differ by weekday")
         decimal: Literal["point", "comma"] | None = Field(None, description="Decides whether 1.200 is 1.2 or 1200")
         encoding: str | None = Field(None, description="Of a CSV file that is not Unicode, such as cp1250")
         columns: dict[str, NonNegativeInt | str] = Field(
@@ -83,15 +86,19 @@ class StopList(Reader):
     def recognises(self, path: Path) -> bool:
         return _names_columns(path, by_name=True)
 
-    def _might_read(self, path: Path) -> bool:
+    def might_read(self, path: Path) -> bool:
         return _names_columns(path, by_name=False)
 
     def read(self, path: Path) -> Instance:
         book = self._book(path)
-        return self._day(path, book, self._stops(book))
+        if book.is_a_fleet:
+            raise InputError("this is a table of vehicles, and has no stops; give it with --fleet", path)
+        instance = self._day(book, self._stops(book)).instance(path.stem)
+        notes = *instance.notes, *book.warnings(self.options.sheet is not None)
+        return instance.replace(notes=tuple(dict.fromkeys(notes)))
 
-    def _day(self, path: Path, book: Book, stops: Table) -> Instance:
-        options, general = self.options, replace(self._choices(), columns={}, cells={}, skip_rows=())
+    def _day(self, book: Book, stops: Table) -> Day:
+        options, general = self.options, self._general_choices()
         if options.setup and (options.depot or options.fleet or options.matrix):
             raise InputError("a set-up has its own depots, vehicles and distances, so give it alone", options.setup)
         if len(stops.rows) > MOST_ROWS:
@@ -103,40 +110,32 @@ class StopList(Reader):
         speeds = book.sheet("traffic")
         if options.setup:
             depots = vehicles = speeds = None
-        for_fleet = replace(general, columns=options.fleet_columns, option="fleet_columns")
-        fleet = Table(vehicles, VEHICLE_FIELDS, for_fleet) if vehicles else None
+        fleet = self._fleet(vehicles, general) if vehicles else None
         if fleet and options.fleet and not fleet.rows:
             raise fleet.error("there are no vehicles under the header")
-        instance = Day(
+        return Day(
             stops=stops,
-            depots=Table(depots, DEPOT_FIELDS, general) if depots else None,
+            depots=Table(depots, DEPOT_FIELDS, general, "depots") if depots else None,
             depot=None if is_file else options.depot,
             fleet=fleet,
-            speeds=Table(speeds, SPEED_FIELDS, general) if speeds else None,
+            speeds=Table(speeds, SPEED_FIELDS, general, "traffic") if speeds else None,
             matrix=options.matrix,
             capacity_kg=options.capacity_kg,
             zone=zone_named(options.time_zone) if options.time_zone else None,
             setup=Project.load(options.setup).instance if options.setup else None,
-        ).instance(path.stem)
-        return instance.replace(
-            notes=dict.fromkeys((*instance.notes, *book.warnings(options.sheet is not None))).keys()
         )
 
     def preview(self, path: Path) -> Preview:
-        """The first rows, and any later ones that are bad or skipped."""
-        table = self._stops(book := self._book(path))
+        book = self._book(path)
+        if book.is_a_fleet:
+            fleet = self._fleet(book.only("fleet"), self._general_choices())
+            return _preview(fleet, fleet.rows)
+        stops = self._stops(book)
+        rows, others = list(stops.rows), list[Table]()
         with suppress(ValueError):  # `read` says what is wrong
-            self._day(path, book, table)
-        special = {number for number, _ in table.bad_cells} | set(self.options.skip_rows)
-        every = sorted([*table.rows, *table.skipped], key=lambda row: row.number)
-        rows = every[:PREVIEW_ROWS] + [row for row in every[PREVIEW_ROWS:] if row.number in special][:PREVIEW_ROWS]
-        return Preview(
-            rows=[table.titles, *([text_of(cell) for cell in row.cells] for row in rows)],
-            row_numbers=[row.number for row in rows],
-            faults=table.bad_cells,
-            fields={key: field.title for key, field in STOP_FIELDS.items()},
-            columns={key: column + 1 for key, column in table.columns.items()},
-        )
+            others = (day := self._day(book, stops)).tables[1:]
+            day.instance(path.stem)
+        return replace(_preview(stops, rows), others=[_preview(table, table.rows) for table in others])
 
     def template(self) -> bytes:
         return template_workbook()
@@ -149,6 +148,14 @@ class StopList(Reader):
         find_house_numbers(table)
         return table
 
+    def _fleet(self, grid: Grid, general: Choices) -> Table:
+        choices = replace(general, columns=self.options.fleet_columns, option="fleet_columns")
+        return Table(grid, VEHICLE_FIELDS, choices, "fleet")
+
+    def _general_choices(self) -> Choices:
+        """Those that hold for the other tables too."""
+        return replace(self._choices(), columns={}, cells={}, skip_rows=())
+
     def _choices(self) -> Choices:
         options = self.options
         decimal: Literal[".", ","] | None = "." if options.decimal == "point" else "," if options.decimal else None
@@ -159,7 +166,31 @@ class StopList(Reader):
             options.hidden_rows,
             cells=options.cells,
             skip_rows=options.skip_rows,
+            date=options.date,
         )
+
+
+def _preview(table: Table, given: Sequence[Row]) -> Preview:
+    """The first rows, and any later ones that are bad or skipped."""
+    special = {number for number, _ in table.bad_cells} | {row.number for row in table.skipped}
+    every = sorted([*given, *table.skipped], key=lambda row: row.number)
+    rows = every[:PREVIEW_ROWS] + [row for row in every[PREVIEW_ROWS:] if row.number in special][:PREVIEW_ROWS]
+    return Preview(
+        name=table.subject,
+        rows=[table.titles, *([text_of(cell) for cell in row.cells] for row in rows)],
+        row_numbers=[row.number for row in rows],
+        faults=table.bad_cells,
+        fields={key: field.title for key, field in table.fields.items()},
+        columns={key: column + 1 for key, column in table.columns.items()},
+        units={key: unit for key in table.columns if (unit := _unit(table, key))},
+    )
+
+
+def _unit(table: Table, key: str) -> str:
+    units, given = table.fields[key].units, table.unit(key)
+    if key in (*OPENING, *CLOSING, *SPANS) and given not in units:
+        return "time of day"
+    return given if given in units else next(iter(units), "")
 
 
 def _names_columns(path: Path, by_name: bool) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tdgvrp_core import Control, InputError, PluginChoice
+from tdgvrp_core import Control, InputError, Note, PluginChoice
 from tdgvrp_plugins.formats.tables.grid import MATRICES
 from tdgvrp_plugins.formats.tables.matrices.measures import LENGTHS, Holds, Matrices
 from tdgvrp_plugins.formats.tables.matrices.osrm import is_json, osrm_table
@@ -25,7 +25,7 @@ def read_matrices(path: Path, ids: Sequence[str], order: Order, holds: Holds | N
     key = path.absolute(), hash(path.read_bytes()), tuple(ids), repr(order), holds
     if (known := _last.get(key)) is None:
         if is_json(path):
-            values, by_position, notes = osrm_table(path), True, list[str]()
+            values, by_position, notes = osrm_table(path), True, list[Note]()
         else:
             values, by_position, notes = read_sheets(path, ids, holds, control)
         known = Matrices.of(

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tdgvrp_core import InputError, parse_clock
+from tdgvrp_core import InputError, Note, parse_clock
 from tdgvrp_plugins.arrays import Floats
 from tdgvrp_plugins.formats.tables.grid import Cell
 from tdgvrp_plugins.formats.tables.headers.fields import Field, match
@@ -43,11 +43,11 @@ class Matrices(NamedTuple):
     starts: Floats  # clock hours; none if there are only distances
     hours: Floats  # by period, origin and destination
     by_position: bool  # the file names no ids
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @staticmethod
     def of(
-        values: dict[float, Floats], ids: Sequence[str], path: Path, by_position: bool, notes: list[str]
+        values: dict[float, Floats], ids: Sequence[str], path: Path, by_position: bool, notes: list[Note]
     ) -> "Matrices":
         """From each matrix by its key, with NaN for what the file lacks."""
         if len(ids) == 1:

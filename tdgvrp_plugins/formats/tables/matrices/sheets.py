@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tdgvrp_core import Control, InputError
+from tdgvrp_core import Control, InputError, Note
 from tdgvrp_plugins.arrays import Floats
 from tdgvrp_plugins.formats.tables import numbers
 from tdgvrp_plugins.formats.tables.grid import MATRICES, Cell, Grid, Row, letter, listed, text_of
@@ -56,14 +56,15 @@ class _Filling:
 
 def read_sheets(
     path: Path, ids: Sequence[str], holds: Holds | None, control: Control
-) -> tuple[dict[float, Floats], bool, list[str]]:
+) -> tuple[dict[float, Floats], bool, list[Note]]:
     """Each matrix by its key; whether its rows are the file's own and not those of `ids`; and warnings.
 
     Places that are not among `ids` are skipped, so that one file can serve many days.
     """
-    grids, notes = read_grids(path, MATRICES), list[str]()
+    grids, notes = read_grids(path, MATRICES), list[Note]()
     if hidden := [grid.sheet for grid in grids if grid.hidden and grid.rows]:
-        notes.append(f"Warning: hidden sheets of the matrix are not read: {listed(hidden)}.")
+        cause = f"hidden sheets of the matrix are not read: {listed(hidden)}."
+        notes.append(Note.warning("hidden-sheets", cause, subject="roads"))
     grids = [grid for grid in grids if grid.rows and not grid.hidden]
     by_position = bool(grids) and all(map(_is_bare, grids))
     filling = _Filling([str(index) for index in range(len(grids[0].rows))] if by_position else ids, control)
@@ -73,10 +74,9 @@ def read_sheets(
         words = ideas_of(path.stem).known
         guess = holds or ("minutes" if words & {"time", "duration"} and "distance" not in words else "km")
         if holds is None:
-            notes.append(
-                f"Warning: the matrix does not say what it holds, and is read as {guess}. Write km, m, minutes or "
-                "seconds in its corner, or set the travel model's option 'holds'."
-            )
+            cause = f"the matrix does not say what it holds, and is read as {guess}."
+            remedy = "Write km, m, minutes or seconds in its corner, or set the travel model's option 'holds'."
+            notes.append(Note.warning("unnamed-matrix", cause, subject="roads", remedy=remedy))
         return measure_of(guess) or Measure(LENGTHS, 1.0)
 
     for grid in grids:
@@ -114,14 +114,15 @@ def _lists_pairs(row: Row) -> bool:
     return all(any(match(cell, field) for cell in row.cells[:20]) for field in (FROM, TO))
 
 
-def _pairs(grid: Grid, header: int, notes: list[str]) -> Entries:
+def _pairs(grid: Grid, header: int, notes: list[Note]) -> Entries:
     titles = grid.rows[header].cells
     origin, destination = (next(c for c, title in enumerate(titles) if match(title, end)) for end in (FROM, TO))
     measures = {
         c: measure_of(title) for c, title in enumerate(titles) if title != "" and c not in (origin, destination)
     }
     if unknown := ", ".join(text_of(titles[column])[:40] for column, measure in measures.items() if measure is None):
-        notes.append(f"Warning: these columns of the matrix are neither km nor a period, and are not used: {unknown}.")
+        cause = f"these columns of the matrix are neither km nor a period, and are not used: {unknown}."
+        notes.append(Note.warning("unused-matrix-column", cause, subject="roads"))
     for row in grid.rows[header + 1 :]:
         _check_width(grid, row, len(titles))
         ends = [text_of(row.cells[column]) if column < len(row.cells) else "" for column in (origin, destination)]

@@ -6,7 +6,7 @@ import re
 from itertools import islice
 from pathlib import Path
 
-from tdgvrp_core import InputError
+from tdgvrp_core import InputError, Note
 from tdgvrp_plugins.formats.tables.grid import FORMULA_STARTS, Grid, Limit, Row
 from tdgvrp_plugins.formats.text import read_decoded
 
@@ -32,7 +32,8 @@ def read_delimited(path: Path, limit: Limit, encoding: str | None) -> Grid:
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"this is not a table: {error}", path, number) from None
-    note = f"The file is not Unicode, and was read as {guessed}. If names look wrong, save it as UTF-8."
+    cause = f"The file is not Unicode, and was read as {guessed}."
+    note = Note("encoding", cause, remedy="If names look wrong, save it as UTF-8.")
     return Grid(path, rows, separator=separator, notes=(note,) if guessed else ())
 
 

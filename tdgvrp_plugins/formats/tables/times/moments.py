@@ -70,7 +70,9 @@ def moment_of(cell: Cell) -> Moment:
 
 def could_be_moment(cell: Cell) -> bool:
     try:
-        return is_bare(cell) or bool(moment_of(cell))
+        if is_bare(cell):  # a large number could only be seconds
+            return len(text := text_of(cell)) < 5 or not text.isdecimal() or int(text) % 60 == 0
+        return bool(moment_of(cell))
     except InputError:
         return False
 

@@ -55,6 +55,17 @@ def within(day: Window, window: Window) -> Window:
     return Window(opens, closes)
 
 
+def outside(windows: Sequence[Window], closed: Window) -> list[Window]:
+    """What is left of the windows. The ends of the closed time still belong to them."""
+    left = []
+    for opens, closes in windows:
+        if closed.opens is not None and (opens is None or opens <= closed.opens):
+            left.append(Window(opens, closed.opens if closes is None else min(closes, closed.opens)))
+        if closed.closes is not None and (closes is None or closes >= closed.closes):
+            left.append(Window(closed.closes if opens is None else max(opens, closed.closes), closes))
+    return left
+
+
 def hull(days: Sequence[Window]) -> Window:
     return Window(min(day.opens or 0.0 for day in days), max(day.closes or 0.0 for day in days))
 

@@ -6,6 +6,7 @@ from tdgvrp_core import InputError
 from tdgvrp_plugins.formats.tables.grid import Cell, folded, simplified, text_of
 from tdgvrp_plugins.formats.tables.numbers import not_a
 from tdgvrp_plugins.formats.tables.times.moments import DATE, NAMED_TIMES, ZONE_NAME
+from tdgvrp_plugins.formats.tables.times.weekdays import week_in
 
 Ends = tuple[str, str]  # each as a cell of its own would have it, or empty where it is open
 HALF = r"[ap]\.?\s?m\b\.?"
@@ -40,6 +41,20 @@ ALL_DAY = {
     "toutelajournee",
 }
 ALL_DAY |= {"journee", "todoeldia", "odiatodo", "diatodo", "tuttoilgiorno", "heledag", "geheledag"}
+ALL_DAY |= {
+    "any",
+    "egal",
+    "beliebig",
+    "peuimporte",
+    "indiferente",
+    "indifferente",
+    "qualsiasi",
+    "flexibel",
+    "nopreference",
+}
+PARTS_OF_THE_DAY = "morning|afternoon|evening|am|pm|early|late|vormittags?|nachmittags?|matin|apres-midi|manana|tarde"
+NAMED_PART = re.compile(rf"^(?:{PARTS_OF_THE_DAY})(?: slot)?[ :(]+(?=\d)(.*)")  # as in "Morning (9-12)"
+LEADING_DATE = re.compile(r"^(?:[a-z]{3,9}\.? \d\d?|\d\d?\.? [a-z]{3,9}\.?),? \d{4},? ")
 SPAN = re.compile(r"(?P<both>>?@-+@|\?@[;-]@)|(?P<until>-+>?@)|(?P<since>-?>+@-?|@-)")
 
 
@@ -48,6 +63,7 @@ def spans_in(cell: Cell) -> list[Ends]:
     text = folded(text_of(cell))[:300]
     if simplified(text) in ALL_DAY:
         return []
+    text = LEADING_DATE.sub("", NAMED_PART.sub(r"\1", text))
     times = [found[0].upper() for found in TIME.finditer(text)]
     pieces = re.findall(r"[^\W\d_]+|\.\.|\S|\n", TIME.sub(" @ ", text))
     shape = "".join(piece if piece == "@" else SIGN_OF.get(piece, "!") for piece in pieces)
@@ -65,9 +81,16 @@ def spans_in(cell: Cell) -> list[Ends]:
     return spans
 
 
+def spans_of_any_day(cell: Cell) -> list[Ends]:
+    """For a cell that may give its hours by weekday."""
+    if not any(week := week_in(cell) or ()):
+        return spans_in(cell)
+    return [ends for hours in dict.fromkeys(filter(None, week)) for ends in spans_in(hours)]
+
+
 def could_be_spans(cell: Cell) -> bool:
     try:
-        spans_in(cell)
+        spans_of_any_day(cell)
     except InputError:
         return False
     return True
