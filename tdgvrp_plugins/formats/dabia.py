@@ -8,6 +8,11 @@ from pydantic import BaseModel, FiniteFloat, NonNegativeInt
 from tdgvrp_core import Depot, InputError, Instance, Objective, Reader, SpeedProfile, Stop, VehicleType
 from tdgvrp_plugins.formats.text import located, read_json, read_sample
 
+OTHER_JSON = (
+    "this JSON is in none of the formats that are read: a tdgvrp project, a VROOM problem, or a time-dependent "
+    "benchmark with cluster_speeds. Export its stops as a table"
+)
+
 
 class _Digraph(BaseModel):
     arcs: list[list[bool]]
@@ -45,7 +50,7 @@ class Dabia(Reader):
     def read(self, path: Path) -> Instance:
         content = read_json(path)
         if not isinstance(content, dict) or "cluster_speeds" not in content:
-            raise InputError("this JSON has no cluster_speeds, so it is not one of Dabia's instances", path)
+            raise InputError(OTHER_JSON, path)
         with located(path):
             file = _File.model_validate(content)
             _check_shape(file)

@@ -83,7 +83,7 @@ class Foreign(Reader):
     title = "Another program's file"
     summary = "Names the files of other problems and programs, and says what tdgvrp lacks for them"
 
-    def _might_read(self, path: Path) -> bool:
+    def might_read(self, path: Path) -> bool:
         return is_foreign(path)
 
     def read(self, path: Path) -> Instance:

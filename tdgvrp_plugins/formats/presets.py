@@ -4,8 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from tdgvrp_core import Depot, InputError, Instance, Objective, PluginOptions, SpeedProfile, Stop, VehicleType
-from tdgvrp_core.shared import CLASSIC_PRESET, PAPER_PRESET
+from tdgvrp_core import Depot, InputError, Instance, Note, Objective, PluginOptions, SpeedProfile, Stop, VehicleType
 
 DAY_HOURS = 12.0
 SERVICE_HOURS = 0.5
@@ -47,7 +46,9 @@ def with_preset(
         distances=None if distances is None else tuple(map(tuple, distances)),
         rounding=rounding,
         objective=Objective(distance=1),
-        notes=(f"{CLASSIC_PRESET}: the file's own times and fleet, unit speed, distances {lengths}.",),
+        notes=(
+            Note("classic-preset", f"Classic preset: the file's own times and fleet, unit speed, distances {lengths}."),
+        ),
     )
     if classic:
         return as_filed
@@ -65,7 +66,10 @@ def with_preset(
         speed_profiles=[SpeedProfile.rush_hours()],
         objective=None,
         notes=[
-            f"{PAPER_PRESET}: windows were converted to a day from 07:00 to 19:00, and service times to one value "
-            f"({SERVICE_HOURS} h unless set). Distances are km, {lengths}. The file's fleet size is not applied."
+            Note(
+                "paper-preset",
+                "Paper preset: windows were converted to a day from 07:00 to 19:00, and service times to one value "
+                f"({SERVICE_HOURS} h unless set). Distances are km, {lengths}. The file's fleet size is not applied.",
+            )
         ],
     )

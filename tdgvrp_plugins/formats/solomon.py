@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import Field
 
-from tdgvrp_core import Depot, InputError, Instance, Reader, Stop
+from tdgvrp_core import Depot, InputError, Instance, Note, Reader, Stop
 from tdgvrp_plugins.formats.presets import PresetOptions, with_preset
 from tdgvrp_plugins.formats.tables.remarks import remarks
 from tdgvrp_plugins.formats.tables.solomon_table import places_in, solomon_table
@@ -23,7 +23,12 @@ from tdgvrp_plugins.formats.text import (
 )
 
 COLUMNS = ("x", "y", "the demand", "the ready time", "the due date", "the service time")
-NO_CAPACITY = "Warning: this Solomon table has no capacity, so one vehicle could carry every load. Give --capacity."
+NO_CAPACITY = Note.warning(
+    "no-capacity",
+    "this Solomon table has no capacity, so one vehicle could carry every load.",
+    subject="fleet",
+    remedy="Give --capacity.",
+)
 Lines = list[tuple[int, str]]
 
 

@@ -4,14 +4,13 @@ import re
 from pathlib import Path
 
 from tdgvrp_core import InputError, Instance, OwnRoute, Result, RouteReader, VehicleType
-from tdgvrp_plugins.formats.text import located, numbered_lines, read_text, whole_number
+from tdgvrp_plugins.formats.text import located, numbered_lines, read_json, read_text, whole_number
 
 
 class VrplibRoutes(RouteReader):
-    """Stops are numbered from 1 in the instance's order, and 0 is a reload. A line `Types:` numbers the routes' types.
+    """Places are numbered from 0, the depots first, and 0 is a reload. A line `Types:` numbers the routes' types.
 
-    Without that line, a mixed fleet needs one route for each vehicle in turn, as PyVRP writes them. Its numbers count
-    the depots too, from 0.
+    Without that line, a mixed fleet needs one route for each vehicle in turn, as PyVRP writes them.
     """
 
     name = "vrplib"
@@ -20,20 +19,25 @@ class VrplibRoutes(RouteReader):
     suffixes = (".sol",)
 
     def read(self, path: Path, instance: Instance) -> list[OwnRoute]:
-        routes, kinds, types = [], [], instance.vehicle_types
+        routes, kinds, unserved, types = [], [], list[str](), instance.vehicle_types
         for line, text in numbered_lines(read_text(path)):
             with located(path, line):
                 if route := re.fullmatch(r"(?i)route\s*#?\s*\d+\s*:(.*)", text):
                     routes.append((line, route[1].split()))
+                elif left := re.fullmatch(r"(?i)unserved\s*:(.*)", text):
+                    unserved = left[1].split()
                 elif listed := re.fullmatch(r"(?i)types\s*:(.*)", text):
                     kinds = [types[_position(cell, 1, len(types), "vehicle type")] for cell in listed[1].split()]
         if not any(cells for _, cells in routes):
             raise InputError("there is no line such as 'Route #1: 3 1 2'", path)
         if kinds and len(kinds) != len(routes):
             raise InputError(f"there are {len(routes)} routes, but {len(kinds)} types", path)
-        first, counts = 1, [kind.count or 0 for kind in types]
+        # Release 0.2 numbered the stops from 1 beside any depots. Its files name every stop, so that shows.
+        is_from_one = "1" in {*unserved, *(cell for _, cells in routes for cell in cells)}
+        first = 1 if is_from_one else sum(not depot.is_home for depot in instance.depots)
+        counts = [kind.count or 0 for kind in types]
         if not kinds and len(types) > 1 and all(counts) and sum(counts) == len(routes):
-            first, kinds = len(instance.depots), [kind for kind in types for _ in range(kind.count or 0)]
+            kinds = [kind for kind in types for _ in range(kind.count or 0)]
         own = []
         for index, (line, cells) in enumerate(routes):
             with located(path, line):
@@ -50,7 +54,7 @@ class ResultRoutes(RouteReader):
     suffixes = (".json",)
 
     def read(self, path: Path, instance: Instance) -> list[OwnRoute]:
-        return list(Result.model_validate_json(read_text(path, unicode_only=True)).timed_routes)
+        return list(Result.model_validate(read_json(path)).timed_routes)
 
 
 def _route(instance: Instance, cells: list[str], first: int, kind: VehicleType | None) -> OwnRoute:

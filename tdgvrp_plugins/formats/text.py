@@ -12,8 +12,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from tdgvrp_core import InputError
-from tdgvrp_core.shared import readable
+from tdgvrp_core import InputError, readable
 from tdgvrp_plugins.formats.decoding import Text, decode
 
 SIZE_LIMIT_MB = 64

@@ -15,12 +15,14 @@ from tdgvrp_core import (
     Reader,
     Registry,
     Settings,
+    Stop,
     evaluate,
     read,
     read_routes,
     solve,
     write,
 )
+from tdgvrp_plugins.formats.writers import phone
 
 SCRIPT, LINK = "<script>alert(1)</script>", '<a href="https://example.org">call 0301234567</a>'
 ORDERS = [
@@ -167,3 +169,16 @@ def test_a_new_day_takes_all_but_its_stops_from_the_set_up(tdgvrp, plan, tmp_pat
     assert (result["routes"][0]["legs"][0]["load"], result["settings"]["buffer"]) == (77, 5)
     with pytest.raises(InputError, match="another kind of coordinates"):
         read(saved(path, [["id", "x", "y"], ["n", 1, 1]]), setup=tmp_path / "monday.tdgvrp")
+
+
+@pytest.mark.parametrize(
+    ("typed", "dialled"),
+    [
+        ("030 / 1234567", ["0301234567"]),
+        ("0044 (0)20 7946 0000", ["00442079460000"]),
+        ("020 7946 0000/1", ["02079460000"]),
+        ("+49 6221/696853 / 0171 5550123", ["+496221696853", "01715550123"]),
+    ],
+)
+def test_what_a_phone_number_dials(typed, dialled):
+    assert phone._phones(Stop(id="a", details={"Phone": typed})) == dialled

@@ -2,16 +2,20 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tdgvrp_core import Depot, InputError, Instance, PluginChoice, Reader, SpeedProfile, Stop, VehicleType
+from tdgvrp_core import Depot, InputError, Instance, Note, PluginChoice, Reader, SpeedProfile, Stop, VehicleType
 from tdgvrp_plugins.formats.foreign import is_foreign, refuse_foreign
 from tdgvrp_plugins.formats.text import located, read_json, read_sample
+from tdgvrp_plugins.formats.traffic import usual_speeds
 from tdgvrp_plugins.formats.vroom.schema import Costs, Job, Pair, Request, Vehicle
 
 HOUR, DAY = 3600, 86_400
 USUAL_START = 7 * HOUR  # of a file without any time
+EPOCH = 1e9, 4e9  # seconds that are a date
 NO_DEADLINE = 1e12
 NO_ROOM = 1e-9  # a capacity must be above zero
 
@@ -23,7 +27,7 @@ class Vroom(Reader):
     title = "VROOM problem"
     summary = "VROOM's JSON, with its jobs, vehicles and matrices"
 
-    def _might_read(self, path: Path) -> bool:
+    def might_read(self, path: Path) -> bool:
         keys = r'\s*\{.*"(jobs|shipments|vehicles|matrices)"\s*:\s*[\[{]'
         return re.match(keys, read_sample(path), re.DOTALL) is not None and not is_foreign(path)
 
@@ -47,6 +51,7 @@ class _Day:
         shifts = [vehicle.time_window for vehicle in self._vehicles if vehicle.time_window]
         windows += [*shifts, *(pause.time_windows[0] for vehicle in self._vehicles for pause in vehicle.breaks)]
         self._first, self._last = self._span(shifts, windows)
+        self._last_given = max((closes for _, closes in windows if closes < self._first + 7 * DAY), default=self._first)
         ends = [spot for vehicle in self._vehicles for spot in self._ends(vehicle) if spot]
         self._depots = {spot: f"depot {number}" for number, spot in enumerate(dict.fromkeys(ends), 1)}
         self._spots = {name: spot for spot, name in self._depots.items()}
@@ -63,27 +68,32 @@ class _Day:
             "depots": [Depot(**self._place(name), latest=self._time(self._last)) for name in self._depots.values()],
             "stops": [self._stop(job) for job in self._jobs],
             "vehicle_types": [self._kind(vehicle) for vehicle in self._vehicles],
-            "notes": self._notes(),
+            "notes": list(self._notes()),
         }
         rows = {name: spot.row or 0 for name, spot in self._spots.items()}
         if self._matrices is not None and not (self._is_metric and self._has_map):
             lengths, scale = (self._matrices.distances or self._matrices.durations), 1000 if self._is_metric else 1
             fields["distances"] = [[lengths[tail][head] / scale for head in rows.values()] for tail in rows.values()]
+        is_costed = any(vehicle.costs for vehicle in self._vehicles)
         if not self._is_metric:
-            objective = "cost" if any(vehicle.costs for vehicle in self._vehicles) else "distance"
+            objective = "cost" if is_costed else "distance"
             steady = SpeedProfile(starts=(0,), speeds=(1,))
             return Instance.model_validate(
                 fields | {"units": "none", "speed_profiles": [steady], "objective": objective}
             )
         options: dict[str, Any] = {"file": str(path.absolute()), "rows": rows}
         travel = PluginChoice(name="matrix", options=options) if self._matrices else PluginChoice(name="straight")
-        traffic = [SpeedProfile.rush_hours(day_start)]
+        traffic = [usual_speeds(day_start, self._time(self._last_given))]
+        fields |= {"objective": "cost"} if is_costed else {}
         return Instance.model_validate(
             fields | {"day_start": day_start, "speed_profiles": traffic, "travel_model": travel}
         )
 
     def _span(self, shifts: list[Pair], windows: list[Pair]) -> Pair:
         """From the first start to the last end. A vehicle without hours has from midnight, for as long as it needs."""
+        if dated := [end for window in windows for end in window if self._is_metric and EPOCH[0] < end < EPOCH[1]]:
+            midnight = min(dated) // DAY * DAY  # since a window from 0 does not open in 1970
+            shifts, windows = ([(max(opens, midnight), closes) for opens, closes in own] for own in (shifts, windows))
         if len(shifts) == len(self._vehicles):
             return min(opens for opens, _ in shifts), max(closes for _, closes in shifts)
         first = min((opens // DAY * DAY for opens, _ in windows), default=USUAL_START if self._is_metric else 0)
@@ -91,7 +101,7 @@ class _Day:
         return first, last
 
     def _time(self, seconds: float) -> float:
-        return (seconds - self._first) / self._unit
+        return (seconds - self._first) / self._unit if seconds > EPOCH[0] or self._first < EPOCH[0] else 0.0
 
     def _spot(self, location: Pair | None, row: int | None, whose: str) -> _Spot:
         if self._matrices is None and location is None:
@@ -111,7 +121,8 @@ class _Day:
         return {"id": name} | (dict(zip("xy", location, strict=True)) if self._has_map and location else {})
 
     def _stop(self, job: Job) -> Stop:
-        delivery, pickup = job.delivery or job.amount or [0], job.pickup or [0]
+        is_old = job.model_fields_set.isdisjoint({"delivery", "pickup"})
+        delivery, pickup = (job.amount if is_old else job.delivery) or [0], job.pickup or [0]
         if any(pickup[1:]):
             raise InputError(f"the 'pickup' of job {job.id} has several dimensions, and tdgvrp counts only the first")
         if job.setup and Counter(self._spots.values())[self._spots[str(job.id)]] > 1:
@@ -153,33 +164,39 @@ class _Day:
     def _limits_and_costs(self, vehicle: Vehicle) -> dict[str, Any]:
         costs, is_costed = vehicle.costs or Costs(), any(other.costs for other in self._vehicles)
         if self._is_metric:
-            if vehicle.max_travel_time:
-                raise InputError(f"'max_travel_time' of vehicle {vehicle.id} is not supported beside distances")
             rates = {"cost_per_km": costs.per_km, "cost_per_hour": costs.per_hour}
-            limit = vehicle.max_distance and vehicle.max_distance / 1000
+            limits = {
+                "max_km": vehicle.max_distance and vehicle.max_distance / 1000,
+                "max_hours": vehicle.max_travel_time and vehicle.max_travel_time / HOUR,
+            }
         else:
             if vehicle.max_distance or costs.per_km:
                 raise InputError(f"vehicle {vehicle.id} has a 'max_distance' or 'per_km', so 'distances' are needed")
-            rates, limit = {"cost_per_km": costs.per_hour / HOUR}, vehicle.max_travel_time
-        return {"max_km": limit} | (rates | {"cost_per_day": costs.fixed} if is_costed else {})
+            rates, limits = {"cost_per_km": costs.per_hour / HOUR}, {"max_km": vehicle.max_travel_time}
+        return limits | (rates | {"cost_per_day": costs.fixed} if is_costed else {})
 
-    def _notes(self) -> list[str]:
-        notes = {
-            "With durations alone there are no emissions, and a distance is seconds of travel.": not self._is_metric,
-            "Amounts of the first dimension are read as kg.": self._is_metric
-            and any(v.capacity for v in self._vehicles),
-            "Clock times are in UTC.": self._is_metric and self._first > 365 * DAY,
-            f"Times count from the file's second {self._first:.0f}.": not self._is_metric and self._first != 0,
-            "Warning: VROOM plans every break; here only a route that spans its window is owed one.": any(
-                vehicle.breaks for vehicle in self._vehicles
-            ),
-            "Warning: VROOM charges 'per_hour' for driving; here it is for the whole shift.": self._is_metric
-            and any(vehicle.costs for vehicle in self._vehicles),
-            "Priorities count with --allow-unserved, where a higher one goes before any number of lower ones.": any(
-                job.priority for job in self._jobs
-            ),
-        }
-        return [note for note, applies in notes.items() if applies]
+    def _notes(self) -> Iterator[Note]:
+        vehicles, other_meaning = self._vehicles, partial(Note.warning, "other-meaning", subject="fleet")
+        stands = any(job.service or job.setup or job.time_windows for job in self._jobs)
+        if not self._is_metric:
+            yield Note("units", "With durations alone there are no emissions, and a distance is seconds of travel.")
+            if self._first != 0:
+                yield Note("units", f"Times count from the file's second {self._first:.0f}.")
+        else:
+            if any(vehicle.capacity for vehicle in vehicles):
+                yield Note("units", "Amounts of the first dimension are read as kg.")
+            if self._first > 365 * DAY:
+                yield Note("units", "Clock times are in UTC.")
+            if any(vehicle.costs for vehicle in vehicles):
+                yield Note("objective", "The file has costs, so its objective is the least cost.")
+            if stands and any(vehicle.costs for vehicle in vehicles):
+                yield other_meaning("VROOM charges 'per_hour' for driving; here it is for the whole shift.")
+            if stands and any(vehicle.max_travel_time for vehicle in vehicles):
+                yield other_meaning("VROOM's 'max_travel_time' limits the driving; here it limits the whole shift.")
+        if any(vehicle.breaks for vehicle in vehicles):
+            yield other_meaning("VROOM plans every break; here only a route that spans its window is owed one.")
+        if any(job.priority for job in self._jobs):
+            yield Note("priorities", "A higher priority goes before any number of lower ones.", subject="stops")
 
 
 def _further(amounts: list[float]) -> dict[str, float]:

@@ -2,12 +2,22 @@
 
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    model_validator,
+)
 
 from tdgvrp_core import InputError
 from tdgvrp_plugins.formats.foreign import SHIPMENTS
 
 Pair = tuple[float, float]
+Location = Annotated[Pair, BeforeValidator(lambda given: given[:2] if isinstance(given, list) else given)]  # no height
 Amounts = list[NonNegativeFloat]
 Rows = list[list[NonNegativeFloat]]
 BY_TYPE = "a stop takes the same time with every vehicle"
@@ -35,11 +45,11 @@ class Job(_Part):
 
     id: int
     description: str = ""
-    location: Pair | None = None
+    location: Location | None = None
     location_index: NonNegativeInt | None = None
     setup: NonNegativeFloat = 0
     service: NonNegativeFloat = 0
-    amount: Amounts = []  # the old name of `delivery`
+    amount: Amounts = []  # the old name of `delivery`, which counts only with neither that nor `pickup`
     delivery: Amounts = []
     pickup: Amounts = []
     skills: list[int] = []
@@ -71,9 +81,9 @@ class Vehicle(_Part):
     description: str = ""
     profile: str = "car"
     type: str = ""
-    start: Pair | None = None
+    start: Location | None = None
     start_index: NonNegativeInt | None = None
-    end: Pair | None = None
+    end: Location | None = None
     end_index: NonNegativeInt | None = None
     capacity: Amounts = []
     costs: Costs | None = None

@@ -32,6 +32,8 @@ KEYS |= {
 NODE_SECTIONS = {
     "NODE_COORD_SECTION": ("x", "y"),
     "DEMAND_SECTION": ("demand",),
+    "LINEHAUL_SECTION": ("demand",),
+    "BACKHAUL_SECTION": ("pickup",),
     "TIME_WINDOW_SECTION": ("earliest", "latest"),
     "SERVICE_TIME_SECTION": ("service",),
     "PRIZE_SECTION": ("penalty",),
@@ -67,6 +69,8 @@ def entries_of(text: str) -> dict[str, Entry]:
         key = key.upper()
         if key == "EOF":
             break
+        if key.startswith("#"):
+            continue
         if not colon and not key.endswith("_SECTION"):
             if section is None:
                 raise InputError(f"'{content[:40]}' is neither a KEY : VALUE line nor in a section", line=line)

@@ -5,11 +5,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from tdgvrp_core import InputError, Instance, Objective, VehicleType
+from tdgvrp_core import InputError, Instance, Note, Objective, VehicleType
 from tdgvrp_plugins.formats.text import BadLines, located, number, whole_number
 from tdgvrp_plugins.formats.vrplib.entries import ALLOWED_CLIENTS, VEHICLE_KEYS, Entry
 
 COST_SCALE = 100  # the published HFVRP files hold their costs in hundredths, to make them whole numbers
+LEAST_SCALED_RATE = 10  # for a unit of distance, which tells such a file
 MOST_VEHICLES = 100_000
 
 
@@ -62,15 +63,18 @@ def _rows(entries: Mapping[str, Entry], key: str, count: int, path: Path) -> lis
     return [found[vehicle] for vehicle in sorted(found)]
 
 
-def _scale_costs(vehicles: list[dict[str, Any]], entries: Mapping[str, Entry]) -> list[str]:
+def _scale_costs(vehicles: list[dict[str, Any]], entries: Mapping[str, Entry]) -> list[Note]:
     """Without a cost for each unit of distance, that is one."""
     if not {"cost_per_km", "cost_per_day"} & vehicles[0].keys():
         return []
-    scale = COST_SCALE if "TYPE" in entries and entries["TYPE"].value.upper() == "HFVRP" else 1
+    rates = [vehicle.get("cost_per_km", 1.0) for vehicle in vehicles]
+    is_scaled = all(rate >= LEAST_SCALED_RATE and rate.is_integer() for rate in rates)
+    scale = COST_SCALE if is_scaled and "TYPE" in entries and entries["TYPE"].value.upper() == "HFVRP" else 1
     for vehicle in vehicles:
         vehicle["cost_per_km"] = vehicle.get("cost_per_km", 1) / scale
         vehicle["cost_per_day"] = vehicle.get("cost_per_day", 0) / scale
-    return [f"The costs of an HFVRP file are in hundredths, so they were divided by {scale}."] if scale > 1 else []
+    cause = f"The costs are taken to be in hundredths, as in the published HFVRP files, and divided by {scale}."
+    return [Note("units", cause, subject="fleet")] if scale > 1 else []
 
 
 def _with_zones(

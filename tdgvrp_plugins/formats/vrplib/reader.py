@@ -40,8 +40,8 @@ class Vrplib(Reader):
     def read(self, path: Path) -> Instance:
         refuse_foreign(path)
         with located(path):
-            entries = entries_of(read_text(path))
-            _check_sections(entries)
+            entries = entries_of(text := read_text(path))
+            _check_sections(entries, is_whole="EOF" in text.upper().split()[-1:] or "DEPOT_SECTION" in entries)
             values = {}
             for key in ("DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME", "DISTANCE"):
                 if key in entries:
@@ -120,10 +120,18 @@ def _nodes(entries: dict[str, Entry], dimension: int, service: float, path: Path
     return dict(sorted(nodes.items()))
 
 
-def _check_sections(entries: dict[str, Entry]) -> None:
-    for needed, instead in (("DIMENSION", ""), ("CAPACITY", "CAPACITY_SECTION"), ("DEMAND_SECTION", BOTH_WAYS)):
-        if needed not in entries and instead not in entries:
-            raise InputError(f"{needed} is missing")
+def _check_sections(entries: dict[str, Entry], is_whole: bool) -> None:
+    has_loads = not entries.keys().isdisjoint({"DEMAND_SECTION", "LINEHAUL_SECTION", "BACKHAUL_SECTION", BOTH_WAYS})
+    if "DIMENSION" not in entries:
+        raise InputError("DIMENSION is missing")
+    if has_loads and entries.keys().isdisjoint({"CAPACITY", "CAPACITY_SECTION"}):
+        raise InputError("CAPACITY is missing")
+    if entries.keys() >= {"DEMAND_SECTION", "LINEHAUL_SECTION"}:
+        raise InputError(
+            "DEMAND_SECTION and LINEHAUL_SECTION cannot both be given", line=entries["LINEHAUL_SECTION"].line
+        )
+    if not has_loads and "CAPACITY" in entries and not is_whole:
+        raise InputError("DEMAND_SECTION is missing, and so is EOF; is the file cut off?")
     if BOTH_WAYS in entries and ("TYPE" not in entries or entries["TYPE"].value.upper() != "VRPSPD"):
         raise InputError(
             f"{BOTH_WAYS} is read only with the TYPE VRPSPD; in others it may pair stops up as shipments",
@@ -132,7 +140,7 @@ def _check_sections(entries: dict[str, Entry]) -> None:
 
 
 def _is_a_rule(key: str) -> bool:
-    return key.startswith("VEHICLES_") or key in ("CAPACITY_SECTION", "PRIZE_SECTION", BOTH_WAYS)
+    return key.startswith("VEHICLES_") or key in ("CAPACITY_SECTION", "PRIZE_SECTION", "BACKHAUL_SECTION", BOTH_WAYS)
 
 
 def _as_longest_route(entries: dict[str, Entry]) -> Entry:

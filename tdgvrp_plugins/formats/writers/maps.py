@@ -4,10 +4,9 @@ import json
 from typing import Any
 from xml.etree import ElementTree
 
-from tdgvrp_core import DAY_RULES, DRIVER_RULES, InputError, Instance, Result, Stop, Writer
-from tdgvrp_core.shared import Visit, visits
+from tdgvrp_core import DAY_RULES, DRIVER_RULES, InputError, Instance, Result, Stop, Visit, Writer, facts, visits
 from tdgvrp_plugins.formats.text import xml_safe
-from tdgvrp_plugins.formats.writers.facts import basis, beside, facts, numbered, particulars, track
+from tdgvrp_plugins.formats.writers.parts import basis, beside, numbered, particulars, track
 
 
 class _MapWriter(Writer):

@@ -1,5 +1,6 @@
 """A driver's day as one web page, which needs no network and runs no script."""
 
+import math
 import re
 from collections.abc import Iterator
 from html import escape
@@ -18,12 +19,13 @@ from tdgvrp_core import (
     PluginOptions,
     Result,
     Stop,
+    Visit,
     Writer,
+    visits,
 )
-from tdgvrp_core.shared import Visit, cells_of, visits
 from tdgvrp_plugins.formats.tables.grid import folded
 from tdgvrp_plugins.formats.text import xml_safe
-from tdgvrp_plugins.formats.writers.facts import numbered, status, windows
+from tdgvrp_plugins.formats.writers.parts import numbered, status, windows
 
 MAPS = {
     "google": "https://www.google.com/maps/dir/?api=1&destination={}",
@@ -31,8 +33,9 @@ MAPS = {
     "geo": "geo:0,0?q={}",
 }
 PHONE_TITLE = re.compile(r"phone|\btel|mobil|handy|\bcell|gsm|portable|movil|contact|kontakt")
-PHONE_NUMBER = re.compile(r"\+?[0-9 ().\-/]+")
-LEAST_DIGITS, MOST_DIGITS = 5, 15
+PHONE_NUMBERS = re.compile(r"[0-9 ().\-/+]+")
+ABROAD = ("+", "00")
+LEAST_DIGITS, MOST_DIGITS, LONGEST_AREA_CODE = 5, 15, 6
 HEAD = """<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
@@ -129,14 +132,22 @@ class PhonePage(Writer):
 
 def _phones(stop: Stop) -> list[str]:
     """With nothing but digits and a leading plus, so that none can dial a service code."""
-    found = []
-    for title, text in stop.details.items():
-        for part in re.split(r"[;,\n]| / ", text) if PHONE_TITLE.search(folded(title)) else ():
-            given = part.strip()
-            digits = re.sub(r"[^0-9]", "", given.replace("(0)", "") if given.startswith("+") else given)
-            if PHONE_NUMBER.fullmatch(given) and LEAST_DIGITS <= len(digits) <= MOST_DIGITS:
-                found.append("+" * given.startswith("+") + digits)
-    return list(dict.fromkeys(found))
+    texts = [text for title, text in stop.details.items() if PHONE_TITLE.search(folded(title))]
+    parts = (part.strip() for text in texts for part in re.split(r"[;,\n]", text))
+    return list(dict.fromkeys(number for part in parts if PHONE_NUMBERS.fullmatch(part) for number in _numbers(part)))
+
+
+def _numbers(text: str) -> Iterator[str]:
+    """A slash follows an area code, or else it starts another number, or the last digits of another line."""
+    numbers = [""]
+    for part in text.split("/"):
+        if sum(map(str.isdigit, numbers[-1])) > LONGEST_AREA_CODE + 2 * numbers[-1].startswith(ABROAD):
+            numbers.append("")
+        numbers[-1] += part.strip()
+    for number in numbers:
+        digits = re.sub(r"[^0-9]", "", number.replace("(0)", "") if number.startswith(ABROAD) else number)
+        if LEAST_DIGITS <= len(digits) <= MOST_DIGITS + 2 * number.startswith("00") and "+" not in number[1:]:
+            yield "+" * number.startswith("+") + digits
 
 
 def _stop(instance: Instance, visit: Visit, stop: Stop, position: int) -> Iterator[str]:
@@ -147,7 +158,7 @@ def _stop(instance: Instance, visit: Visit, stop: Stop, position: int) -> Iterat
     wait = f", serve from {clock(visit.start)}" if clock(visit.start) != clock(visit.arrive) else ""
     yield _fact("Arrive", clock(visit.arrive) + wait)
     yield _fact("Window", windows(instance, stop))
-    yield _fact("Planned as", cells_of(instance, visit)["Late"])
+    yield _fact("Planned as", f"{math.ceil(round(visit.late_min, 2))} min late" if visit.late_min else "")
     amounts = [f"{stop.demand:g}{kg}"] if stop.demand else []
     yield _fact(
         "Deliver", ", ".join([*amounts, *(f"{amount:g} {name}" for name, amount in stop.loads.items() if amount)])

@@ -6,12 +6,11 @@ from collections.abc import Callable, Sequence
 from datetime import timedelta
 from itertools import groupby
 
-from tdgvrp_core import DAY_RULES, DRIVER_RULES, Instance, PlannedRoute, Result, Writer
-from tdgvrp_core.shared import visits
+from tdgvrp_core import DAY_RULES, DRIVER_RULES, Instance, PlannedRoute, Result, Writer, facts, visits
 from tdgvrp_plugins.formats.tables.grid import FORMULA_STARTS
 from tdgvrp_plugins.formats.tables.own_routes import FAILED, OFF_THE_ROAD
 from tdgvrp_plugins.formats.tables.workbook import Value, workbook
-from tdgvrp_plugins.formats.writers.facts import basis, beside, facts, numbered, particulars, status, windows
+from tdgvrp_plugins.formats.writers.parts import basis, beside, numbered, particulars, status, windows
 
 Clock = Callable[[float], Value]
 OWN_TITLES = ("Route", "Vehicle type", "Driver", "Order", "ID", "Leave")  # by which the schedule is read again
