@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
+from tdgvrp_core.cli.check import check
 from tdgvrp_core.cli.compare import compare
 from tdgvrp_core.cli.evaluate import evaluate
 from tdgvrp_core.cli.learn import learn
@@ -22,6 +23,7 @@ from tdgvrp_core.model.errors import InputError, PluginError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(solve)
+app.command()(check)
 app.command()(evaluate)
 app.command()(learn)
 app.command()(compare)
@@ -49,7 +51,14 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show must not lose the plan
     try:
-        app(arguments, prog_name="tdgvrp")
+        try:
+            app(arguments, prog_name="tdgvrp")
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        say(f"Error: {error.filename or 'the output cannot be written'}: {error.strerror or error}")
+        sys.stdout = io.StringIO()  # or Python would try again as it ends
+        sys.exit(2)
     except (InputError, ValidationError) as error:
         say(f"Error: {InputError.from_validation(error) if isinstance(error, ValidationError) else error}")
         sys.exit(2)

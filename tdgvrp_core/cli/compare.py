@@ -92,7 +92,7 @@ def _run(cases: list[Case], jobs: int | None, scheduler: str | None) -> Generato
     yield from ((case, Outcome(error=case.error)) for case in cases if case.error)
     if loaded := [case for case in cases if not case.error]:
         half = max((os.cpu_count() or 1) // 2, 1)
-        yield from run_on_cluster(loaded, scheduler) if scheduler else run_locally(loaded, jobs or half)
+        yield from run_on_cluster(loaded, scheduler, say) if scheduler else run_locally(loaded, jobs or half)
 
 
 def _summary(rows: list[Row]) -> Table:

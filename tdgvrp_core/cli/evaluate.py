@@ -30,7 +30,8 @@ def evaluate(
     registry = registry_with_warnings()
     instance, settings = load(file, flags, registry)
     check_outputs(output or (), instance, settings, [file, routes], flags, registry)
-    own = score(instance, files.read_routes(routes, instance, registry=registry), settings, registry=registry)
+    given, notes = files.routes_and_notes(routes, instance, None, registry)
+    own = score(instance.replace(notes=(*instance.notes, *notes)), given, settings, registry=registry)
     failure = write_outputs(output or (), instance, own, registry)
     if not as_json:
         print_result(console(), instance, own)

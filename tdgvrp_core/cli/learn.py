@@ -18,6 +18,7 @@ from tdgvrp_core.engine import learning
 from tdgvrp_core.engine.limits import Limits
 from tdgvrp_core.interfaces.travel import LearnedTraffic, LearningRequest
 from tdgvrp_core.model.errors import InputError
+from tdgvrp_core.model.note import as_note
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.project import Project
 
@@ -59,8 +60,8 @@ def learn(
 
 def _print(learned: LearnedTraffic, output: Path) -> None:
     out = console()
-    for note in learned.notes:
-        out.print(plain(note), style="yellow" if note.startswith("Warning:") else None)
+    for note in map(as_note, learned.notes):
+        out.print(plain(note), style="yellow" if note.severity == "warning" else None)
     if rows := learning.errors_in_words(learned):
         table = Table(f"On {learned.held_out_trips:,} trips held out", "Before", "After", box=box.SIMPLE_HEAD)
         for row in rows:

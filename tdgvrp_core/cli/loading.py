@@ -16,6 +16,7 @@ from tdgvrp_core.interfaces.travel import TravelModel
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.settings import Settings
 from tdgvrp_core.project import Project
@@ -26,16 +27,24 @@ READER_FLAGS = ("preset", "fleet", "depot", "setup")
 
 
 def load(file: Path, flags: Flags, registry: Registry) -> tuple[Instance, Settings]:
+    instance, settings = as_given(file, flags, registry)
+    return located(instance, settings, flags, registry), settings
+
+
+def as_given(file: Path, flags: Flags, registry: Registry) -> tuple[Instance, Settings]:
+    """With its addresses not looked up yet."""
     project = _opened(file, flags, registry)
     instance, settings = _overridden(project.instance, flags), _settings(project, flags)
     travel = settings.with_defaults(instance).travel_model
-    if flags.speeds is not None and travel and _has_own_speeds(registry.create(TravelModel, travel), instance):
+    if flags.speeds is not None and travel and not registry.create(TravelModel, travel).uses_profile(instance):
         raise InputError(f"--speeds would have no effect: the travel model '{travel.name}' has its own speeds")
-    return _located(instance, travel, flags, registry), settings
+    return instance, settings
 
 
-def earlier_plan(file: Path, instance: Instance, registry: Registry, with_times: bool = False) -> Sequence[OwnRoute]:
-    """From any file of routes, or the plan that a project has on show."""
+def earlier_plan(
+    file: Path, instance: Instance, registry: Registry, with_times: bool = False
+) -> tuple[Sequence[OwnRoute], Instance]:
+    """From any file of routes, or the plan that a project has on show. Also the day, with the notes on that file."""
     if Project.recognises(file):
         project = Project.load(file)
         plans = [run for run in project.runs if run.purpose == "plan" or run.edited_from]
@@ -43,40 +52,45 @@ def earlier_plan(file: Path, instance: Instance, registry: Registry, with_times:
         results = (run.result for run in (*shown, *plans[::-1]) if run.result.routes)
         routes = next((list(result.timed_routes if with_times else result.own_routes) for result in results), [])
     else:
-        routes = files.read_routes(file, instance, registry=registry)
+        routes, notes = files.routes_and_notes(file, instance, None, registry)
+        instance = instance.replace(notes=(*instance.notes, *notes))
     if {stop.id for stop in instance.stops}.isdisjoint(stop for route in routes for stop in route.stops):
         raise InputError("it has no route with any stop of this day", file)
-    return routes
+    return routes, instance
 
 
-def _located(instance: Instance, travel: PluginChoice | None, flags: Flags, registry: Registry) -> Instance:
+def geocoder_for(instance: Instance, settings: Settings, flags: Flags) -> PluginChoice | None:
+    """None if there is neither a map nor a server to ask."""
+    geocoder = parse_choice(flags.geocoder or MAP_GEOCODER, "--geocoder")
+    if geocoder.name != MAP_GEOCODER or "file" in geocoder.options:
+        return geocoder
+    travel = settings.with_defaults(instance).travel_model
+    if travel is None or travel.name != "roads" or "file" not in travel.options:
+        return None
+    return geocoder.replace(options=geocoder.options | {"file": travel.options["file"]})
+
+
+def located(instance: Instance, settings: Settings, flags: Flags, registry: Registry) -> Instance:
     if not any(place.is_unfound for place in instance.places):
         return instance
-    geocoder = parse_choice(flags.geocoder or MAP_GEOCODER, "--geocoder")
-    if geocoder.name == MAP_GEOCODER and "file" not in geocoder.options:
-        if travel is None or travel.name != "roads" or "file" not in travel.options:
-            raise InputError(
-                "some places have an address and no coordinates. Give a map with --roads FILE, or a server with "
-                "--geocoder nominatim:url=URL"
-            )
-        geocoder = geocoder.replace(options=geocoder.options | {"file": travel.options["file"]})
+    if (geocoder := geocoder_for(instance, settings, flags)) is None:
+        raise InputError(
+            "some places have an address and no coordinates. Give a map with --roads FILE, or a server with "
+            "--geocoder nominatim:url=URL"
+        )
     control = Limits(Settings())
     with console(stderr=True).status("Finding the addresses") as status:
         control.on_task = lambda text: status.update(plain(text))
         return locate(instance, geocoder, control=control, registry=registry)
 
 
-def _has_own_speeds(model: TravelModel, instance: Instance) -> bool:
-    """A matrix of distances alone has none."""
-    return model.own_speeds and not (hasattr(model, "_uses_profile") and model._uses_profile(instance))
-
-
-def _opened(file: Path, flags: Flags, registry: Registry) -> Project:
+def reader_for(file: Path, flags: Flags, registry: Registry) -> PluginChoice | None:
+    """With the options that the flags stand for. None for a project."""
     options: dict[str, Any] = {name: value for name in READER_FLAGS if (value := getattr(flags, name))}
     if flags.reader is None and Project.recognises(file):
         if options:
             raise InputError(f"--{next(iter(options))} does not apply to a project", file)
-        return files.finished_project(file)
+        return None
     choice = parse_choice(flags.reader or "", "--reader")
     name = choice.name or registry.name_for(Reader, files.readable(file))
     takes = registry.create(Reader, name).Options.model_fields
@@ -86,14 +100,20 @@ def _opened(file: Path, flags: Flags, registry: Registry) -> Project:
         options["matrix"] = flags.matrix
     if flags.capacity is not None and 0 < flags.capacity < math.inf and "capacity_kg" in takes:
         options["capacity_kg"] = flags.capacity  # or the reader would warn that there is none
+    if flags.date is not None and "date" in takes:
+        options["date"] = parse_date(flags.date).isoformat()
+    options = {name: str(value) if isinstance(value, Path) else value for name, value in options.items()}
     setup = Project.load(flags.setup) if flags.setup else None
     usual = setup.reader.options if setup and setup.reader and setup.reader.name == name else {}
-    instance = files.read(file, reader=name, registry=registry, **usual | choice.options | options)
-    return (
-        Project(instance=instance, settings=setup.settings.replace(keep=(), now=None, off_the_road=()))
-        if setup
-        else Project(instance=instance)
-    )
+    return PluginChoice(name=name, options=usual | choice.options | options)
+
+
+def _opened(file: Path, flags: Flags, registry: Registry) -> Project:
+    if (reader := reader_for(file, flags, registry)) is None:
+        return files.finished_project(file)
+    instance = files.read(file, reader=reader.name, registry=registry, **reader.options)
+    settings = Project.load(flags.setup).settings if flags.setup else Settings()
+    return Project(instance=instance, settings=settings.replace(keep=(), now=None, off_the_road=()))
 
 
 def _settings(project: Project, flags: Flags) -> Settings:
@@ -156,7 +176,8 @@ def _overridden(instance: Instance, flags: Flags) -> Instance:
     if (service := flags.service_time) is not None:
         if not 0 <= service < math.inf:
             raise InputError(f"--service-time is {service:g}, but it must be a finite number, zero or more")
-        note = f"Service takes {service:g}{' h' * (instance.units == 'metric')} at every stop."
+        cause = f"Service takes {service:g}{' h' * (instance.units == 'metric')} at every stop."
+        note = Note("service-time", cause, subject="stops")
         stops = [stop.replace(service=service) for stop in instance.stops]
         instance = instance.replace(stops=stops, notes=(*instance.notes, note))
     if flags.speeds is not None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tdgvrp_core import files
-from tdgvrp_core.atomic import check_writable, replace_file
+from tdgvrp_core.atomic import check_writable, replace_file, try_a_file_in
 from tdgvrp_core.cli.flags import Flags
 from tdgvrp_core.cli.terminal import say
 from tdgvrp_core.model.errors import InputError, PluginError
@@ -39,10 +39,23 @@ def check_outputs(
         check_writable(output)
 
 
+def check_folder(folder: Path) -> None:
+    """For the phone pages."""
+    if not (folder.is_dir() or (folder.parent.is_dir() and not folder.exists())):
+        raise InputError("--phone-pages needs a folder, or a new name in one", folder)
+    try:
+        try_a_file_in(folder if folder.is_dir() else folder.parent)
+    except OSError as error:
+        raise InputError(f"the folder cannot be written: {error.strerror}", folder) from None
+
+
 def write_outputs(outputs: Sequence[Path], instance: Instance, result: Result, registry: Registry) -> int:
     """One that fails does not stop the others. Return the exit code that the failures call for, or 0."""
     code = 0
     for output in outputs:
+        if instance.stops and not result.routes and output.is_file():
+            say(f"There is no plan, so {output} is left as it was.")
+            continue
         try:
             content = files.rendered(output, instance, result, None, registry)
         except (InputError, PluginError) as error:

@@ -10,7 +10,7 @@ import typer
 from tdgvrp_core.cli.flags import OUTPUT, PROBLEM, SEARCH, AsJson, Flags, flag, with_flags
 from tdgvrp_core.cli.live import solve_live
 from tdgvrp_core.cli.loading import earlier_plan, load
-from tdgvrp_core.cli.outputs import check_outputs, write_outputs
+from tdgvrp_core.cli.outputs import check_folder, check_outputs, write_outputs
 from tdgvrp_core.cli.plugins import registry_with_warnings
 from tdgvrp_core.cli.summary import print_result
 from tdgvrp_core.cli.terminal import console, say
@@ -45,18 +45,18 @@ def solve(
         file = Path(str(resources.files("tdgvrp_resources.examples") / EXAMPLE))
     instance, settings = load(file, flags, registry)
     check_outputs(output or (), instance, settings, [file], flags, registry)
-    if phone_pages and not (phone_pages.is_dir() or (phone_pages.parent.is_dir() and not phone_pages.exists())):
-        raise InputError("--phone-pages needs a folder, or a new name in one", phone_pages)
+    if phone_pages:
+        check_folder(phone_pages)
     if keep:
-        settings = settings.replace(keep=earlier_plan(keep, instance, registry, with_times=now is not None))
+        kept, instance = earlier_plan(keep, instance, registry, with_times=now is not None)
+        settings = settings.replace(keep=kept)
     if now is not None or off_the_road:
         time = settings.now if now is None else parse_time(now, instance, "--now")
         settings = settings.replace(now=time, off_the_road=off_the_road or ())
     if saving and settings.now is not None:
         raise InputError("--saving is about a whole day's plan, so it does not go with --now")
-    outcome = solve_live(
-        instance, settings, registry, earlier_plan(start_from, instance, registry) if start_from else ()
-    )
+    start, instance = earlier_plan(start_from, instance, registry) if start_from else ((), instance)
+    outcome = solve_live(instance, settings, registry, start)
     if saving and outcome.result.routes and outcome.result.stopped_by != "cancelled":
         shortest, plan = solve_live(*baseline_for(instance, outcome.result), registry), outcome.result
         outcome = shortest._replace(result=with_baseline(plan, explained(instance, plan, shortest.result, registry)))
@@ -69,6 +69,10 @@ def solve(
             print_result(console(), instance, outcome.result)
     finally:  # a closed pipe must not lose the file, nor a full disk the printout
         failure = write_outputs(output or (), instance, outcome.result, registry)
-        if phone_pages and (others := write_phone_pages(phone_pages, instance, outcome.result, registry)):
+        if (
+            phone_pages
+            and outcome.result.routes
+            and (others := write_phone_pages(phone_pages, instance, outcome.result, registry))
+        ):
             say(f"Warning: {phone_pages} also has pages that are not of this plan: {', '.join(others)}.")
     outcome.exit(failure or int(outcome.result.objective is None))

@@ -12,6 +12,7 @@ from tdgvrp_core.model.visits import cells_of, visits
 from tdgvrp_core.model.wording import (
     STOPPED,
     balance_in_words,
+    counted,
     lateness_in_words,
     measured_in_words,
     other_drivers_in_words,
@@ -22,7 +23,7 @@ from tdgvrp_core.model.wording import (
 
 def print_result(console: Console, instance: Instance, result: Result) -> None:
     """The routes come first, so that the verdict and the warnings are what stay on the screen."""
-    console.print(plain(f"{instance.name or 'Instance'}: {_count(len(instance.stops), 'stop')}"), style="bold")
+    console.print(plain(f"{instance.name or 'Instance'}: {counted(len(instance.stops), 'stop')}"), style="bold")
     for note in result.notes:
         if note not in result.warnings:
             console.print(plain(note), style="dim")
@@ -32,7 +33,7 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
         console.print(plain(f"\nRoute {number}{kind}: {_amounts(instance, route.totals)}"), style="bold")
         console.print(_route_table(instance, route, result.snap_distances))
     if result.unserved:
-        console.print(f"\nNot served: {_count(len(result.unserved), 'stop')}", style="bold yellow")
+        console.print(f"\nNot served: {counted(len(result.unserved), 'stop')}", style="bold yellow")
     for left in result.unserved:
         console.print(plain(f"- {left.stop}: {left.reason}"))
     if result.settings.now is not None and result.totals is not None:
@@ -49,7 +50,7 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
     for warning in result.warnings:
         console.print(plain(warning), style="yellow")
     if result.totals is not None:
-        console.print(f"Total: {_amounts(instance, result.totals)}, {_count(result.totals.vehicles, 'vehicle')}")
+        console.print(f"Total: {_amounts(instance, result.totals)}, {counted(result.totals.vehicles, 'vehicle')}")
         if result.totals.kg_per_tonne_km is not None:
             console.print(f"That is {result.totals.kg_per_tonne_km:.3f} kg CO2e per tonne-km.")
         for what, other in result.baselines.items():
@@ -67,7 +68,7 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
     if result.status == "evaluated":
         return
     search = [] if result.lower_bound is None else [f"Lower bound {result.lower_bound:.4f}"]
-    search += [_count(result.nodes, "node"), f"{result.seconds:.2f} s"]
+    search += [counted(result.nodes, "node"), f"{result.seconds:.2f} s"]
     console.print(", ".join(search + ([STOPPED[result.stopped_by]] if result.stopped_by else [])), style="dim")
 
 
@@ -143,7 +144,3 @@ def _route_table(instance: Instance, route: PlannedRoute, snaps: dict[str, float
         for start, end in visit.breaks:
             table.add_row(f"  break {clock(start)}-{clock(end)}", style="italic")
     return table
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

@@ -21,11 +21,12 @@ from tdgvrp_core.engine.carbon_prices import CARBON_PRICES, at_carbon_price, car
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Result
-from tdgvrp_core.model.wording import plain_verdict, short_proof
+from tdgvrp_core.model.wording import left_out_in_words, plain_verdict, short_proof
 
 USUAL_PRICES = ",".join(f"{price:g}" for price in CARBON_PRICES)
 USUAL_SECONDS = 60
 TITLES = ("Price per tonne", "Cost", "kg CO2e", "km", "Vehicles", "Gap (%)", "Proof")
+OMISSIONS = ("Stops left out", "Penalties")
 PLOT_SUFFIXES = (".svg", ".png", ".pdf")
 
 
@@ -75,15 +76,19 @@ def _check_files(table: Path, plot: Path, inputs: list[Path | None]) -> None:
 
 
 def _report(points: Mapping[float, Result], table: Path, plot: Path) -> None:
-    rows = [_row(price, result) for price, result in points.items()]
-    shown, text = Table(*TITLES, box=box.SIMPLE_HEAD, show_edge=False), io.StringIO()
+    omits = any(result.unserved for result in points.values())
+    titles = (*TITLES, *OMISSIONS) if omits else TITLES
+    rows = [_row(price, result)[: len(titles)] for price, result in points.items()]
+    shown, text = Table(*titles, box=box.SIMPLE_HEAD, show_edge=False), io.StringIO()
     for row in rows:
         shown.add_row(*row)
     console().print(shown)
-    csv.writer(text).writerows([TITLES, *rows])
+    csv.writer(text).writerows([titles, *rows])
     replace_file(table, text.getvalue().encode("utf-8-sig"))
     replace_file(plot, _plot(points, plot.suffix.lower()[1:]))
     say(f"Saved {table} and {plot}. The cost leaves out the carbon price; the gap is that of the two together.")
+    if len({frozenset(left.stop for left in result.unserved) for result in points.values()}) > 1:
+        say("Warning: these plans do not all serve the same stops, and the cost leaves out the penalties.")
 
 
 def _row(price: float, result: Result) -> list[str]:
@@ -91,7 +96,8 @@ def _row(price: float, result: Result) -> list[str]:
     assert totals is not None
     gap = "" if result.gap is None or not result.lower_bound else f"{100 * result.gap:.2f}"
     amounts = (f"{amount:.2f}" for amount in (totals.cost, totals.emissions_kg, totals.distance))
-    return [f"{price:g}", *amounts, str(totals.vehicles), gap, plain_verdict(result)]
+    omitted = str(len(result.unserved)), f"{totals.penalties:.2f}"
+    return [f"{price:g}", *amounts, str(totals.vehicles), gap, plain_verdict(result), *omitted]
 
 
 def _plot(points: Mapping[float, Result], form: str) -> bytes:
@@ -102,7 +108,7 @@ def _plot(points: Mapping[float, Result], form: str) -> bytes:
     for price, result in points.items():
         assert result.totals is not None
         spot = round(result.totals.emissions_kg or 0.0, 2), round(result.totals.cost or 0.0, 2)
-        spots.setdefault(spot, []).append(f"{price:g}: {short_proof(result)}")
+        spots.setdefault(spot, []).append(f"{price:g}: {short_proof(result)}{left_out_in_words(result)}")
     content = io.BytesIO()
     with rc_context({"svg.fonttype": "none", "text.parse_math": False}):
         axes = Figure((7.5, 5), layout="constrained").subplots()

@@ -14,9 +14,11 @@ from tdgvrp_core.model.objective import Objective
 
 
 def parse_time(text: str, instance: Instance, flag: str) -> float:
-    """`08:30`, or a bare number for an instance without units."""
+    """`08:30`, or a bare number for an instance without units. In a night, `00:15` is on the morning after."""
     with _of(flag):
-        return _time(text, instance)
+        time = _time(text, instance)
+    is_tomorrow = instance.units == "metric" and time < min(depot.earliest for depot in instance.depots)
+    return time + 24 if is_tomorrow and time + 24 <= _closes(instance) else time
 
 
 def parse_date(text: str) -> datetime.date:
@@ -27,11 +29,12 @@ def parse_date(text: str) -> datetime.date:
 
 
 def parse_speeds(text: str, instance: Instance) -> SpeedProfile:
-    """`07:00=40,09:00=60`."""
+    """`07:00=40,09:00=60`. A day that passes midnight has them again, unless they pass it themselves."""
     with _of("--speeds"):
         steps = pairs(text, "07:00=40", key="[^,=]+")
-        starts = tuple(_time(start, instance) for start in steps)
-        return SpeedProfile(starts=starts, speeds=tuple(map(_number, steps.values())))
+        starts, is_night = [_time(start, instance) for start in steps], instance.day_start + _closes(instance) > 24
+        starts = [start + 24 if is_night and start < starts[0] else start for start in starts]
+        return SpeedProfile(starts=starts, speeds=tuple(map(_number, steps.values()))).daily_until(_closes(instance))
 
 
 def parse_objective(text: str) -> Objective:
@@ -60,6 +63,10 @@ def _of(flag: str) -> Iterator[None]:
     except (InputError, ValidationError) as error:
         cause = InputError.from_validation(error) if isinstance(error, ValidationError) else error
         raise InputError(f"{flag}: {cause}") from None
+
+
+def _closes(instance: Instance) -> float:
+    return max(depot.latest for depot in instance.depots)
 
 
 def _number(text: str) -> float:

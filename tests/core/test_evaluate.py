@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from tdgvrp_core import InputError, OwnRoute, Project, Settings, evaluate, read_routes
+from tdgvrp_core import InputError, OwnRoute, Project, Settings, VehicleType, evaluate, read_routes, solve
 from tests.support.cases import REGISTRY, line_instance, random_case
 from tests.support.oracle import trl_rate
 
@@ -118,3 +118,12 @@ def test_the_command_shows_the_saving(tmp_path, tdgvrp):
     printed = tdgvrp("evaluate", day, routes)[1]
     assert all(text in printed for text in ("It breaks 2 rules.", "late at 1", "Saving", "not like for like"))
     assert tdgvrp("evaluate", day, routes, "--output", routes)[0] == 2
+
+
+def test_a_reload_that_is_added_to_a_given_route_is_noted():
+    day = line_instance(
+        {"x": 10, "demand": 8}, {"x": 12, "demand": 8}, vehicle_types=[VehicleType(capacity=10, trips=2)]
+    )
+    route = OwnRoute(stops=["1", "2"])
+    for result in (evaluate(day, [route]), solve(day, Settings(keep=[route.replace(locked=True)]))):
+        assert "Route 1 was given as one trip. A reload is added after 1." in result.notes
