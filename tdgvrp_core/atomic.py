@@ -3,7 +3,6 @@
 import os
 import secrets
 import shutil
-import tempfile
 from pathlib import Path
 
 from tdgvrp_core.model.errors import InputError
@@ -16,16 +15,26 @@ def check_writable(path: Path) -> None:
         if target.is_file():
             target.open("ab").close()
         if target.is_file() or not target.exists():
-            tempfile.TemporaryFile(dir=target.parent).close()
+            try_a_file_in(target.parent)
     except OSError as error:
         hint = "; is it open in another program?" if target.is_file() else ""
         raise InputError(f"the file cannot be written: {error.strerror}{hint}", path) from None
 
 
+def try_a_file_in(folder: Path) -> None:
+    """Raises `OSError` if none can be made. On Windows, `tempfile` would try two billion names first."""
+    (draft := _draft_in(folder)).open("xb").close()
+    draft.unlink()
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".{secrets.token_hex(6)}.tmp"
+
+
 def replace_file(path: Path, content: bytes) -> None:
     """Write beside the file, then swap."""
     target = path.resolve()
-    draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    draft = _draft_in(target.parent)
     try:
         if target.exists() and not target.is_file():  # a device or a pipe must not be replaced
             target.write_bytes(content)

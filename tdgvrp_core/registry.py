@@ -122,11 +122,10 @@ class Registry:
         if sure := self._first_to_claim(readers, "recognises", path):
             return sure
         by_suffix = [entry for entry in entries if path.suffix.lower() in cast(type[Reader], entry.plugin).suffixes]
-        # What our own readers only suspect must not take a file from a plugin that was installed for it.
-        if all(entry.origin == "tdgvrp" for entry in by_suffix):
-            ours = [plugin for plugin, entry in zip(readers, entries, strict=False) if entry.origin == "tdgvrp"]
-            if likely := self._first_to_claim(ours, "_might_read", path):
-                return likely
+        # What a reader only suspects must not take a file from a plugin that was installed for its suffix.
+        is_open = all(entry.origin == "tdgvrp" for entry in by_suffix)
+        if is_open and (likely := self._first_to_claim(readers, "might_read", path)):
+            return likely
         if by_suffix:
             return by_suffix[0].plugin.name
         known = ", ".join(sorted({suffix for plugin in plugins for suffix in plugin.suffixes}))
@@ -134,7 +133,7 @@ class Registry:
 
     def _first_to_claim(self, readers: Iterable[type[Reader]], question: str, path: Path) -> str | None:
         for plugin in readers:
-            if getattr(plugin, question, Reader.recognises) is not Reader.recognises:
+            if getattr(plugin, question) is not getattr(Reader, question):
                 with blaming(plugin):
                     if getattr(self.create(Reader, plugin.name), question)(path):
                         return plugin.name

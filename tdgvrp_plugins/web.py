@@ -1,6 +1,7 @@
 """Asking a server that the user has named."""
 
 import json
+import ssl
 import threading
 from concurrent.futures import Future, wait
 from http.client import HTTPException
@@ -10,6 +11,7 @@ from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import Request, urlopen
 
+import truststore
 from pydantic import AfterValidator
 
 from tdgvrp_core import Control, InputError
@@ -25,6 +27,10 @@ def _web_address(text: str) -> str:
 
 
 ServerUrl = Annotated[str, AfterValidator(_web_address)]
+
+
+class DroppedError(InputError):
+    """The server took the request, and hung up."""
 
 
 class Answer(NamedTuple):
@@ -54,12 +60,14 @@ def ask(server: str, path: str, timeout_s: float, control: Control, contact: str
         cause = getattr(error, "reason", error)
         if isinstance(cause, TimeoutError):
             raise InputError(f"the server {server} did not answer within {timeout_s:g} s; see timeout_s") from None
+        if isinstance(cause, ConnectionResetError | ConnectionAbortedError | BrokenPipeError):
+            raise DroppedError(f"the server {server} closed the connection with no answer") from None
         raise InputError(f"the server {server} cannot be reached: {getattr(cause, 'strerror', 0) or cause}") from None
 
 
 def _fetch(request: Request, timeout_s: float) -> Answer:
     try:
-        response = urlopen(request, timeout=timeout_s)
+        response = urlopen(request, timeout=timeout_s, context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
     except HTTPError as refusal:
         response = refusal
     with response:

@@ -7,6 +7,7 @@ import pkgutil
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -23,6 +24,7 @@ from tdgvrp_core.problem.kernel_cache import has_cache
 from tdgvrp_core.problem.tables import Route
 
 ROOM_BYTES = 2 * 2**30  # of free memory, without which it is not started
+LONGEST_SECONDS, ENDING_SECONDS = 180, 5  # that the solve waits for its work, and for its end
 PROGRAM = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); import {__name__} as module; module.main()"
 
 
@@ -40,17 +42,17 @@ class Precompiler:
     def __exit__(self, *_: object) -> None:
         if self._process is not None:
             self._process.kill()
-            self._process.communicate()
+            self._wait(ENDING_SECONDS)
 
     def start(self) -> None:
         is_wanted, self._is_wanted = self._is_wanted, False
         if is_wanted and _can_help():
-            jobs = self._kernels, self._plugins
+            jobs = os.getpid(), self._kernels, self._plugins
             command = [sys.executable, "-c", PROGRAM, json.dumps(list(map(str, sys.path))), json.dumps(jobs)]
             with suppress(OSError):
                 self._process = subprocess.Popen(
                     command,
-                    stdin=subprocess.PIPE,
+                    stdin=subprocess.DEVNULL,
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,
                     creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
@@ -59,8 +61,12 @@ class Precompiler:
     def finish(self) -> None:
         """Wait for it, or see that it is not started any more."""
         self._is_wanted = False
+        self._wait(LONGEST_SECONDS)
+
+    def _wait(self, seconds: float) -> None:
         if self._process is not None:
-            self._process.wait()
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(seconds)
 
 
 @cache
@@ -82,8 +88,8 @@ def _can_help() -> bool:
 
 def main() -> None:
     gc.disable()  # it is slow among Numba's objects, and this process soon ends
-    threading.Thread(target=_end_with_the_parent, daemon=True).start()
-    kernels, plugins = json.loads(sys.argv[2])
+    parent, kernels, plugins = json.loads(sys.argv[2])
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     warm_up_costing(Kernels(kernels))
     for name, own in plugins:
         with suppress(Exception):
@@ -91,6 +97,10 @@ def main() -> None:
     os._exit(0)
 
 
-def _end_with_the_parent() -> None:
-    os.read(0, 1)
+def _end_with(parent: int) -> None:
+    """It must not wait on a pipe: on Windows, a library that is loading would wait behind that read for ever."""
+    with suppress(psutil.Error):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
     os._exit(0)

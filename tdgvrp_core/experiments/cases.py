@@ -1,12 +1,15 @@
 """One solve of an experiment, and the file that holds its outcome."""
 
 import hashlib
+import os
 import platform
+import re
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+import psutil
 from pydantic import Field, ValidationError
 
 from tdgvrp_core.atomic import replace_file
@@ -29,6 +32,7 @@ class Outcome(Record):
     result: Result | None = None
     error: str | None = None
     versions: dict[str, str] = Field(default_factory=dict)
+    machine: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +74,24 @@ class Case:
 
 def run_case(instance: Instance, settings: Settings) -> Outcome:
     """In a worker."""
+    outcome = Outcome(versions=versions(), machine=_machine())
     try:
-        return Outcome(result=solve(instance, settings), versions=versions())
+        return outcome.replace(result=solve(instance, settings))
     except (InputError, PluginError) as error:
-        return Outcome(error=str(error), versions=versions())
+        return outcome.replace(error=str(error))
     except (Exception, SystemExit) as error:
-        return Outcome(error=f"{type(error).__name__}: {error}", versions=versions())
+        return outcome.replace(error=f"{type(error).__name__}: {error}")
+
+
+@cache
+def _machine() -> str:
+    """Without its name. Linux gives the processor's model only in a file."""
+    try:
+        found = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text("utf-8"))
+    except OSError:
+        found = None
+    processor = found[1] if found else platform.processor() or platform.machine()
+    return f"{processor}, {os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GB, {platform.system()}"
 
 
 @cache

@@ -1,15 +1,17 @@
 """Running cases on a Dask cluster, which gives a lost worker's cases to the others."""
 
+import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from tdgvrp_core.experiments.cases import Case, Outcome, run_case
 from tdgvrp_core.model.errors import InputError
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS, NO_WORKER_SECONDS, POLL_SECONDS = 10, 300, 0.1
 
 
-def run_on_cluster(cases: Sequence[Case], address: str) -> Iterator[tuple[Case, Outcome]]:
+def run_on_cluster(cases: Sequence[Case], address: str, say: Callable[[str], None]) -> Iterator[tuple[Case, Outcome]]:
     """In the order in which they finish. Instances are sent along, but road and matrix files are not."""
     try:
         from distributed import Client, as_completed
@@ -27,9 +29,31 @@ def run_on_cluster(cases: Sequence[Case], address: str) -> Iterator[tuple[Case, 
             client.submit(run_case, case.instance, case.settings, key=f"tdgvrp-{run}-{number}"): case
             for number, case in enumerate(cases)
         }
-        for future in as_completed(futures, loop=client.loop):
-            try:
-                outcome = future.result()
-            except Exception as error:  # it killed several workers in a row, or the scheduler is gone
-                outcome = Outcome(error=f"{type(error).__name__}: {error}")
-            yield futures[future], outcome
+        finished, idle_since = as_completed(futures, loop=client.loop), None
+        while not finished.is_empty():
+            if finished.has_ready():
+                future = next(finished)
+                yield futures[future], _outcome(future)
+                continue
+            time.sleep(POLL_SECONDS)
+            if _has_workers(client):
+                idle_since = None
+            elif idle_since is None:
+                idle_since = time.monotonic()
+                say(f"The cluster has no worker. Waiting up to {NO_WORKER_SECONDS} s for one.")
+            elif time.monotonic() > idle_since + NO_WORKER_SECONDS:
+                raise InputError(f"--scheduler: {address} has no worker. Start one, and run this again to resume")
+
+
+def _outcome(future: Any) -> Outcome:
+    try:
+        return Outcome.model_validate(future.result(CONNECT_SECONDS))
+    except Exception as error:  # it killed several workers in a row, or the scheduler is gone
+        return Outcome(error=f"{type(error).__name__}: {error}")
+
+
+def _has_workers(client: Any) -> bool:
+    try:
+        return bool(client.nthreads())
+    except Exception:  # the scheduler is gone, and the cases are about to fail
+        return False

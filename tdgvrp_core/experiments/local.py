@@ -16,6 +16,7 @@ from multiprocessing.connection import Connection, wait
 
 from tdgvrp_core.experiments.cases import Case, Outcome, run_case
 
+MOST_PIPES_ON_WINDOWS = 60  # that one call can wait for
 OVERTIME_SECONDS = 180.0  # past the time limit; it covers compiling, after which the case counts as stuck
 
 
@@ -48,12 +49,13 @@ class _Slot:
 
     def close(self) -> None:
         self._process.kill()
-        self._process.join()
+        self._process.join(5)
         self.pipe.close()
 
 
 def run_locally(cases: Sequence[Case], jobs: int) -> Iterator[tuple[Case, Outcome]]:
     """In the order in which they finish."""
+    jobs = min(jobs, MOST_PIPES_ON_WINDOWS) if os.name == "nt" else jobs
     waiting, idle, busy = deque(cases), list[_Slot](), dict[_Slot, Case]()
     try:
         while waiting or busy:

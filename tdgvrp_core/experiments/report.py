@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,9 @@ from tdgvrp_core.experiments.cases import Case, Outcome, versions
 from tdgvrp_core.model.record import FORMAT_VERSION
 
 Row = dict[str, Any]
-FIGURES = ("objective", "lower_bound", "gap", "root_bound", "nodes", "seconds", "stopped_by")
+FIGURES = ("objective", "lower_bound", "gap", "root_bound", "nodes", "seconds", "root_seconds", "stopped_by")
 TOTALS = ("emissions_kg", "distance", "duration", "vehicles", "cost")
+NESTED = ("varied", "settings", "statistics")
 PROVED = ("optimal", "infeasible")
 SHORTEST_SECONDS = 0.01  # below this, a ratio of times is noise
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933")
@@ -26,7 +28,8 @@ def write_report(folder: Path, outcomes: Mapping[Case, Outcome]) -> list[Row]:
     replace_file(folder / "results.json", json.dumps(whole, indent=2).encode())
     text = io.StringIO()
     flat = [
-        row["varied"] | {key: value for key, value in row.items() if key not in ("varied", "settings")} for row in rows
+        row["varied"] | {key: value for key, value in row.items() if key not in NESTED} | row["statistics"]
+        for row in rows
     ]
     titles = dict.fromkeys(["instance", "setting", *(title for row in flat for title in row)])
     table = csv.DictWriter(text, list(titles))
@@ -56,9 +59,12 @@ def profile(rows: list[Row]) -> dict[str, list[float]]:
 def _row(case: Case, outcome: Outcome) -> Row:
     result = outcome.result
     settings = result.settings if result else case.settings
+    notes, asked = result.notes if result else (), re.findall(r"[\w.-]+", " ".join(case.varied.values()))
+    left_out = [name for note in notes if note.code == "plugin-left-out" for name in note.names if name in asked]
     return {
         "instance": case.name,
-        "setting": case.setting,
+        "setting": case.setting + (f" (without {', '.join(left_out)})" if left_out else ""),
+        "stops": case.instance and len(case.instance.stops),
         "varied": case.varied,
         "seed": settings and settings.seed,
         "status": result.status if result else "failed",
@@ -66,7 +72,9 @@ def _row(case: Case, outcome: Outcome) -> Row:
         **{name: getattr(result and result.totals, name, None) for name in TOTALS},
         "unserved": len(result.unserved) if result and result.totals else None,
         "error": outcome.error,
+        "statistics": result.statistics if result else {},
         "versions": outcome.versions,
+        "machine": outcome.machine,
         "file": f"cases/{case.key}.json",
         "settings": settings and settings.model_dump(mode="json"),
     }

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -14,6 +13,8 @@ import numba
 import numpy as np
 from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
+
+from tdgvrp_core.atomic import try_a_file_in
 
 PLAIN = (bool, int, float, complex, str, bytes, np.generic, np.dtype)
 
@@ -98,7 +99,7 @@ def _cache_folder(sources: Path) -> Path | None:
     folder = Path(os.environ.get("TDGVRP_CACHE") or user_cache_path("tdgvrp")) / "kernels" / digest.hexdigest()[:16]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        try_a_file_in(folder)
     except OSError:
         return None
     return folder

@@ -13,7 +13,7 @@ import numpy as np
 from tdgvrp_core import AddressMatch
 from tdgvrp_plugins.geocoders.candidates import Candidate, candidates
 from tdgvrp_plugins.geocoders.index import District, Index, distances
-from tdgvrp_plugins.geocoders.spelling import joined, key_of, words_in
+from tdgvrp_plugins.geocoders.spelling import joined, key_of, without_flat, words_in
 
 MOST_WORDS, LONGEST_NAME = 24, 8
 # In letters. A slip costs more than a house earns, since most streets have houses that the map lacks.
@@ -49,6 +49,7 @@ class Reading(NamedTuple):
 
 
 def best_match(index: Index, address: str) -> AddressMatch | None:
+    address = without_flat(address)
     exact = _Address(index, address, with_slips=False).match()
     return exact if exact and exact.confidence >= CONFIDENCE["place"] else _Address(index, address, True).match()
 
@@ -95,9 +96,16 @@ class _Address:
         )
 
     def _numbers(self, name: Phrase) -> list[int]:
-        """The words that may be the house number, the nearest to the name first."""
+        """The words that may be the house number, the nearest to the name first.
+
+        One that is further off is a flat's or a door's, unless the nearest may be a postcode.
+        """
         numbers = [at for at, word in enumerate(self._words) if word[0].isdigit() and at not in name.words]
-        return sorted(numbers, key=lambda at: (min(abs(at - own) for own in name.words), len(self._words[at])))[:2]
+        away = {at: min(abs(at - own) for own in name.words) for at in numbers}
+        first, *others = sorted(numbers, key=lambda at: (away[at], len(self._words[at])))[:2] or [-1]
+        return (
+            [first, *(at for at in others if away[at] == away[first] or len(self._words[first]) > 3)] if numbers else []
+        )
 
     def _candidates(self, name: Phrase) -> Iterator[Candidate]:
         return candidates(self._index, name.key, [self._words[at].replace(" ", "") for at in self._numbers(name)])

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,13 +13,14 @@ import numpy as np
 from pydantic import Field
 
 from tdgvrp_core import AddressMatch, Control, Geocoder, InputError, PluginOptions
-from tdgvrp_plugins.geocoders.spelling import name_key, number_key, words_in
+from tdgvrp_plugins.geocoders.spelling import name_key, number_key, without_flat, words_in
 from tdgvrp_plugins.globe import great_circle
 from tdgvrp_plugins.osm.cache import cache_folder
 from tdgvrp_plugins.web import ServerUrl, ask
 
 STREET_RANK, HOUSE_RANK = 26, 28  # Nominatim's place_rank, from which a result is a street, and a house or a place
 SAME_SPOT_KM = 0.1
+COMPASS = (" n", " e", " s", " w")
 KEPT_SECONDS = 90 * 86400
 
 
@@ -44,7 +46,7 @@ class Nominatim(Geocoder):
         with control.preparing(f"Asking {self.options.url} for the addresses") as advance:
             for number, address in enumerate(addresses):
                 advance(number / len(addresses))
-                matches.append(self._match(address, control))
+                matches.append(self._match(without_flat(address), control))
         return matches
 
     def _match(self, address: str, control: Control) -> AddressMatch | None:
@@ -86,8 +88,9 @@ def _best(address: str, results: Any) -> AddressMatch | None:
         return None
     first, rank = results[0], int(results[0].get("place_rank", 0))
     points = np.array([(result["lon"], result["lat"]) for result in results], np.float64)
-    number, name = number_key(first.get("address", {}).get("house_number", "")), name_key(first.get("name") or "")
-    has_number = number in (word.replace(" ", "") for word in words_in(address))
+    parts, name = first.get("address", {}), name_key(first.get("name") or "")
+    numbers = {number_key(number) for number in re.split("[;,]", parts.get("house_number", ""))}
+    has_number = not numbers.isdisjoint(_numbers_in(address))
     level: Literal["house", "place", "street", "area"] = "street" if rank >= STREET_RANK else "area"
     confidence = 0.6 if rank >= STREET_RANK else 0.2
     if rank >= HOUSE_RANK:
@@ -96,5 +99,23 @@ def _best(address: str, results: Any) -> AddressMatch | None:
     is_alike = np.array([int(result.get("place_rank", 0)) >= rank for result in results])
     if (great_circle(*points.T, *points[0])[is_alike] > SAME_SPOT_KM).any():
         confidence /= 2
+    if _is_elsewhere(address, str(parts.get("postcode", "")), numbers):
+        confidence /= 2
     x, y = points[0].tolist()
     return AddressMatch(x=x, y=y, found=str(first.get("display_name", ""))[:200], level=level, confidence=confidence)
+
+
+def _numbers_in(address: str) -> set[str]:
+    """In "350 W 34th Street", the letter is not a part of the number."""
+    words = [word for word in words_in(address) if word[0].isdigit()]
+    return {word.replace(" ", "") for word in words} | {word[:-2] for word in words if word[-2:] in COMPASS}
+
+
+def _is_elsewhere(address: str, postcode: str, houses: set[str]) -> bool:
+    """Whether the address has a postcode of the same form as the answer's, and another one. Its first part decides."""
+    first = re.split(r"[\s-]", postcode.strip())[0]
+    if not re.search(r"\d", first):
+        return False
+    form = "".join(r"\d" if letter.isdigit() else "[a-z]" for letter in first)
+    typed = set(re.findall(rf"\b{form}(?!\d)", address.lower())) - houses
+    return bool(typed) and first.lower() not in typed

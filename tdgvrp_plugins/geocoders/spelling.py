@@ -40,6 +40,14 @@ IN_FULL = {short: word for word, shorts in ABBREVIATIONS.items() for short in sh
 # Those that mean one thing at the start of a name, and another at its end.
 AT_START = {"st": "saint", "dr": "doctor", "pl": "place"}
 AT_END = {"st": "street", "dr": "drive", "pl": "platz", "place": "platz"}
+FLATS = "flat|apt|apartment|apartamento|appartement|appt|app|unit|suite|ste|room|wohnung|whg|top|t[uü]r|interno|int|bus"
+FLOORS = "floor|fl|level|[eé]tage|stock|og|obergeschoss|piso|planta|andar|piano|verdieping"
+FLAT = re.compile(
+    rf"(?i)(?:\b(?:{FLATS}|{FLOORS})\b\.?\s*(?:n[or]\.?\s*)?#?|#)\s*(?:\d{{1,4}}[a-z]?|[a-z]\d{{0,3}})\b"
+    rf"|\b(?:\d\d?(?:\.|st|nd|rd|th|er|e|[eè]me|[º°ª])?|ground|first|second|third)\s*(?:{FLOORS})\b\.?"
+    r"(?:\s*(?:links|rechts|li|re)\b\.?)?"
+    r"|\b\d\d?\.?[º°ª]\s*(?:[a-z]|esq|dto|dt|izq|izda|dcha|\d[ºª]?)?\b\.?(?=\s*(?:,|$))"
+)
 
 
 def words_in(text: str) -> list[str]:
@@ -73,3 +81,15 @@ def name_key(name: str) -> str:
 
 def number_key(number: str) -> str:
     return "".join(words_in(number)).replace(" ", "")
+
+
+def without_flat(address: str) -> str:
+    """Without the flat and the floor, whose numbers are not the house's. "Am Stock 5" and "Juárez #12" have neither."""
+
+    def dropped(found: re.Match[str]) -> str:
+        before, after = address[: found.start()], address[found.end() :]
+        has_a_house = re.search(r"(?<![\d-])\d{1,4}(?!\d)", re.split("[,;\n]", before)[-1])
+        is_apart = re.search(r"(^|[,;\n])\s*$", before) and (found[0][0] != "#" or re.search(r"\d", before + after))
+        return "" if has_a_house or is_apart else found[0]
+
+    return re.sub(r"^[\s,]+|,\s*(?=,|$)", "", FLAT.sub(dropped, address)).strip()

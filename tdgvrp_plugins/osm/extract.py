@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tdgvrp_core import Control, InputError
+from tdgvrp_core.shared import LARGEST_MAP_MB
 from tdgvrp_plugins.arrays import Floats, Ints
 from tdgvrp_plugins.formats.text import check_size
 from tdgvrp_plugins.osm import pbf
 
-LARGEST_PBF_MB, LARGEST_OTHER_MB = 8000, 500  # other forms are read in one piece
+LARGEST_OTHER_MB = 500  # since forms other than PBF are read in one piece
 BATCH_BYTES = 2**21
 UNITS_PER_DEGREE = 10**7
 OBJECTS_PER_CHECK = 2000
@@ -49,7 +50,7 @@ class Nodes(NamedTuple):
 def form_of(path: Path) -> str:
     """osmium's name for the file's format. Refuses a file that is missing or too large."""
     advice = "take a smaller one, as .osm.pbf"
-    check_size(path, LARGEST_PBF_MB, advice)
+    check_size(path, LARGEST_MAP_MB, advice)
     with path.open("rb") as file:
         start = file.read(32)
     if b"OSMHeader" in start:

@@ -12,10 +12,13 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
-from tdgvrp_core import Project, Settings, solve
+from tdgvrp_core import InputError, Project, Settings, solve
 from tdgvrp_core.experiments import cluster, local
-from tdgvrp_core.experiments.report import profile
+from tdgvrp_core.experiments.cases import Case, run_case
+from tdgvrp_core.experiments.report import profile, write_report
 from tdgvrp_core.testing.samples import crowded
+from tdgvrp_plugins.branching.arc import ArcBranching
+from tests.support.cases import line_instance, registry_with
 from tests.support.installed import install
 
 COMPARE = [sys.executable, "-m", "tdgvrp_core.cli", "compare"]
@@ -204,3 +207,32 @@ def test_the_profile_compares_each_problem_with_its_fastest_proof():
     cases = [("a", "x", 2, "optimal"), ("a", "y", 1, "optimal"), ("b", "x", 9, "infeasible"), ("b", "y", 1, "feasible")]
     rows = [{"instance": i, "setting": s, "seconds": t, "status": status, "varied": {}} for i, s, t, status in cases]
     assert profile(rows) == {"x": [1, 2], "y": [1, math.inf]}
+
+
+def test_a_row_names_a_plugin_that_was_left_out_and_has_what_a_paper_needs(tmp_path):
+    day = line_instance({"x": 5, "pickup": 1}, {"x": 9})
+    rule = type("Old", (ArcBranching,), {"name": "old", "day_rules": frozenset()})
+    result = solve(day, Settings(branching="old"), registry=registry_with(rule))
+    outcome = run_case(day, Settings()).replace(result=result)
+    [row] = write_report(tmp_path, {Case("a", {"branching": "old"}, day, result.settings): outcome})
+    assert (row["setting"], row["stops"], row["root_seconds"]) == (
+        "branching=old (without old)",
+        2,
+        result.root_seconds,
+    )
+    assert " cores, " in row["machine"] and row["statistics"] == result.statistics
+
+
+def test_a_cluster_with_no_worker_says_so_and_gives_up(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "NO_WORKER_SECONDS", 0.2)
+    said, case = [], Case("a", {}, line_instance({"x": 5}), Settings())
+    options = {
+        "host": "127.0.0.1",
+        "protocol": "tcp://",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with distributed.LocalCluster(n_workers=0, **options) as empty, pytest.raises(InputError, match="has no worker"):
+        list(cluster.run_on_cluster([case], empty.scheduler_address, said.append))
+    assert said == ["The cluster has no worker. Waiting up to 0.2 s for one."]

@@ -10,6 +10,8 @@ import pytest
 
 from tdgvrp_core import Settings, solve
 from tdgvrp_core.cli import outputs
+from tdgvrp_core.engine import precompile
+from tdgvrp_core.engine.toolkit import Kernels
 from tdgvrp_plugins.heuristics.ruin.heuristic import RuinRecreate
 from tdgvrp_plugins.pricers.two_way import TwoWay
 from tests.support.cases import city, registry_with
@@ -129,3 +131,14 @@ day = Project.load("resources/examples/dairy-round.tdgvrp").instance
 assert solve(day.first(8), Settings(travel_model="straight")).status == "optimal"
 """
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout == ""
+
+
+def test_the_second_compiler_reads_no_pipe_and_is_not_waited_for_for_ever(monkeypatch):
+    monkeypatch.setattr(precompile, "PROGRAM", "import os, time; assert os.read(0, 1) == b''; time.sleep(600)")
+    monkeypatch.setattr(precompile, "LONGEST_SECONDS", 0.3)
+    monkeypatch.setattr(precompile, "_can_help", lambda: True)
+    with precompile.Precompiler([], Kernels.RULES) as precompiler:
+        precompiler.start()
+        precompiler.finish()
+        assert precompiler._process.stdin is None and precompiler._process.poll() is None
+    assert precompiler._process.poll() is not None

@@ -9,6 +9,7 @@ import pytest
 from benchmarks import addresses
 from tdgvrp_core import Control, Geocoder, InputError, PluginChoice, PluginError, Settings, locate, read, solve
 from tdgvrp_plugins.geocoders import nominatim
+from tdgvrp_plugins.geocoders.nominatim import Nominatim
 from tests.support.cases import REGISTRY, registry_with
 from tests.support.osm import DEGREES_PER_KM, degrees, village
 from tests.support.servers import serving
@@ -144,3 +145,22 @@ def test_a_server_is_asked_politely_and_only_once(monkeypatch):
 def test_a_server_that_refuses_is_named(reply, message):
     with serving(lambda *_: reply) as (url, _), pytest.raises(InputError, match=message):
         REGISTRY.create(Geocoder, f"nominatim:url={url}").locate(["A 5"], Control())
+
+
+@pytest.mark.parametrize(
+    ("typed", "number", "postcode", "is_sure"),
+    [
+        ("350 W 34th Street, New York, 10001", "350", "10001", True),
+        ("Hauptstraße 14, 69117 Heidelberg", "12;14", "69117", True),
+        ("Hauptstraße 14, 69239 Neckarsteinach", "14", "69117", False),
+        ("Flat 3, 12 High St, Ely CB7 4JU", "12", "CB7 4JU", True),
+        ("Flat 3, 12 High St, Ely CB7 4JU", "3", "CB7 4JU", False),
+        ("12 High St, CB6 1AA", "12", "CB7 4JU", False),
+        ("Dorpsstraat 1234, Zeist", "1234", "3701 HA", True),
+    ],
+)
+def test_a_servers_answer_is_sure_with_the_house_and_the_postcode(typed, number, postcode, is_sure):
+    answer = [{"lon": 8, "lat": 49, "place_rank": 30, "address": {"house_number": number, "postcode": postcode}}]
+    with serving(lambda *_: (200, answer)) as (url, _):
+        [match] = Nominatim(url=url, delay_s=0).locate([typed], Control())
+    assert match.is_sure == is_sure

@@ -5,8 +5,9 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from tdgvrp_core import InputError, PluginChoice, Settings, solve
-from tests.support.osm import as_pbf, day_at, roads, write_extract
+from tdgvrp_core import Control, InputError, PluginChoice, Settings, solve
+from tdgvrp_plugins.web import ask
+from tests.support.osm import as_pbf, day_at, degrees, roads, write_extract
 from tests.support.servers import osrm_like, real_osrm, serving
 
 DAY = day_at((0, 0), (1, 0), (2, 0))
@@ -89,3 +90,38 @@ def test_a_plan_outlives_a_server_that_fails_to_draw_it():
         result = solve(DAY, osrm(url))
     assert (result.status, len(requests)) == ("optimal", 2)
     assert any("no path for 3 of the legs" in note for note in result.notes)
+
+
+def test_a_request_that_is_dropped_for_its_length_is_halved():
+    def answer(path, headers):
+        if path.partition("?")[0].count(";") > 3:
+            raise ConnectionResetError
+        return osrm_like(path, headers)
+
+    with serving(answer) as (url, _):
+        assert solve(DAY, osrm(url)).status == "optimal"
+
+
+def test_a_real_server_keeps_off_ferries(tmp_path):
+    ferry = {"highway": "no", "route": "ferry", "motorcar": "yes", "duration": "00:01"}
+    ways = [
+        ([(0, 0), (1, 0)], {}),
+        ([(1, 0), (2, 0)], ferry),
+        ([(2, 0), (3, 0)], {}),
+        ([(1, 0), (1, 5), (2, 5), (2, 0)], {}),
+    ]
+    with real_osrm(as_pbf(write_extract(tmp_path / "a.osm", ways), tmp_path / "a.osm.pbf"), tmp_path) as url:
+        result = solve(day_at((0, 0), (3, 0)), osrm(url))
+        over_the_water = ask(
+            url, f"/route/v1/driving/{';'.join('{},{}'.format(*degrees(x, 0)) for x in (0, 3))}", 5, Control()
+        )
+    assert over_the_water.content["routes"][0]["distance"] == pytest.approx(3000, rel=0.01)
+    assert result.totals.distance == pytest.approx(26, rel=0.01)
+
+
+def test_a_profile_that_cannot_keep_off_ferries_is_warned_of():
+    def answer(path, headers):
+        return (400, {"code": "InvalidValue"}) if "exclude" in path else osrm_like(path, headers)
+
+    with serving(answer) as (url, _):
+        assert "ferries" in [warning.code for warning in solve(DAY, osrm(url)).warnings]
