@@ -111,3 +111,22 @@ def test_the_map_names_towns_and_close_up_streets(planner, tmp_path):
     names, picture = drawn()
     lake = planner.canvas.pixel_of("D") + QPointF(-0.3, -0.2) * planner.canvas.view.scale
     assert ("Hauptstraße" in names, picture.pixelColor(lake.toPoint()).name()) == (True, LIGHT.water)
+
+
+def test_a_map_that_is_too_large_is_not_fetched_and_its_parts_are_named(planner):
+    def region(name, east, size):
+        ring = [(east + x * size, y * size) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1))]
+        about = {"id": name, "name": name, "urls": {"pbf": f"{url}/map.osm.pbf"}}
+        return {"properties": about, "geometry": {"type": "Polygon", "coordinates": [ring]}}
+
+    def answer(path, _):
+        regions = region("World", 10, 9), region("us/new-york", 9.005, 1), region("East<br />Shire", 11.005, 1)
+        return (200, {"features": regions}) if path == "/index" else (200, b"", {"Content-Length": 3 * 10**10})
+
+    with serving(answer) as (url, _):
+        planner.window.preferences.set("map index", f"{url}/index")
+        planner.load(day_at((0, 0), (0.1, 0), (1, 0)))
+        planner.command("roads")
+        planner.click((dialog := map_dialog(planner)).look)
+        planner.wait(lambda: "MB" in dialog.download.text())
+    assert not dialog.download.isEnabled() and "The stops lie in New York; East Shire." in dialog.message.text()

@@ -6,7 +6,7 @@ import openpyxl
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
-from tdgvrp_desktop.inputs.import_dialog import NO_DEPOT, ImportDialog
+from tdgvrp_desktop.inputs.import_dialog import ImportDialog
 from tdgvrp_desktop.inputs.map_dialog import MapDialog
 from tdgvrp_desktop.inputs.order_dialog import OrderDialog
 from tests.support.osm import village
@@ -34,7 +34,7 @@ def import_orders(planner, path):
     planner.wait(lambda: table.currentItem() and table.currentItem().text() == "heavy")
     planner.qtbot.keyClicks(table, "3")
     planner.type_into(table.indexWidget(table.currentIndex()), "350")
-    planner.wait(lambda: dialog.verdict.text() == NO_DEPOT)
+    planner.wait(lambda: dialog.verdict.text().endswith("its latitude and longitude, under Depot."))
     planner.type_into(questions.depot, "Hauptstr. 5, Muehlheim")
     planner.wait(dialog.import_button.isEnabled)
     planner.click(questions.fleet.add)

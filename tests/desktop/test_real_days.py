@@ -52,7 +52,7 @@ def test_the_import_preview_maps_columns_and_reports_faults(planner, tmp_path):
     planner.choose(dialog.table.boxes[1], "x")
     planner.wait(dialog.import_button.isEnabled)
     planner.choose(dialog.table.boxes[3], "demand")
-    planner.wait(lambda: "row 3, column D (Waga): '1.200' could be 1200 or 1.2" in dialog.report.toPlainText())
+    planner.wait(lambda: "Row 3, Waga: '1.200' could be 1200 or 1.2" in dialog.report.toPlainText())
     planner.choose(dialog.form.fields["decimal"], '"comma"')
     planner.wait(lambda: dialog.verdict.text() == "2 stops, 1 depot, 1 vehicle type")
     dialog.questions.fleet.lines[0].capacity.setValue(1210)

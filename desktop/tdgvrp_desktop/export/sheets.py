@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from typing import NamedTuple
 
-from tdgvrp_core import Depot, Instance, PlannedRoute, Run, Stop, Totals
-from tdgvrp_core.shared import OUT_OF_DATE, cells_of, plain_verdict, visits
+from tdgvrp_core import Depot, Instance, PlannedRoute, Run, Stop, Totals, visits
+from tdgvrp_core.shared import cells_of, has_code, plain_verdict
 from tdgvrp_desktop.export import pictures
 from tdgvrp_desktop.export.pages import WIDTH, paged
 from tdgvrp_desktop.look import wording
@@ -27,7 +27,9 @@ class Sheet(NamedTuple):
 def sheets(scene: Scene, title: str) -> list[Sheet]:
     assert scene.run is not None
     run = scene.run
-    about = ", ".join(filter(None, (title, _date(run.instance), "OUT OF DATE" * (OUT_OF_DATE in run.result.notes))))
+    about = ", ".join(
+        filter(None, (title, _date(run.instance), "OUT OF DATE" * has_code(run.result.notes, "out-of-date")))
+    )
     drivers = (_driver_sheet(scene, run, route, about) for route in range(len(run.result.routes)))
     return [_overview(scene, run, title, about), *drivers]
 
@@ -54,7 +56,7 @@ def _overview(scene: Scene, run: Run, title: str, about: str) -> Sheet:
     view = Viewport.around(scene.extent(), WIDTH, 430, LEGEND_WIDTH)
     parts = [
         f"<h1>{escape(title)}</h1>",
-        _paragraphs([proof, *(note for note in result.notes if note == OUT_OF_DATE)]),
+        _paragraphs([proof, *(note for note in result.notes if note.code == "out-of-date")]),
         f"<table width=100% cellpadding=6 cellspacing=0><tr>{tiles}</tr></table>",
         _picture(view),
         _table(
@@ -64,7 +66,7 @@ def _overview(scene: Scene, run: Run, title: str, about: str) -> Sheet:
         _paragraphs(f"Not served: {name}. {why}." for name, why in wording.unserved(run)),
         _paragraphs(result.violations),
         _paragraphs(
-            [wording.basis(result), *(wording.without_flags(n) for n in result.notes if n != OUT_OF_DATE)], "muted"
+            [wording.basis(result), *(wording.note_text(n) for n in result.notes if n.code != "out-of-date")], "muted"
         ),
     ]
     return Sheet(about, ["".join(parts)], pictures.png(scene, view, Style(LIGHT)))

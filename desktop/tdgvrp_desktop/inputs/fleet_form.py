@@ -4,7 +4,6 @@ from PySide6.QtCore import Signal, SignalInstance
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from tdgvrp_core import Instance, VehicleType
-from tdgvrp_core.shared import NO_CAPACITY, NO_FLEET
 from tdgvrp_desktop.look.widgets import column, combo, having, row, tool_button
 from tdgvrp_desktop.state.vehicle_kinds import KINDS
 
@@ -67,7 +66,7 @@ class FleetForm(QWidget):
                 name = f"{kind.name} from {home}" if home else kind.name
                 name = f"{name} {number}" if name in kinds else name
                 kinds[name] = kind.replace(name=name, depot=home)
-        notes = [note for note in instance.notes if note not in (NO_FLEET, NO_CAPACITY)]
+        notes = [note for note in instance.notes if note.code not in ("no-fleet", "no-capacity")]
         return instance.replace(vehicle_types=list(kinds.values()), notes=notes)
 
     def _add(self) -> None:

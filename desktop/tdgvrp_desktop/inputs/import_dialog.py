@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QPushButton, QScrollArea, QWidget
 
 from tdgvrp_core import PluginChoice, Project, Registry
+from tdgvrp_core.shared import as_note
 from tdgvrp_desktop.inputs.import_questions import ImportQuestions
 from tdgvrp_desktop.inputs.options_form import Options, OptionsForm
 from tdgvrp_desktop.inputs.pickers import Fold
@@ -23,8 +24,6 @@ from tdgvrp_desktop.work.worker import Job, Worker
 
 Button = QDialogButtonBox.StandardButton
 ASKED_OTHERWISE = ("columns", "cells", "skip_rows", "setup", "depot", "capacity_kg")
-FIRST_ROW_IS_NO_DEPOT = "give the depot with --depot"
-NO_DEPOT = "The list has no depot. Type its address, or its latitude and longitude, on the right."
 
 
 class ImportDialog(QDialog):
@@ -63,7 +62,7 @@ class ImportDialog(QDialog):
     @property
     def _faults(self) -> dict[tuple[int, int], str]:
         faults = self.reading.preview.faults if self.reading.preview and self._can_mend else {}
-        return {cell: text for cell, text in faults.items() if FIRST_ROW_IS_NO_DEPOT not in text}
+        return {cell: text for cell, text in faults.items() if as_note(text).code != "no-depot"}
 
     def _lay_out(self) -> None:
         buttons = QDialogButtonBox(Button.Ok | Button.Cancel)
@@ -180,12 +179,16 @@ class ImportDialog(QDialog):
         day = self.project.instance
         counts = {"stop": day.stops, "depot": day.depots, "vehicle type": day.vehicle_types}
         self.verdict.setText(", ".join(wording.count(len(items), noun) for noun, items in counts.items()))
-        self.report.setPlainText("\n".join(map(wording.without_flags, day.notes)))
+        self.report.setPlainText("\n".join(map(wording.note_text, day.notes)))
 
     def _explain(self, fault: str) -> None:
+        cells = self.reading.preview.faults.values() if self.reading.preview else ()
+        no_depot = [wording.note_text(text) for text in cells if as_note(text).code == "no-depot"]
         advice = "Type over each red cell, or skip its row." if self._faults else "It cannot be imported as it is."
+        self.verdict.setText(wording.sentence(no_depot[0]) if no_depot and not self._faults else advice)
+        titles = ["", *(f", {title}" for title in self.reading.preview.rows[0])] if self.reading.preview else []
         lines = [
-            NO_DEPOT if FIRST_ROW_IS_NO_DEPOT in line else wording.without_flags(line) for line in fault.split("\n")
+            f"Row {number}{titles[column] if column < len(titles) else ''}: {wording.note_text(text)}"
+            for (number, column), text in sorted(self._faults.items())
         ]
-        self.verdict.setText(NO_DEPOT if NO_DEPOT in lines and not self._faults else advice)
-        self.report.setPlainText("\n".join(lines))
+        self.report.setPlainText("\n".join([*lines, *no_depot]) or fault)

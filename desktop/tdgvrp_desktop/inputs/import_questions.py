@@ -6,7 +6,7 @@ from PySide6.QtCore import QDate, Signal
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QLineEdit, QSpinBox, QWidget
 
 from tdgvrp_core import Instance, Objective, Project, Settings
-from tdgvrp_core.shared import NO_FLEET
+from tdgvrp_core.shared import has_code
 from tdgvrp_desktop.inputs.fleet_form import FleetForm
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.widgets import column, date_field, form, having, label, section
@@ -60,7 +60,7 @@ class ImportQuestions(QWidget):
         if read.date and read.date != self._listed_date:  # only once, so that the planner may choose another
             self.date.setDate(QDate(read.date.year, read.date.month, read.date.day))
         self._listed_date = read.date
-        self._fleet_part.setVisible(NO_FLEET in read.notes)
+        self._fleet_part.setVisible(has_code(read.notes, "no-fleet"))
         self._slack_part.setVisible(is_new and _has_deadlines(read))
         self._hour_part.setVisible(is_new and _is_about_emissions(read))
         day = self._with_fleet(read)
@@ -85,7 +85,7 @@ class ImportQuestions(QWidget):
         return settings
 
     def _with_fleet(self, read: Instance) -> Instance:
-        return self.fleet.applied_to(read) if NO_FLEET in read.notes else read
+        return self.fleet.applied_to(read) if has_code(read.notes, "no-fleet") else read
 
 
 def _is_about_emissions(instance: Instance) -> bool:

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QFileDialog, QGridLayout, QProgressBar, QPushButton, QWidget
 
 from tdgvrp_core import LearnedTraffic, LearningRequest, PluginChoice
-from tdgvrp_core.shared import errors_in_words
+from tdgvrp_core.shared import as_note, errors_in_words
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.widgets import clear, column, having, label, row, set_role
 from tdgvrp_desktop.work import jobs
@@ -74,7 +74,7 @@ class LearnDialog(QDialog):
         for number, cells in enumerate([titles, *rows] if rows else []):
             for index, text in enumerate(cells):
                 self.errors.addWidget(label(text, "muted" if number == 0 else "heading" * (index == 2)), number, index)
-        warnings = [note for note in learned.notes if note.startswith("Warning:")]
+        warnings = [note for note in learned.notes if as_note(note).severity == "warning"]
         self._say("\n".join(note for note in learned.notes if note not in warnings), "muted")
         having(self.warnings, text="\n".join(warnings), visible=bool(warnings))
         having(self.use, enabled=True, default=True).setFocus()

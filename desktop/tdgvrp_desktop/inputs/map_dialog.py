@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QCompleter, QDialog, QFileDialog, QProgressBar, QPushButton, QWidget
 
 from tdgvrp_core import Instance
+from tdgvrp_core.shared import LARGEST_MAP_MB
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.widgets import column, combo, having, label, panel, row, set_role
 from tdgvrp_desktop.work import geofabrik
@@ -32,6 +33,7 @@ class MapDialog(QDialog):
         self._index_url, self._folder, self._worker = index_url, folder, Worker(self)
         self._places = [(place.x, place.y) for place in instance.places if not place.is_unfound]
         self._regions: list[Region] = []
+        self._parts: list[Region] = []
         self._job: Job | None = None
         self._size: int | None = None
         self._draft: Path | None = None
@@ -77,7 +79,7 @@ class MapDialog(QDialog):
         self._start(Job(geofabrik.listing, (self._index_url, self._places), self._on_listing))
 
     def _on_listing(self, listing: Listing) -> None:
-        self._regions = listing.regions
+        self._regions, self._parts = listing.regions, listing.parts
         self.regions.blockSignals(True)
         self.regions.addItems([region.title for region in listing.regions])
         self.regions.setCurrentIndex(listing.regions.index(listing.smallest) if listing.smallest else -1)
@@ -98,8 +100,18 @@ class MapDialog(QDialog):
     def _on_size(self, size: int | None) -> None:
         self._size = size
         self.download.setText(f"Download ({'size unknown' if size is None else f'{size / 1e6:,.1f} MB'})")
-        self.download.setEnabled(True)
-        self._say(f"It is saved in {self._folder}.")
+        is_too_large = (size or 0) > LARGEST_MAP_MB * 2**20
+        self.download.setEnabled(not is_too_large)
+        if not is_too_large:
+            self._say(f"It is saved in {self._folder}.")
+            return
+        advice = "Choose a smaller region."
+        if len(self._parts) > 1:
+            advice = (
+                f"The stops lie in {'; '.join(region.title for region in self._parts[:5])}. Choose one of those, or a "
+                "file that joins them, as 'osmium merge' makes."
+            )
+        self._say(f"That is more than the {LARGEST_MAP_MB:,} MB that a map may have. {advice}", "bad")
 
     def _download(self) -> None:
         region = self._regions[self.regions.currentIndex()]

@@ -1,10 +1,9 @@
 """Results in a planner's words, for the window and the report alike."""
 
-import re
 from typing import NamedTuple
 
-from tdgvrp_core import Depot, Instance, Objective, PlannedRoute, Result, Run, Stop, Totals
-from tdgvrp_core.shared import STOPPED, carbon_price_of, cells_of, visits
+from tdgvrp_core import Depot, Instance, Note, Objective, PlannedRoute, Result, Run, Stop, Totals, visits
+from tdgvrp_core.shared import STOPPED, as_note, carbon_price_of, cells_of
 from tdgvrp_desktop.state.plans import Target
 
 GOALS = {
@@ -15,19 +14,29 @@ GOALS = {
     "cost": "Least cost",
 }
 WAITING = {"forced": "Only for a window to open", "free": "Also to sit out a jam"}
-# What a reader advises on the command line, and what that is in the import dialog.
-ADVICE = {
-    r"Map it with the option 'columns'.*'ignore'\.": "If it matters, say what it holds when you import the file.",
-    r"Confirm it with the option 'columns'\.": "Check that when you import the file.",
-    r"Say which it is with --depot, or": "If that is wrong, give the depot when you import the file, or",
-    r"do not give --depot": "leave Depot empty",
-    r"Give --capacity, or a fleet\.": "Give one under Fleet.",
-    r"choose the emission model copert\.": "choose its kind under Fleet.",
-    r"Give --usual-price\.": "Give one under Settings.",
-    r", as in --objective emissions=1,duration=.*": ", under Settings.",
-    r"Give it a max_km\.": "Give it a range under Fleet.",
-    r"Give height_m and weight_kg\.": "Give its height and gross weight under Fleet.",
-    r"hills change nothing; 'physics' does\.": "hills change nothing; 'Van or truck, with hills' does.",
+# What to do about a note in the app, by its code. Any other note's own remedy names no flag or option.
+REMEDIES = {
+    "unused-column": "If it matters, say what it holds when you import the file.",
+    "guessed-column": "Check that when you import the file.",
+    "rival-column": "Choose between them when you import the file.",
+    "unlikely-values": "If that is wrong, add the unit to the column's header, or change what it holds at the import.",
+    "idle-capacity": "Give the vehicles one under Fleet.",
+    "hidden-rows": "To leave them out, choose so under More options when you import the file.",
+    "time-zone": "If the depot's clock differs, give its zone under More options when you import the file.",
+    "unknown-weekday": "Give the date under More options when you import the file.",
+    "guessed-depot": "If that is wrong, give the depot when you import the file.",
+    "no-depot": "Type its address, or its latitude and longitude, under Depot.",
+    "no-capacity": "Give one under Fleet.",
+    "no-model": "Choose their kind under Fleet.",
+    "scored-as-truck": "For a van, choose its kind under Fleet.",
+    "no-range": "Give it a range under Fleet.",
+    "assumed-size": "Give its height and gross weight under Fleet.",
+    "no-gradients": "The kind 'Van or truck, with hills' knows them.",
+    "no-usual-price": "Give one under Settings.",
+    "idle-priority": "It counts if you allow that under Settings.",
+    "long-wait": "To trade some for a shorter day, raise the price of an hour under Settings.",
+    "unnamed-matrix": "Write km, m, minutes or seconds in its corner.",
+    "zones-entered": "To keep them out, change Zones in the settings of the roads.",
 }
 
 
@@ -164,10 +173,11 @@ def difference(instance: Instance, now: Totals, then: Totals) -> str:
     return ", ".join(parts) or "no difference"
 
 
-def without_flags(note: str) -> str:
-    for advice, plain in ADVICE.items():
-        note = re.sub(advice, plain, note)
-    return note
+def note_text(given: str) -> str:
+    """With the app's own remedy. Plain text stays as it is."""
+    note = as_note(given)
+    remedy = REMEDIES.get(note.code, note.remedy)
+    return str(Note(note.code, note.cause, remedy=remedy, severity=note.severity))
 
 
 def schedule_titles(instance: Instance) -> list[str]:

@@ -79,7 +79,7 @@ class ProgressPanel(QWidget):
                 search * (run.purpose != "own"),
                 *result.reasons,
                 *result.violations,
-                *map(wording.without_flags, result.notes),
+                *map(wording.note_text, result.notes),
                 measured_in_words(result.totals),
                 wording.basis(result),
             ]

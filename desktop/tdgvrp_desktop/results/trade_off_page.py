@@ -9,7 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QPushButton, QSplitter, QWidget
 
 from tdgvrp_core import Run, Totals
-from tdgvrp_core.shared import CARBON_PRICES, carbon_price_of, plain_verdict, short_proof
+from tdgvrp_core.shared import CARBON_PRICES, carbon_price_of, left_out_in_words, plain_verdict, short_proof
 from tdgvrp_desktop.look import plots, wording
 from tdgvrp_desktop.look.theme import look
 from tdgvrp_desktop.look.widgets import column, having, label, panel, row
@@ -125,7 +125,9 @@ class TradeOffPage(QWidget):
         dots.sigClicked.connect(on_click, Qt.ConnectionType.QueuedConnection)  # opening redraws the plot
         self.plot.addItem(dots)
         for spot, alike in spots.items():
-            lines = "\n".join(f"{price:,g}: {short_proof(run.result)}" for price, run in alike)
+            lines = "\n".join(
+                f"{price:,g}: {short_proof(run.result)}{left_out_in_words(run.result)}" for price, run in alike
+            )
             text = pg.TextItem(lines, theme.text, anchor=(-0.08, 1.05))
             text.setPos(*spot)
             self.plot.addItem(text)

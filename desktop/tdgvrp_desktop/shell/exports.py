@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from tdgvrp_core import InputError, Instance, Plugin, Reader, Result, Run
-from tdgvrp_core.shared import CLASSIC_PRESET, OUT_OF_DATE, PAPER_PRESET, with_baseline
+from tdgvrp_core import InputError, Instance, Note, Plugin, Reader, Result, Run
+from tdgvrp_core.shared import with_baseline
 from tdgvrp_desktop.export import pictures, report
 from tdgvrp_desktop.look.theme import LIGHT
 from tdgvrp_desktop.map.ground import Ground
@@ -22,6 +22,10 @@ from tdgvrp_desktop.work import jobs
 from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.solver import Solver
 from tdgvrp_desktop.work.worker import Job, Worker
+
+OUT_OF_DATE = Note.warning(
+    "out-of-date", "this plan is out of date. The day has been changed since it was made.", subject="plan"
+)
 
 
 class Exports(QObject):
@@ -118,7 +122,7 @@ class Exports(QObject):
     def _as_handed_out(self, run: Run) -> Run:
         """Marked if it is out of date, and without the notes on how its stops were read."""
         instance = self._document.instance_of(run)
-        of_the_import = {note for note in run.instance.notes if not note.startswith((PAPER_PRESET, CLASSIC_PRESET))}
+        of_the_import = {note for note in run.instance.notes if note.code not in ("paper-preset", "classic-preset")}
         notes = [note for note in run.result.notes if note not in of_the_import]
         if self._document.is_stale(run):
             instance, notes = instance.replace(name=f"{instance.name} (out of date)"), [OUT_OF_DATE, *notes]

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from tdgvrp_core import InputError, PluginChoice, Project, Registry
-from tdgvrp_core.shared import NO_FLEET
+from tdgvrp_core.shared import has_code
 from tdgvrp_desktop.inputs.import_dialog import ImportDialog
 from tdgvrp_desktop.inputs.pickers import PickerDialog
 from tdgvrp_desktop.shell.dialogs import ask_for_save_path, file_filter
@@ -104,7 +104,9 @@ class Files(QObject):
 
         def done(reading: Reading) -> None:
             read, self._reading = reading.instance, None
-            is_whole = read is not None and NO_FLEET not in read.notes and "setup" not in reading.reader.options
+            is_whole = (
+                read is not None and not has_code(read.notes, "no-fleet") and "setup" not in reading.reader.options
+            )
             if read is not None and (reading.preview is None or (is_whole and not preview)):
                 self._take(Project(instance=read, settings=PLANNER_SETTINGS), path, is_project=False)
                 return

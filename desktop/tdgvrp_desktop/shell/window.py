@@ -143,7 +143,7 @@ class MainWindow(Desk):
             self._explained["infeasible"] = ""
             return
         notes = run.result.notes if run else self.document.instance.notes
-        warnings = [wording.without_flags(n) for n in notes if n.startswith("Warning:") and " in doubt. " not in n]
+        warnings = [wording.note_text(n) for n in notes if n.severity == "warning" and n.code != "doubtful-address"]
         faults = [*run.result.reasons, *run.result.violations] if run else []
         if run is not None and run.result.reasons:
             faults.insert(0, f"{wording.sentence(run.result.verdict)}.")

@@ -22,7 +22,7 @@ from tdgvrp_core import (
     SpeedProfile,
     VehicleType,
 )
-from tdgvrp_core.shared import has_usual_drivers, is_about_the_fleet
+from tdgvrp_core.shared import has_usual_drivers
 from tdgvrp_desktop.state.addresses import with_stand_ins
 from tdgvrp_desktop.state.plans import is_plan
 
@@ -303,6 +303,7 @@ def _plan(run: Run | None) -> object:
 
 def _without_outdated_notes(before: Inputs, after: Inputs) -> Inputs:
     notes = after.instance.notes
-    if before.instance.vehicle_types == after.instance.vehicle_types or not any(map(is_about_the_fleet, notes)):
+    kept = [note for note in notes if note.subject != "fleet"]
+    if before.instance.vehicle_types == after.instance.vehicle_types or len(kept) == len(notes):
         return after
-    return replace(after, instance=after.instance.replace(notes=[n for n in notes if not is_about_the_fleet(n)]))
+    return replace(after, instance=after.instance.replace(notes=kept))

@@ -1,7 +1,10 @@
 """Jobs that find and fetch a map at Geofabrik. The server is asked for its list and for a file, never about a stop."""
 
+import html
 import json
 import re
+import ssl
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from http.client import HTTPException, HTTPResponse
@@ -9,6 +12,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 from urllib.request import Request, urlopen
+
+import truststore
 
 from tdgvrp_core import InputError
 from tdgvrp_desktop.work.jobs import Context
@@ -27,6 +32,7 @@ class Region(NamedTuple):
 class Listing(NamedTuple):
     regions: list[Region]  # by title
     smallest: Region | None  # of those that cover every place
+    parts: list[Region]  # the smallest for each place, the one with the most places first
 
 
 def listing(context: Context, index_url: str, places: Sequence[tuple[float, float]]) -> Listing:
@@ -39,16 +45,25 @@ def listing(context: Context, index_url: str, places: Sequence[tuple[float, floa
     regions, covering = [], []
     try:
         features = json.loads(content)["features"]
-        names = {feature["properties"]["id"]: feature["properties"]["name"] for feature in features}
+        names = {feature["properties"]["id"]: _plain(feature["properties"]["name"]) for feature in features}
         for about, outline in ((feature["properties"], feature.get("geometry")) for feature in features):
             if url := about.get("urls", {}).get("pbf"):
-                title = ", ".join(filter(None, (about["name"], names.get(about.get("parent")))))
+                title = ", ".join(filter(None, (names[about["id"]], names.get(about.get("parent")))))
                 regions.append(Region(title, str(url), re.sub(r"[^\w-]", "-", about["id"])[:80] + ".osm.pbf"))
-                if outline and places and shapely.intersects_xy(area := shape(outline), places).all():
-                    covering.append((area.area, regions[-1]))
+                if outline and places and (inside := shapely.intersects_xy(area := shape(outline), places)).any():
+                    covering.append((area.area, regions[-1], inside.tolist()))
     except (ValueError, LookupError, TypeError, AttributeError, ShapelyError):
         raise InputError(f"{index_url} is not a list of maps") from None
-    return Listing(sorted(regions), min(covering)[1] if covering else None)
+    covering.sort()
+    by_place = (next((region for _, region, inside in covering if inside[n]), None) for n in range(len(places)))
+    parts = [region for region, _ in Counter(filter(None, by_place)).most_common()]
+    return Listing(sorted(regions), next((region for _, region, inside in covering if all(inside)), None), parts)
+
+
+def _plain(name: str) -> str:
+    """Some names have markup, and some are paths such as us/new-york."""
+    name = " ".join(html.unescape(re.sub("<[^>]*>", " ", name)).split())
+    return name.rpartition("/")[2].replace("-", " ").title() if re.fullmatch("[a-z-]+/[a-z/-]+", name) else name
 
 
 def size_of(context: Context, region: Region) -> int | None:
@@ -94,7 +109,7 @@ def _opened(url: str, method: str = "GET") -> Iterator[HTTPResponse]:
         raise InputError(f"'{url[:80]}' is not a web address")
     request = Request(url, headers={"User-Agent": f"tdgvrp-desktop/{version('tdgvrp')}"}, method=method)
     try:
-        with urlopen(request, timeout=TIMEOUT_S) as response:
+        with urlopen(request, timeout=TIMEOUT_S, context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)) as response:
             yield response
     except (OSError, HTTPException) as error:
         raise InputError(f"{url} could not be fetched: {getattr(error, 'reason', error)}") from None

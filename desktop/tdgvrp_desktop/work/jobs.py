@@ -28,7 +28,7 @@ from tdgvrp_core import (
     Settings,
     TravelModel,
 )
-from tdgvrp_core.shared import NO_FLEET, baseline_for, explained, write_phone_pages
+from tdgvrp_core.shared import baseline_for, explained, has_code, write_phone_pages
 
 Kind = TypeVar("Kind", bound=Plugin)
 
@@ -117,7 +117,7 @@ def read_orders(context: Context, path: Path, reader: PluginChoice | None, setup
     """On the set-up, if the file is a table with no vehicles of its own, or if that is insisted on."""
     alone = read(context, path, reader)
     takes = context.registry.create(Reader, alone.reader).Options.model_fields
-    if "setup" not in takes or not (insist or alone.instance is None or NO_FLEET in alone.instance.notes):
+    if "setup" not in takes or not (insist or alone.instance is None or has_code(alone.instance.notes, "no-fleet")):
         return alone
     usual = core.Project.load(setup).reader
     options = (usual.options if usual and usual.name == alone.reader.name else {}) | alone.reader.options

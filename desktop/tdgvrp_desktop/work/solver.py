@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from tdgvrp_core import Instance, OwnRoute, Progress, Registry, Result, Run, Settings
+from tdgvrp_core import Instance, Note, OwnRoute, Progress, Registry, Result, Run, Settings
 from tdgvrp_core.shared import at_carbon_price, baseline_for, is_explained
 from tdgvrp_desktop.state.document import Document, blank_project, same_day
 from tdgvrp_desktop.state.plans import Locks, on_this_day, served_by
@@ -224,7 +224,11 @@ class Solver(QObject):
         assert self._attempt is not None
         run, message = self._attempt.run, failure.message + self._suspects(self._attempt.run, failure)
         self._attempt.stopping, self._attempt.then, self.compiling = True, None, False
-        self._finish(run.result.replace(notes=(*run.result.notes, f"The search ended early: {message}.")))
+        self._finish(
+            run.result.replace(
+                notes=(*run.result.notes, Note("ended-early", f"The search ended early: {message}.", subject="search"))
+            )
+        )
         kept = " The best plan so far was kept." if run.result.routes else ""
         lead = "Your routes could not be scored" if run.purpose == "own" else "The solve failed"
         self.failed.emit(Failure(f"{lead}: {message}.{kept}", failure.details))
