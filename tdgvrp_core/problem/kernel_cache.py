@@ -7,11 +7,11 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, Self, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from platformdirs import user_cache_path
 
 from tdgvrp_core.atomic import try_a_file_in
@@ -19,8 +19,33 @@ from tdgvrp_core.atomic import try_a_file_in
 PLAIN = (bool, int, float, complex, str, bytes, np.generic, np.dtype)
 
 
+class _ByContent(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Numba goes by a source's path and time, so each new installation of the same code would compile again."""
+
+    def __init__(self, function: Any, source: str) -> None:
+        super().__init__(function, source)
+        self._cache_path = str(cast(Path, _cache_folder(Path(source).parent)) / function.__module__)
+
+    @classmethod
+    def from_function(cls, function: Any, source: str) -> Self | None:
+        if not Path(source).exists() or _cache_folder(Path(source).parent) is None:
+            return None
+        locator = cls(function, source)
+        locator.ensure_cache_path()
+        return locator
+
+    def get_source_stamp(self) -> str:
+        return hashlib.sha256(Path(self._py_file).read_bytes()).hexdigest()
+
+
+class _Files(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_ByContent,)
+
+
 class KernelCache(FunctionCache):  # type: ignore[misc]
     """Numba's own cache raises when a file is damaged or cannot be written, and does not see a constant change."""
+
+    _impl_class = _Files
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -50,15 +75,10 @@ def has_cache() -> bool:
 
 def cache_for(function: Any) -> KernelCache | None:
     """None if there is no folder to write to, or the function has no source file."""
-    if (folder := _cache_folder(Path(function.__code__.co_filename).parent)) is None:
-        return None
-    shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         return KernelCache(function)
     except (RuntimeError, OSError):
         return None
-    finally:
-        numba.config.CACHE_DIR = shared
 
 
 def _compiled_in(function: Any, seen: set[int]) -> Iterator[bytes]:

@@ -1,6 +1,7 @@
 """Nothing is lost to a damaged cache, a full disk or a file that another program holds."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -37,10 +38,10 @@ def stepped(tmp_path):
     (tmp_path / "constants.py").write_text("STEP = 1")
     (tmp_path / "own.py").write_text(KERNEL)
 
-    def run(before="pass"):
+    def run(before="pass", folder=tmp_path):
         code = f"from own import stepped; {before}; print(stepped(1), len(stepped.stats.cache_hits))"
         environment = os.environ | {"TDGVRP_CACHE": str(tmp_path / "cache")}
-        printed = subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path, env=environment)
+        printed = subprocess.check_output([sys.executable, "-B", "-c", code], cwd=folder, env=environment)
         return tuple(map(int, printed.split()))
 
     return run
@@ -142,3 +143,9 @@ def test_the_second_compiler_reads_no_pipe_and_is_not_waited_for_for_ever(monkey
         precompiler.finish()
         assert precompiler._process.stdin is None and precompiler._process.poll() is None
     assert precompiler._process.poll() is not None
+
+
+def test_another_installation_of_the_same_code_shares_the_kernel_cache(stepped, tmp_path):
+    assert stepped() == (2, 0)
+    shutil.copytree(tmp_path, copy := tmp_path / "copy", ignore=shutil.ignore_patterns("cache", "copy"))
+    assert stepped(folder=copy) == (2, 1)
