@@ -225,3 +225,8 @@ def test_a_column_for_each_weekday_gives_the_window_of_the_day(tmp_path):
 def test_a_guess_that_the_cells_do_not_bear_out_is_not_made_and_the_column_is_named(tmp_path, header, cells):
     day = opened(tmp_path, f"id;x;y;kg;{header}\nDEPOT;0;0;;\na;1;1;5;{cells[0]}\nb;2;2;9;{cells[1]}\n")
     assert ({stop.latest for stop in day.stops}, f"'{header}' is not used" in warnings(day)) == ({None}, True)
+
+
+def test_a_weight_for_each_carton_goes_with_the_cartons(tmp_path):
+    day = opened(tmp_path, "id;x;y;Qty;Cartons;Kg per Carton\nDEPOT;0;0;;;\na;1;1;15000;6;14\n")
+    assert day.stops[0].demand == 84

@@ -124,7 +124,7 @@ def test_vrooms_own_examples(data):
     [
         ("max_hours,break_min,break_from,break_until", "1,90,11:00,13:00", "leaves nothing of its longest shift"),
         ("ends_at", "garage", "garage, which is neither a depot nor 'anywhere'"),
-        ("break_min", "30", "needs both break_from and break_until"),
+        ("break_min,break_from", "30,11:00", "needs both break_from and break_until"),
         ("trips", "0", "trips"),
     ],
 )
@@ -184,3 +184,9 @@ def test_cuopts_day_is_planned_with_its_own_vehicles(data):
     assert all(kind.max_km and kind.max_hours and kind.break_min for kind in day.vehicle_types)
     result = solve(day.first(12), Settings(gap=0.2))
     assert sorted(stop for route in result.routes for stop in route.stops) == sorted(s.id for s in day.stops[:12])
+
+
+def test_a_break_with_no_time_is_due_after_six_hours_and_that_is_said(tmp_path):
+    day = with_fleet(tmp_path, "name,capacity,count,Lunch (mins)\nvan,900,1,30\n")
+    assert (day.vehicle_types[0].break_min, day.vehicle_types[0].break_within_h) == (30, 6)
+    assert "lone-break" in [note.code for note in day.notes]

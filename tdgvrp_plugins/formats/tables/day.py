@@ -179,8 +179,10 @@ class Day:
         if self.depot:
             is_address = "address" in self.stops.columns and kind == "geographic" and not coordinates.halves(self.depot)
             place = {"address": self.depot} if is_address else _typed_place(self.depot, kind)
-            homes.append(Home({"id": "depot", **place}, DEFAULT_DAY))
-            notes.append(Note("depot-hours", f"The depot is taken to be open {DEFAULT_DAY}.", subject="depots"))
+            starts = [Window(e.values["start"], DEFAULT_DAY.closes) for e in vehicles if "start" in e.values]
+            hours = nights.hull([DEFAULT_DAY, *starts])
+            homes.append(Home({"id": "depot", **place}, hours))
+            notes.append(Note("depot-hours", f"The depot is taken to be open {hours}.", subject="depots"))
         return fleet.with_their_homes(self.fleet, vehicles, homes, DEFAULT_DAY) if self.fleet else homes
 
     @property

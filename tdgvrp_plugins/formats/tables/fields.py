@@ -155,13 +155,13 @@ LABELS = {
 }  # fmt: skip
 ADDRESS = {
     "address": part("Address", "", "street, street name, street house, street house number, address",
-                    f"{STOP} address line contact",
+                    f"{STOP} address line contact unloading",
                     fits=_addresses, by_values=_are_streets),
     "house": part("House number", "", "house, street number, address number", f"{STOP} address number"),
     "address2": part("Address line 2", "", "address 2, street 2, address flat", f"{STOP} address line", is_shown=True,
                      is_label=True),
-    "postcode": part("Postcode", "cap", "postcode", f"{STOP} address code contact"),
-    "town": part("Town", "ort", "town", f"{STOP} address name postcode contact"),
+    "postcode": part("Postcode", "cap", "postcode", f"{STOP} address code contact unloading"),
+    "town": part("Town", "ort", "town", f"{STOP} address name postcode contact unloading"),
 }  # fmt: skip
 DATE = label("Date", "", "delivery date, wanted date, route date", "delivery wanted", fits=_one_date, is_shown=True)
 
@@ -232,10 +232,10 @@ VEHICLE_FIELDS = with_own_names({
     "id": replace(VEHICLE_ID, names=f"id {VEHICLE_ID.names}", fits=_distinct,
                   meanings="plate, id, code, vehicle number | driver, driver name, number"),
     "capacity": amount("Capacity", "capacity payload maxload maxweight", "capacity, charge useful, load useful, "
-                       "max load, max charge, max weight | load, weight", f"{VEHICLE} max load weight total", KG,
+                       "max load, max charge, max weight | load, weight", f"{VEHICLE} max load weight total useful", KG,
                        usual=(25, 45_000)),
-    "count": Field("Count", "count number available vehicles quantity qty", "count, amount, quantity, "
-                   "name vehicle, name, wanted, vehicle", "vehicle wanted max total number", fits=_counts),
+    "count": Field("Count", "count number available vehicles quantity qty", "count, count number, amount, quantity, "
+                   "name vehicle, name, wanted, vehicle", "vehicle wanted max total", fits=_counts),
     "depot": text("Depot", "depot depotid base home", "depot, base, home depot, home base, start place",
                   "vehicle base start id name code from", fits=_words),
     "earliest": moment("Earliest", "earliest from shiftstart opens | out firstout", "earliest, from, after, "

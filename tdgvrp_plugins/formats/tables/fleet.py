@@ -21,6 +21,13 @@ from tdgvrp_plugins.formats.tables.times.nights import Window
 UNLIMITED = {"any", "asneeded", "unlimited", "inf", "unbegrenzt", "illimite", "ilimitado", "illimitato", "onbeperkt"}
 ANYWHERE = {"anywhere", "open", "laststop"}
 ELECTRIC = re.compile(r"\b(b?ev|e[- ]?(van|truck|transporter))\b|ele[ck]?tt?r")
+BREAK_TIMES = ("break_from", "break_until", "break_within_h", "break_after_h")
+USUAL_HOURS_TO_A_BREAK = 6.0  # as in the EU's rules on working time
+LONE_BREAK = Doubt(
+    "lone-break",
+    f"the break of {{rows}} has no time, so it is taken to be due after {USUAL_HOURS_TO_A_BREAK:g} hours of work.",
+    "Add a column break_within_h, or break_from and break_until.",
+)
 NO_COUNT = Doubt(
     "no-count",
     "the vehicles of {rows} have no count, so there are as many as needed.",
@@ -88,6 +95,13 @@ def read_vehicles(table: Table) -> list[Entry]:
             values |= coordinates.position(table, row)
         if values is not None and len(table.faults) == before:
             values = values.pop("break_min", {}) | values
+            if (
+                values.get("break_min")
+                and table.columns.keys().isdisjoint(BREAK_TIMES)
+                and values.keys().isdisjoint(BREAK_TIMES)
+            ):
+                values["break_within_h"] = USUAL_HOURS_TO_A_BREAK
+                table.warn(row, *LONE_BREAK)
             if "reloads" in values:
                 values.setdefault("trips", 1 + values["reloads"])
                 del values["reloads"]

@@ -50,12 +50,18 @@ def _weigh_items(table: Table) -> None:
     if "unit_weight" not in table.columns:
         return
     title, counted = table.title("unit_weight"), _quantity_column(table)
+    is_a_count = table.ideas("demand") & {"quantity", "weight"} == {"quantity"} and not table.is_chosen("demand")
+    if is_a_count and counted not in (None, table.columns["demand"]):
+        table.outranked.add(table.columns["demand"])
+        table.leave("demand")
     if "demand" in table.columns and table.columns["demand"] != counted:
         if "weight" in table.ideas("demand"):
             table.outranked.add(table.columns["unit_weight"])
         table.leave("unit_weight")
         return
     column, is_sure = table.columns["unit_weight"], bool(table.ideas("unit_weight") & {"each", "unit"})
+    if things := table.ideas("unit_weight") & COUNTED - {"item", "unit"}:
+        is_sure &= counted is not None and things <= ideas_of(table.titles[counted]).known
     if counted is not None:
         table.fields["quantity"] = replace(table.fields["pallets"], title="Quantity", is_shown=True)
         table.take(counted, "quantity")
@@ -75,7 +81,11 @@ def _weigh_items(table: Table) -> None:
 
 
 def _quantity_column(table: Table) -> int | None:
+    """A weight for each carton goes with the number of cartons, whatever else is counted."""
     columns = [*table.unused, *([table.columns["demand"]] if "demand" in table.columns else [])]
+    if things := table.ideas("unit_weight") & COUNTED - {"item", "unit"}:
+        own = [column for column in columns if things <= ideas_of(table.titles[column]).known]
+        columns = own or columns
     for column in columns:
         ideas = ideas_of(table.titles[column]).known
         if (

@@ -120,7 +120,8 @@ def _near_miss(table: Table, column: int, cells: list[Cell]) -> str:
         return ""
     for key, field in table.fields.items():
         is_lacking = table.columns.keys().isdisjoint((key, *field.instead_of, *field.no_guess_with))
-        if is_lacking and not field.is_label and is_near(ideas, field) and (field.fits is None or field.fits(filled)):
+        tests = filter(None, (field.fits, field.bears_out))
+        if is_lacking and not field.is_label and is_near(ideas, field) and all(test(filled) for test in tests):
             return f"it may be {field.title}, which no other column gives"
     return ""
 

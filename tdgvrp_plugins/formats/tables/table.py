@@ -354,7 +354,7 @@ class Table:
                 for name, kind in self.fields.items()
                 if (kind.units or kind.is_money) and name not in OPENING + CLOSING + SPANS
             ]
-            marks = numbers.marks_in(self._cells([field]))
+            marks = numbers.marks_in(self._cells([field])) or ({"."} if self.unit(field) in ("lb", "lbs") else set())
             if not marks:
                 in_file = numbers.marks_in(self._cells(numeric))
                 marks = in_file or {"."}

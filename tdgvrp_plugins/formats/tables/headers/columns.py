@@ -122,6 +122,8 @@ def _candidate(title: str, rows: Sequence[Row], column: int, number: int, key: s
         return None
     if field.is_text and not (fits or field.is_label):
         return None
+    if key == "service" and filled and all(text_of(cell).isalpha() for cell in filled):
+        return None  # a carrier's product, such as Express
     if field.is_label and found.unknown and column >= FIRST_COLUMNS:
         return None
     ideas = ideas_of(title).known

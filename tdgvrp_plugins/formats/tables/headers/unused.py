@@ -88,12 +88,20 @@ def _by_the_header(header: Ideas, cells: list[Cell], of_stops: bool, lacks: Coll
     if not of_stops and ideas & {"fuel"} and not is_numeric:
         is_told = "emission_model" not in lacks or all(DIESEL.search(simplified(text)) for text in texts)
         return None if is_told else "not every vehicle may be the diesel that is assumed"
-    if ideas & RULES or (not of_stops and ideas & OF_VEHICLES) or header == Ideas(frozenset({"needs"}), ()):
+    if (
+        ideas & RULES
+        or (not of_stops and ideas & OF_VEHICLES and "number" not in ideas)
+        or header == Ideas(frozenset({"needs"}), ())
+    ):
         return "its header suggests that it matters"
     if not (is_numeric or is_flag):
         is_timed = numbers.mostly(_is_a_window, cells) or not texts.isdisjoint({"am", "pm"})
         return "it may hold windows" if is_timed and "window" in lacks and not ideas & LABELS else None
-    if ideas & {"empty", "id", "code"} or (ideas & LABELS and not ideas & (COUNTS | WEIGHTS | LIMITS)):
+    if (
+        ideas & {"empty", "id", "code"}
+        or ideas == {"unit", "number"}
+        or (ideas & LABELS and not ideas & (COUNTS | WEIGHTS | LIMITS))
+    ):
         return None
     if is_flag and not is_numeric:
         return "it says yes for some rows only" if not ideas and len(texts) + (len(cells) == 1) > 1 else None

@@ -13,16 +13,16 @@ WORDS = {
     "destinatario ontvanger company firma societe empresa azienda bedrijf account sociale social kd buyer debitor "
     "debtor",
     "store": "store shop branch outlet filiale magasin tienda sucursal loja filial negozio winkel",
-    "origin": "origin sender shipper absender herkunft expediteur origine origen remitente origem remetente mittente "
-    "afzender",
+    "origin": "exp coll origin sender shipper absender herkunft expediteur origine origen remitente origem remetente "
+    "mittente afzender",
     "billing": "billing bill billto inv facturering rechnungs facturation facturacion faturacao fatturazione",
     "order": "order auftrag bestellung bestell commande pedido encomenda ordine bestelling opdracht shipment sendung "
     "expedition envio spedizione zending consignment",
-    "place": "location loc site place point punkt ort standort lieu ubicacion lugar local localizacao luogo locatie "
-    "destination dest ziel destino destinazione bestemming geo",
+    "place": "space venue location loc site place point punkt ort standort lieu ubicacion lugar local localizacao "
+    "luogo locatie destination dest ziel destino destinazione bestemming geo",
     "position": "position pos posicion posicao posizione positie",
-    "coordinates": "coordinates coordinate coords coord koordinate koordinaten coordonnees coordenadas coordinaten gps "
-    "geometry geom wkt geopoint geolocation geocode",
+    "coordinates": "pin coordinates coordinate coords coord koordinate koordinaten coordonnees coordenadas coordinaten "
+    "gps geometry geom wkt geopoint geolocation geocode",
     "latitude": "latitude lat latitud latitudine breitengrad breite breedtegraad breedte",
     "longitude": "longitude lon lng long longitud longitudine langengrad lange lengtegraad lengte",
     "x": "x easting rechtswert",
@@ -33,16 +33,16 @@ WORDS = {
     "type": "type typ art tipo soort kind category kategorie categorie categoria class role activity action operation "
     "operacion operacao operazione vorgang aktion",
     # What is carried.
-    "delivery": "delivery deliveries deliver delivered deliv dropoff ship shipping shipto versand lieferung liefer "
-    "verzending verzend anlieferung anliefer zustellung zustell livraison livrer livre entrega reparto consegna "
-    "levering lever aflever aflevering bezorg bezorging linehaul outbound",
-    "pickup": "pickup pick collect collection backhaul abholung abhol collecte enlevement ramasse ramassage recogida "
-    "recolha coleta ritiro ritirare ophalen ophaal afhalen afhaal inbound",
+    "delivery": "entregar servir liefern consegnare delivery deliveries deliver delivered deliv dropoff ship shipping "
+    "shipto versand lieferung liefer verzending verzend anlieferung anliefer zustellung zustell livraison livrer livre "
+    "entrega reparto consegna levering lever aflever aflevering bezorg bezorging linehaul outbound",
+    "pickup": "recolher recoger reprendre pickup pick collect collection backhaul abholung abhol collecte enlevement "
+    "ramasse ramassage recogida recolha coleta ritiro ritirare ophalen ophaal afhalen afhaal inbound",
     "return": "return returned retoure retour ruckgabe rucknahme ruckkehr devolucion devolucao regreso regresso "
     "retorno reso rientro terugkeer terug zuruck back rma empties leergut vuoti emballage",
     "demand": "demand bedarf nachfrage demande demanda domanda vraag",
     "weight": "weight wt wgt weigh mass gewicht masse poids peso massa masa",
-    "load": "load loads ladung carga carico lading vracht freight fracht fret cargo",
+    "load": "laad load loads ladung carga carico lading vracht freight fracht fret cargo",
     "charge": "charge",
     "quantity": "quantity qty menge quantite qte cantidad quantidade qtd qtde quantita hoeveelheid",
     "amount": "amount",
@@ -69,16 +69,16 @@ WORDS = {
     # When.
     "time": "time tm zeit uhrzeit uhr heure horaire temps hora horario tiempo tempo ora orario tijd clock datetime "
     "timestamp",
-    "hours": "hours hour hrs stunden horas ore uren",
+    "hours": "hours hour hr hrs stunden horas ore uren",
     "date": "date datum fecha data dag day tag jour dia giorno",
-    "window": "window tw slot timeslot fenster creneau fenetre plage ventana franja janela finestra fascia venster "
-    "tijdvak tijdslot moment appointment termin rdv cita horaria oraria",
+    "window": "appt window tw slot timeslot fenster creneau fenetre plage ventana franja janela finestra fascia "
+    "venster tijdvak tijdslot moment appointment termin rdv cita horaria oraria",
     "from": "from von ab depuis partir desde dalle vanaf",
     "after": "after nach apres despues depois apos dopo",
     "within": "within every interval innerhalb spatestensnach",
     "to": "to until till til before by bis avant jusqu jusqua jusque hasta antes ate alle fino entro uiterlijk",
-    "start": "start prise begin beginning starting beginn anfang debut inicio inicial inizio aanvang",
-    "end": "end ending ende fin fim final fine eind einde",
+    "start": "ini start prise begin beginning starting beginn anfang debut inicio inicial inizio aanvang",
+    "end": "feierabend end ending ende fin fim final fine eind einde",
     "finish": "finish finished complete completed completion done fertig termine terminado concluido finito",
     "ready": "ready bereit pret listo pronto klaar gereed release",
     "earliest": "earliest early fruh fruhest fruhestens fruheste vroegste temprano presto",
@@ -97,9 +97,9 @@ WORDS = {
     "not": "not nicht pas nao non niet",
     "arrival": "arrival arrive ankunft arrivee llegada chegada arrivo aankomst",
     "departure": "departure depart leave abfahrt salida saida partida partenza vertrek",
-    "wanted": "requested request preferred promised required desired available wunsch gewunscht souhaite souhaitee "
-    "solicitada deseada richiesta gewenst gewenste receiving annahme warenannahme reception recepcion beschikbaar "
-    "verfugbar disponible disponivel disponibile recibe receber receive",
+    "wanted": "receb promise booked requested request preferred promised required desired available wunsch gewunscht "
+    "souhaite souhaitee solicitada deseada richiesta gewenst gewenste receiving annahme warenannahme reception "
+    "recepcion beschikbaar verfugbar disponible disponivel disponibile recibe receber receive",
     "service": "service svc servicing servicio servico servizio atendimento handling dwell stand verweil aufenthalt "
     "sosta onsite intervention install installation montage",
     "unloading": "unloading unload offload entlade entladung ablade dechargement descarga scarico los lossen",
@@ -128,7 +128,7 @@ WORDS = {
     "targa kenteken",
     "driver": "driver fahrer chauffeur conductor motorista autista bestuurder",
     "usual": "usual regular habitual habituel habituelle abituale stamm",
-    "capacity": "capacity cap payload kapazitat nutzlast zuladung capacite capacidad capacidade capacita portata "
+    "capacity": "capacity cap cu payload kapazitat nutzlast zuladung capacite capacidad capacidade capacita portata "
     "capaciteit laadvermogen carry carrying carries holds",
     "useful": "utile util",
     "shift": "shift work working duty driving lenk schicht arbeit einsatz poste travail turno jornada lavoro dienst "
@@ -164,16 +164,17 @@ WORDS = {
     "beschreibung commentaire remarque observacion observaciones comentario observacao observacoes obs nota "
     "descripcion descricao descrizione opmerking omschrijving colour color message attribute access gate signature "
     "gift",
-    "money": "price value invoice revenue payment vat tax fee eur euro usd gbp currency preis wert betrag rechnung "
-    "prix valeur montant facture precio valor importe factura preco fatura prezzo importo fattura prijs bedrag factuur "
-    "fare subtotal taxes taxable discount refund financial balance outstanding cod tip coupon rabatt mwst nachnahme "
-    "zahlung remise tva ttc ht paiement descuento iva pago desconto pagamento sconto korting btw betaling",
+    "money": "monto price value invoice revenue payment vat tax fee eur euro usd gbp currency preis wert betrag "
+    "rechnung prix valeur montant facture precio valor importe factura preco fatura prezzo importo fattura prijs "
+    "bedrag factuur fare subtotal taxes taxable discount refund financial balance outstanding cod tip coupon rabatt "
+    "mwst nachnahme zahlung remise tva ttc ht paiement descuento iva pago desconto pagamento sconto korting btw "
+    "betaling",
     "record": "created updated modified printed placed ordered imported exported paid purchase purchased fulfilled "
     "notification notify photo tracking barcode ean marketing newsletter vendor channel risk rating odometer odometre "
     "insurance inspection mot tuv itv apk erstellt angelegt gedruckt bezahlt kilometerstand cree creation creado "
     "criado creato aangemaakt year baujahr make marke",
-    "actual": "approx approximate est circa ca estimado estime actual real eta planned scheduled estimated ist geplant "
-    "prevu previsto gepland",
+    "actual": "reel approx approximate est circa ca estimado estime actual real eta planned scheduled estimated ist "
+    "geplant prevu previsto gepland",
 }
 # These join other words. Some of them are an idea when they come last, as in "Livraison de" and "Entrega a".
 JOINING = "the of in at on is and for der die das des du d de da di do dos della del el la le l les a al as au em "
@@ -203,6 +204,10 @@ PHRASES = {
     r"\b(horario|orario|horaires?)\W+(manana|manha|mattina|matin)$": r"\1",
     r"\b(horario|orario|horaires?)\W+(tarde|pomeriggio|apres\W+midi)$": r"\1 2",
     r"\b1\W+2\b": "1",
+    r"^t\.\s": "time ",
+    r"\b(street|strasse|straat|calle|rue|rua|via)(\s*[/&+]\s*|\s(and|und|en|y|et|e)\s)(nr|no|n|numero|number)\b": r"\1",
+    r"\bon\W+duty\b": "shift start",
+    r"\boff\W+duty\b": "shift end",
     r"\bkm\W*[/p]\W*[hu]\b": "kmh",
 }
 # These ideas turn what a header means. A field has to name them, and can never take them as mere context.
