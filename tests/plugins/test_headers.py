@@ -217,7 +217,6 @@ def test_a_column_for_each_weekday_gives_the_window_of_the_day(tmp_path):
 @pytest.mark.parametrize(
     ("header", "cells"),
     [
-        ("Copay Due", ("14.00", "0.00")),
         ("Close Date", ("2027-01-18 14:22", "2027-02-09 10:05")),
         ("Minutos de entrega", ("5", "12")),
     ],
@@ -230,3 +229,13 @@ def test_a_guess_that_the_cells_do_not_bear_out_is_not_made_and_the_column_is_na
 def test_a_weight_for_each_carton_goes_with_the_cartons(tmp_path):
     day = opened(tmp_path, "id;x;y;Qty;Cartons;Kg per Carton\nDEPOT;0;0;;;\na;1;1;15000;6;14\n")
     assert day.stops[0].demand == 84
+
+
+def test_a_sum_that_is_due_is_no_deadline(tmp_path):
+    day = opened(tmp_path, "id;x;y;kg;Copay Due\nDEPOT;0;0;;\na;1;1;5;14.00\nb;2;2;9;0.00\n", capacity_kg=99)
+    assert ({stop.latest for stop in day.stops}, warnings(day)) == ({None}, "")
+
+
+def test_house_numbers_are_found_beside_streets_that_have_none(tmp_path):
+    day = opened(tmp_path, "id;Street;Número Entrega;kg\na;Rua Alta;412;5\nb;Rua Nova;7;9\n", depot="Rua Velha 1")
+    assert [stop.address for stop in day.stops] == ["Rua Alta 412", "Rua Nova 7"]

@@ -2,7 +2,8 @@
 
 import re
 
-from tdgvrp_plugins.formats.tables.grid import Row, simplified
+from tdgvrp_plugins.formats.tables.grid import Row, simplified, text_of
+from tdgvrp_plugins.formats.tables.headers.fields import Match, Sureness
 from tdgvrp_plugins.formats.tables.headers.words import ideas_of
 from tdgvrp_plugins.formats.tables.table import Table
 
@@ -10,12 +11,23 @@ BARE_NUMBER = {"nr", "no", "n", "num", "number", "numero", "nummer"}
 
 
 def find_house_numbers(table: Table) -> None:
-    """A column called only "No." is the house number if it follows the street, and not the id."""
+    """Just after the street, a column called only "No." has them, and so has any other if the streets have none."""
     if "address" not in table.columns or "house" in table.columns or table.is_chosen("id"):
         return
     column = table.columns["address"] + 1
     if column < len(table.titles) and simplified(table.titles[column]) in BARE_NUMBER and column not in table.ignored:
         table.take(column, "house")
+    elif column in table.unused and not table.is_chosen("house") and _are_the_missing_numbers(table, column):
+        table.take(column, "house")
+        if "number" not in table.ideas("house"):
+            table.matches["house"] = Match(Sureness.BY_VALUES, 0)
+
+
+def _are_the_missing_numbers(table: Table, column: int) -> bool:
+    numbers = [text for row in table.rows if (text := text_of(row.at(column)))]
+    are_houses = bool(numbers) and all(re.fullmatch(r"(?i)\d{1,4} ?[a-z]?|s/?n", text) for text in numbers)
+    is_located = not table.columns.keys().isdisjoint(("lat", "x", "coordinates"))
+    return are_houses and not is_located and not re.search(r"\d", "".join(map(text_of, table.filled("address"))))
 
 
 def address_of(table: Table, row: Row) -> str:

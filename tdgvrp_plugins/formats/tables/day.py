@@ -9,7 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tdgvrp_core import InputError, Instance, Note, PluginChoice, VehicleType
-from tdgvrp_plugins.formats.tables import capacities, coordinates, depots, fleet, items, loads, places, weekday_columns
+from tdgvrp_plugins.formats.tables import (
+    capacities,
+    coordinates,
+    depots,
+    fleet,
+    items,
+    loads,
+    places,
+    weekday_columns,
+)
 from tdgvrp_plugins.formats.tables.grid import Row, listed, rows_named, text_of
 from tdgvrp_plugins.formats.tables.matrices import with_matrix
 from tdgvrp_plugins.formats.tables.numbers import number

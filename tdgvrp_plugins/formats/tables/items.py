@@ -20,9 +20,9 @@ NAMING = {"order", "id", "number", "code", "name", "delivery", "note", "record"}
 def as_orders(table: Table) -> None:
     """Leave one row for each order, with the amounts of all its items."""
     _weigh_items(table)
-    has_items = "quantity" in table.columns or any(
-        "item" in ideas_of(title).known and _is_text(table, column) for column, title in enumerate(table.titles)
-    )
+    headers = [ideas_of(title).known for title in table.titles]
+    has_lines = "quantity" in table.columns or {"line", "number"} in headers or {"line"} in headers
+    has_items = has_lines or any("item" in ideas and _is_text(table, column) for column, ideas in enumerate(headers))
     for column in _key_columns(table) if has_items else [own for key, own in table.columns.items() if key == "id"]:
         orders = _grouped(table, column)
         if len(orders) < len(table.rows) and all(_is_one_order(table, rows) for rows in orders):

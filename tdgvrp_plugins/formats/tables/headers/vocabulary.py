@@ -5,7 +5,7 @@ Dutch. Words are in lower case, without accents. Plurals and compounds are found
 WORDS = {
     # Who and where.
     "id": "id identifier identifiant identificador key uid uuid kennung",
-    "number": "number no nr num n nummer numero nro",
+    "number": "nbr number no nr num n nummer numero nro",
     "code": "code ref reference referenz referencia riferimento referentie codigo codice cod",
     "name": "name nom nombre nome naam bezeichnung libelle ragione razon razao raison title",
     "stop": "stop stopp halt arret parada paragem fermata visit besuch visite visita bezoek job task drop call node",
@@ -18,7 +18,7 @@ WORDS = {
     "billing": "billing bill billto inv facturering rechnungs facturation facturacion faturacao fatturazione",
     "order": "order auftrag bestellung bestell commande pedido encomenda ordine bestelling opdracht shipment sendung "
     "expedition envio spedizione zending consignment",
-    "place": "space venue location loc site place point punkt ort standort lieu ubicacion lugar local localizacao "
+    "place": "dock space venue location loc site place point punkt ort standort lieu ubicacion lugar local localizacao "
     "luogo locatie destination dest ziel destino destinazione bestemming geo",
     "position": "position pos posicion posicao posizione positie",
     "coordinates": "pin coordinates coordinate coords coord koordinate koordinaten coordonnees coordenadas coordinaten "
@@ -33,11 +33,11 @@ WORDS = {
     "type": "type typ art tipo soort kind category kategorie categorie categoria class role activity action operation "
     "operacion operacao operazione vorgang aktion",
     # What is carried.
-    "delivery": "entregar servir liefern consegnare delivery deliveries deliver delivered deliv dropoff ship shipping "
-    "shipto versand lieferung liefer verzending verzend anlieferung anliefer zustellung zustell livraison livrer livre "
-    "entrega reparto consegna levering lever aflever aflevering bezorg bezorging linehaul outbound",
-    "pickup": "recolher recoger reprendre pickup pick collect collection backhaul abholung abhol collecte enlevement "
-    "ramasse ramassage recogida recolha coleta ritiro ritirare ophalen ophaal afhalen afhaal inbound",
+    "delivery": "lief entregar servir liefern consegnare delivery deliveries deliver delivered deliv dropoff ship "
+    "shipping shipto versand lieferung liefer verzending verzend anlieferung anliefer zustellung zustell livraison "
+    "livrer livre entrega reparto consegna levering lever aflever aflevering bezorg bezorging linehaul outbound",
+    "pickup": "repris recolher recoger reprendre pickup pick collect collection backhaul abholung abhol collecte "
+    "enlevement ramasse ramassage recogida recolha coleta ritiro ritirare ophalen ophaal afhalen afhaal inbound",
     "return": "return returned retoure retour ruckgabe rucknahme ruckkehr devolucion devolucao regreso regresso "
     "retorno reso rientro terugkeer terug zuruck back rma empties leergut vuoti emballage",
     "demand": "demand bedarf nachfrage demande demanda domanda vraag",
@@ -60,7 +60,7 @@ WORDS = {
     "empty": "tare tara kerb curb unladen empty leer vide vacio vazio vuoto ledig",
     "volume": "volume vol volumen cube cubage inhoud kubik",
     "pallets": "pallet palette palet palete bancali bancale pallett stellplatze epal",
-    "total": "total sum gesamt totale totaal overall combined complessiva",
+    "total": "ext extended total sum gesamt totale totaal overall combined complessiva",
     "gross": "gross brutto brut bruto lordo",
     "net": "net netto neto liquido",
     "each": "each per pro par por je unitaire unitario einzel",
@@ -118,8 +118,9 @@ WORDS = {
     "kuhl kuhlung tiefkuhl temperatur gefahrgut hebebuhne frigo surgele hayon frio temperatura congelado koel "
     "diepvries restriction lift reefer",
     "status": "status active enabled aktiv statut etat estado stato fulfillment fulfilment",
-    "cancelled": "cancelled canceled hold block blocked refunded voided storniert storno sperre gesperrt annule bloque "
-    "cancelado anulado bloqueado annullato bloccato geannuleerd geblokkeerd",
+    "cancelled": "void draft deleted rejected annulee annullata cancelada anulada geloscht vervallen cancelled "
+    "canceled hold block blocked refunded voided storniert storno sperre gesperrt annule bloque cancelado anulado "
+    "bloqueado annullato bloccato geannuleerd geblokkeerd",
     "route": "route tour tournee ruta rota giro rit sequence seq reihenfolge",
     # Vehicles.
     "vehicle": "vehicle veh truck lorry fleet fahrzeug lkw kfz flotte fuhrpark vehicule camion vehiculo flota veiculo "
@@ -179,7 +180,8 @@ WORDS = {
 # These join other words. Some of them are an idea when they come last, as in "Livraison de" and "Entrega a".
 JOINING = "the of in at on is and for der die das des du d de da di do dos della del el la le l les a al as au em "
 JOINING += "en van het voor plus mas midnight since can it "
-JOINING += "we you your should must be there this goods waren merce marchandise mercancia pour sur para et und t"
+JOINING += "we you your between cf udf custom should must be there this "
+JOINING += "goods waren merce marchandise mercancia pour sur para et und t"
 LAST_WORDS = {"de": "from", "da": "from", "das": "from", "van": "from", "a": "to", "as": "to", "au": "to"}
 # The same word in two languages: the idea that it has at the start of a header, and that at the end.
 TWO_WAYS = {"tot": ("total", "to"), "last": ("previous", "load")}
@@ -205,6 +207,7 @@ PHRASES = {
     r"\b(horario|orario|horaires?)\W+(tarde|pomeriggio|apres\W+midi)$": r"\1 2",
     r"\b1\W+2\b": "1",
     r"^t\.\s": "time ",
+    r"^zul\W*gg\b": "max gross weight",
     r"\b(street|strasse|straat|calle|rue|rua|via)(\s*[/&+]\s*|\s(and|und|en|y|et|e)\s)(nr|no|n|numero|number)\b": r"\1",
     r"\bon\W+duty\b": "shift start",
     r"\boff\W+duty\b": "shift end",
