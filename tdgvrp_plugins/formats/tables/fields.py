@@ -53,7 +53,9 @@ def _amounts(cells: list[Cell]) -> bool:
 
 
 def _words(cells: list[Cell]) -> bool:
-    return not (cells and mostly(lambda cell: ":" in text_of(cell) and could_be_moment(cell), cells))
+    return not (
+        cells and mostly(lambda cell: bool(re.search(r":|\dh", text_of(cell))) and could_be_moment(cell), cells)
+    )
 
 
 def _prices(cells: list[Cell]) -> bool:

@@ -163,9 +163,9 @@ def _gives_way(winner: str, loser: str, field: Field) -> bool:
         return False
     if theirs & {"billing", "previous", "depot"} or (field.prefers in ours - theirs and not theirs & TURNING):
         return True
-    is_weighed = "weight" in ours and "net" not in ours
+    is_weighed = "weight" in ours
     is_counted = "weight" not in theirs and (bool(theirs & {"quantity", "amount"}) or theirs == {"delivery"})
-    return is_weighed and ("net" in theirs or is_counted)
+    return is_weighed and ("net" in theirs - ours or is_counted)
 
 
 def _agree(ours: Sequence[Cell], theirs: Sequence[Cell]) -> bool:

@@ -69,7 +69,11 @@ def _in_the_cells(ideas: frozenset[str], texts: list[str], of_stops: bool, lacks
         is_stamp = _is_a_record(text) and not (is_asked_for or ("window" in lacks and not ideas and ":00" in text))
         if (CLOCK.search(text) or "daytime" in said) and not is_stamp:
             return f"it holds a time, '{text[:40]}'"
-        if "note" in ideas and of_stops and ("closed" in said or ("pickup" in said and "pickup" in lacks)):
+        if (
+            "note" in ideas
+            and of_stops
+            and ("closed" in said or (said & {"pickup", "money"} == {"pickup"} and "pickup" in lacks))
+        ):
             return f"it says '{text[:40]}'"
         if ("note" not in ideas and is_telling(text)) or ("status" in ideas and simplified(text) in OVER):
             return f"it holds '{text[:40]}'"

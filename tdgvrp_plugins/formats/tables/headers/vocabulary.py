@@ -18,8 +18,8 @@ WORDS = {
     "billing": "billing bill billto inv facturering rechnungs facturation facturacion faturacao fatturazione",
     "order": "order auftrag bestellung bestell commande pedido encomenda ordine bestelling opdracht shipment sendung "
     "expedition envio spedizione zending consignment",
-    "place": "dock space venue location loc site place point punkt ort standort lieu ubicacion lugar local localizacao "
-    "luogo locatie destination dest ziel destino destinazione bestemming geo",
+    "place": "chantier dock space venue location loc site place point punkt ort standort lieu ubicacion lugar local "
+    "localizacao luogo locatie destination dest ziel destino destinazione bestemming geo",
     "position": "position pos posicion posicao posizione positie",
     "coordinates": "pin coordinates coordinate coords coord koordinate koordinaten coordonnees coordenadas coordinaten "
     "gps geometry geom wkt geopoint geolocation geocode",
@@ -71,13 +71,14 @@ WORDS = {
     "timestamp",
     "hours": "hours hour hr hrs stunden horas ore uren",
     "date": "date datum fecha data dag day tag jour dia giorno",
-    "window": "appt window tw slot timeslot fenster creneau fenetre plage ventana franja janela finestra fascia "
-    "venster tijdvak tijdslot moment appointment termin rdv cita horaria oraria",
+    "window": "when wann quand cuando quando wanneer timing periodo appt window tw slot timeslot fenster creneau "
+    "fenetre plage ventana franja janela finestra fascia venster tijdvak tijdslot moment appointment termin rdv cita "
+    "horaria oraria",
     "from": "from von ab depuis partir desde dalle vanaf",
     "after": "after nach apres despues depois apos dopo",
     "within": "within every interval innerhalb spatestensnach",
     "to": "to until till til before by bis avant jusqu jusqua jusque hasta antes ate alle fino entro uiterlijk",
-    "start": "ini start prise begin beginning starting beginn anfang debut inicio inicial inizio aanvang",
+    "start": "entrada ini start prise begin beginning starting beginn anfang debut inicio inicial inizio aanvang",
     "end": "feierabend end ending ende fin fim final fine eind einde",
     "finish": "finish finished complete completed completion done fertig termine terminado concluido finito",
     "ready": "ready bereit pret listo pronto klaar gereed release",
@@ -97,15 +98,15 @@ WORDS = {
     "not": "not nicht pas nao non niet",
     "arrival": "arrival arrive ankunft arrivee llegada chegada arrivo aankomst",
     "departure": "departure depart leave abfahrt salida saida partida partenza vertrek",
-    "wanted": "receb promise booked requested request preferred promised required desired available wunsch gewunscht "
-    "souhaite souhaitee solicitada deseada richiesta gewenst gewenste receiving annahme warenannahme reception "
-    "recepcion beschikbaar verfugbar disponible disponivel disponibile recibe receber receive",
+    "wanted": "recebimento operating receb promise booked requested request preferred promised required desired "
+    "available wunsch gewunscht souhaite souhaitee solicitada deseada richiesta gewenst gewenste receiving annahme "
+    "warenannahme reception recepcion beschikbaar verfugbar disponible disponivel disponibile recibe receber receive",
     "service": "service svc servicing servicio servico servizio atendimento handling dwell stand verweil aufenthalt "
     "sosta onsite intervention install installation montage",
     "unloading": "unloading unload offload entlade entladung ablade dechargement descarga scarico los lossen",
     "duration": "duration dauer duree duracion duracao durata duur",
-    "min": "min minimum minimo",
-    "max": "max maximum maximal maximale maxima maximo massimo massima limit zul zulassig",
+    "min": "mini min minimum minimo",
+    "max": "maxi max maximum maximal maximale maxima maximo massimo massima limit zul zulassig",
     # Rules.
     "priority": "priority prio prioritat priorite prioridad prioridade priorita prioriteit urgent urgency vip express",
     "penalty": "penalty prize strafe straf penalite penalizacion penalidade penalita boete",
@@ -165,11 +166,11 @@ WORDS = {
     "beschreibung commentaire remarque observacion observaciones comentario observacao observacoes obs nota "
     "descripcion descricao descrizione opmerking omschrijving colour color message attribute access gate signature "
     "gift",
-    "money": "monto price value invoice revenue payment vat tax fee eur euro usd gbp currency preis wert betrag "
-    "rechnung prix valeur montant facture precio valor importe factura preco fatura prezzo importo fattura prijs "
-    "bedrag factuur fare subtotal taxes taxable discount refund financial balance outstanding cod tip coupon rabatt "
-    "mwst nachnahme zahlung remise tva ttc ht paiement descuento iva pago desconto pagamento sconto korting btw "
-    "betaling",
+    "money": "cheque check chargeable monto price value invoice revenue payment vat tax fee eur euro usd gbp currency "
+    "preis wert betrag rechnung prix valeur montant facture precio valor importe factura preco fatura prezzo importo "
+    "fattura prijs bedrag factuur fare subtotal taxes taxable discount refund financial balance outstanding cod tip "
+    "coupon rabatt mwst nachnahme zahlung remise tva ttc ht paiement descuento iva pago desconto pagamento sconto "
+    "korting btw betaling",
     "record": "created updated modified printed placed ordered imported exported paid purchase purchased fulfilled "
     "notification notify photo tracking barcode ean marketing newsletter vendor channel risk rating odometer odometre "
     "insurance inspection mot tuv itv apk erstellt angelegt gedruckt bezahlt kilometerstand cree creation creado "
@@ -207,6 +208,9 @@ PHRASES = {
     r"\b(horario|orario|horaires?)\W+(tarde|pomeriggio|apres\W+midi)$": r"\1 2",
     r"\b1\W+2\b": "1",
     r"^t\.\s": "time ",
+    r"^g\.w\b": "gross weight",
+    r"^n\.w\b": "net weight",
+    r"\b(dead|plated)\W+weight\b": "gross weight",
     r"^zul\W*gg\b": "max gross weight",
     r"\b(street|strasse|straat|calle|rue|rua|via)(\s*[/&+]\s*|\s(and|und|en|y|et|e)\s)(nr|no|n|numero|number)\b": r"\1",
     r"\bon\W+duty\b": "shift start",
