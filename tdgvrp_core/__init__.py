@@ -31,9 +31,11 @@ from tdgvrp_core.model.instance import Depot, Instance, SpeedProfile, Stop, Vehi
 from tdgvrp_core.model.note import Note
 from tdgvrp_core.model.objective import Objective
 from tdgvrp_core.model.own_route import OwnRoute
+from tdgvrp_core.model.phrases import phrases
 from tdgvrp_core.model.result import Balance, EmissionBasis, Leg, PlannedRoute, Progress, Result, Totals, Unserved
 from tdgvrp_core.model.rules import DAY_RULES, DRIVER_RULES, FAMILIES
 from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.model.spreadsheets import csv_table, printable, workbook
 from tdgvrp_core.model.visits import Visit, visits
 from tdgvrp_core.problem.costing import route_cost
 from tdgvrp_core.problem.costs import Coster
@@ -113,6 +115,7 @@ __all__ = [
     "VehicleType",
     "Visit",
     "Writer",
+    "csv_table",
     "evaluate",
     "facts",
     "hookimpl",
@@ -120,6 +123,8 @@ __all__ = [
     "learn",
     "locate",
     "parse_clock",
+    "phrases",
+    "printable",
     "read",
     "read_routes",
     "readable",
@@ -127,5 +132,6 @@ __all__ = [
     "ruled_cost",
     "solve",
     "visits",
+    "workbook",
     "write",
 ]

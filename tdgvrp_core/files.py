@@ -19,6 +19,7 @@ from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Result
 from tdgvrp_core.model.rules import SHOWN_IN_PLANS, in_words, rules_of
 from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.model.shares import with_shares
 from tdgvrp_core.project import Project
 from tdgvrp_core.registry import Registry
 
@@ -75,6 +76,9 @@ def rendered(
     path: Path, instance: Instance, result: Result, name: PluginChoice | str | None, registry: Registry
 ) -> bytes:
     plugin = able_writer(path, instance, result.settings, name, registry)
+    ids = {place.id for place in instance.places}
+    if all(ids.issuperset((route.depot, *route.stops)) for route in result.routes):
+        result = with_shares(instance, result)
     with blaming(plugin):
         return bytes(plugin.render(instance, result))
 

@@ -12,6 +12,7 @@ from tdgvrp_core.atomic import replace_file
 from tdgvrp_core.model.choice import PluginChoice
 from tdgvrp_core.model.errors import InputError
 from tdgvrp_core.model.instance import Instance
+from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.record import FORMAT_VERSION, Record, if_given
 from tdgvrp_core.model.result import Result, Totals
 from tdgvrp_core.model.settings import Settings
@@ -66,6 +67,7 @@ class Project(Record):
     rejected_cells: tuple[RejectedCell, ...] = ()
     shown: NonNegativeInt | None = if_given(None)  # the run that was on show, counting from 0
     reader: PluginChoice | None = if_given(None)  # how its stops were read, for the next day's
+    driven: tuple[OwnRoute, ...] = if_given(())  # what the vehicles really did, with their `arrivals`
 
     @staticmethod
     def recognises(path: str | Path) -> bool:
@@ -82,25 +84,18 @@ class Project(Record):
     @classmethod
     def load(cls, path: str | Path) -> Self:
         """Open a project of this or any earlier release, whether or not its plugins are installed."""
-        content = _parse(Path(path))
-        if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
-            raise InputError("this is not a tdgvrp project", path)
-        # Later versions only added fields, which the earlier files leave at their defaults.
-        if (version := content.pop("format_version", None)) not in range(1, FORMAT_VERSION + 1):
-            advice = ": update tdgvrp" if isinstance(version, int) and version > FORMAT_VERSION else ""
-            cause = f"its format_version is {version}, and this release reads up to {FORMAT_VERSION}"
-            raise InputError(cause + advice, path)
+        content = content_of(Path(path))
         try:
             if isinstance(runs := content.get("runs"), list) and "instance" in content:
-                shared = content["instance"] = Instance.model_validate(content["instance"], context=_beside(path))
+                shared = content["instance"] = Instance.model_validate(content["instance"], context=beside(path))
                 content["runs"] = [{"instance": shared} | run if isinstance(run, dict) else run for run in runs]
-            return cls.model_validate(content, context=_beside(path))
+            return cls.model_validate(content, context=beside(path))
         except ValidationError as error:
             raise InputError.from_validation(error, path) from None
 
     def save(self, path: str | Path) -> None:
         """A failure leaves any old file whole. A run on the project's own instance does not repeat it."""
-        context = _beside(path)
+        context = beside(path)
         fields = self.model_dump_json(exclude={"runs"}, context=context)
         runs = ",\n".join(_run_json(_Same(run), run.instance == self.instance, context["folder"]) for run in self.runs)
         head = json.dumps({"format": FORMAT, "format_version": FORMAT_VERSION})
@@ -126,8 +121,22 @@ def _run_json(key: _Same, omit_instance: bool, folder: Path) -> str:
     return key.run.model_dump_json(exclude={"instance"} if omit_instance else None, context={"folder": folder})
 
 
-def _beside(path: str | Path) -> dict[str, Path]:
+def beside(path: str | Path) -> dict[str, Path]:
     return {"folder": Path(path).absolute().parent}
+
+
+def content_of(path: Path) -> dict[str, Any]:
+    """The fields of a project, not yet validated."""
+    content = _parse(path)
+    if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
+        raise InputError("this is not a tdgvrp project", path)
+    # Later versions only added fields, which the earlier files leave at their defaults.
+    if (version := content.pop("format_version", None)) not in range(1, FORMAT_VERSION + 1):
+        advice = ": update tdgvrp" if isinstance(version, int) and version > FORMAT_VERSION else ""
+        raise InputError(
+            f"its format_version is {version}, and this release reads up to {FORMAT_VERSION}{advice}", path
+        )
+    return content
 
 
 def _parse(path: Path) -> Any:

@@ -25,6 +25,7 @@ from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import PlannedRoute, Result, Totals, Unserved
 from tdgvrp_core.model.rules import with_slack
 from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.model.shares import with_shares
 from tdgvrp_core.model.shifts import recounted
 from tdgvrp_core.model.wording import listed
 from tdgvrp_core.problem.tables import Route
@@ -54,7 +55,7 @@ def evaluate(
     """
     started = time.perf_counter()
     _numbered(instance, routes)  # a mistake in them should not wait for the roads
-    result = Scorer(instance, settings or Settings(), registry or Registry()).score(routes)
+    result = with_shares(instance, Scorer(instance, settings or Settings(), registry or Registry()).score(routes))
     untimed = [UNTIMED] if any(own.departures[:1] in ((), (None,)) for own in routes) else []
     return result.replace(seconds=time.perf_counter() - started, notes=(*result.notes, *untimed))
 

@@ -23,6 +23,7 @@ from tdgvrp_core.model.note import Note, as_note
 from tdgvrp_core.model.own_route import OwnRoute
 from tdgvrp_core.model.result import Progress, Result
 from tdgvrp_core.model.settings import Settings
+from tdgvrp_core.model.shares import with_shares
 from tdgvrp_core.registry import Registry
 
 
@@ -70,7 +71,8 @@ def solve(
         result = result.replace(notes=(*result.notes, *waits))
     result = day.as_given(result)
     result = preview.at_least(result) if preview else result
-    return at_least_the_kept_plan(result, instance, settings, partial(solve, instance, registry=registry))
+    result = at_least_the_kept_plan(result, instance, settings, partial(solve, instance, registry=registry))
+    return with_shares(instance, result)
 
 
 def notes_before_solving(instance: Instance, settings: Settings, registry: Registry) -> list[Note]:

@@ -74,6 +74,7 @@ class BaseMap:
     period_starts: Floats | None = None  # of `speeds`, in the instance's time
     speeds: Floats | None = None  # by segment and period
     measured: Bools | None = None  # by segment: whether its speeds were measured, and not assumed
+    footways: Floats | None = None  # like `segments`: streets that are there to find one's way by, and not to drive on
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

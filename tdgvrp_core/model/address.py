@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from tdgvrp_core.model.record import Record
+from tdgvrp_core.model.record import Record, if_given
 
 SURE = 0.9
 
@@ -17,6 +17,7 @@ class AddressMatch(Record):
     found: str  # in words
     level: Literal["house", "place", "street", "area"]
     confidence: Annotated[float, Field(ge=0, le=1)]  # that it is within about 100 m: a ranking, not a measured chance
+    alternatives: tuple["AddressMatch", ...] = if_given(())  # for a match in doubt: what else it may be, the best first
 
     @property
     def is_sure(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tdgvrp_core.model.instance import Instance
 from tdgvrp_core.model.note import has_code
 from tdgvrp_core.model.result import Result
-from tdgvrp_core.model.wording import SAVING_PARTS, balance_in_words, plain_verdict
+from tdgvrp_core.model.wording import SAVING_PARTS, SHARING, balance_in_words, plain_verdict
 
 
 def facts(instance: Instance, result: Result) -> list[tuple[str, str | float]]:
@@ -26,6 +26,7 @@ def facts(instance: Instance, result: Result) -> list[tuple[str, str | float]]:
             ("Duration (h)" if metric else "Duration", totals.duration),
             ("Vehicles", totals.vehicles),
             ("Cost", totals.cost),
+            ("Currency", instance.currency if totals.cost is not None else None),
             ("Penalties", totals.penalties or None),
             ("Stops served late", totals.late_stops or None),
             ("Lateness (min)", totals.late_min or None),
@@ -40,6 +41,7 @@ def facts(instance: Instance, result: Result) -> list[tuple[str, str | float]]:
             filter(None, (each.model, each.scope, each.fuel_factor, each.vehicle and f"for {each.vehicle}"))
         )
         listed.append((f"Emissions of {each.vehicle_type}", f"A modelled estimate: {text}"))
+    listed.append(("Shares of the emissions", SHARING if result.totals and result.totals.emissions_kg else None))
     listed += [("Not served", f"Stop {left.stop}: {left.reason}") for left in result.unserved]
     listed += [("Reason", text) for text in result.reasons] + [("Broken rule", text) for text in result.violations]
     listed += [("Roads", result.attribution), *(("Note", str(text)) for text in result.notes)]

@@ -35,6 +35,7 @@ ANYWHERE = "anywhere"
 NUMBER = r"\s*([+-]?\d+(?:\.\d+)?)\s*"
 Id = Annotated[str, Field(min_length=1)]
 Rounding = Literal["none", "down-to-tenth", "nearest-whole", "nearest-thousandth"]
+Language = Literal["en", "de", "fr", "es", "pt", "it", "nl"]
 Day = TypeVar("Day", bound="Instance")
 
 
@@ -127,6 +128,7 @@ class Stop(_Place):
     ready_at_depot: float | None = if_given(None)  # the trip that carries its goods leaves no sooner
     position: Literal["first", "last"] | None = if_given(None)  # on its trip
     usual_driver: str = if_given("")  # any other costs `Settings.usual_price`
+    customer_no: str = if_given("")  # tells whose order it is from one day to the next
     details: dict[Id, str] = if_given({})  # such as a phone number, by title. They only travel with it
 
     @model_validator(mode="after")
@@ -253,6 +255,8 @@ class Instance(Record):
     travel_model: PluginChoice | None = None  # likewise
     notes: tuple[Note, ...] = ()  # what the reader converted or assumed
     date: datetime.date | None = if_given(None)  # tells the weekend's traffic and road closures; None is a weekday
+    currency: Annotated[str, Field(max_length=8)] = if_given("")  # of its costs, such as "EUR"; it is only a label
+    language: Language = if_given("en")  # of what its drivers are handed
 
     @field_serializer("notes")
     def _notes(self, notes: tuple[Note, ...], info: SerializationInfo) -> tuple[Any, ...]:

@@ -14,6 +14,7 @@ class OwnRoute(Record):
     vehicle_type: str | None = None  # needed if there are several
     departures: tuple[float | None, ...] = ()  # as far as they are known, the depot's first
     breaks: tuple[float, ...] = if_given(())  # their starts, which count only where all departures are given
+    arrivals: tuple[float | None, ...] = if_given(())  # at its stops, if it has been driven. No solve uses them
     number: PositiveInt | None = if_given(None)  # as in "Route 3"; by default its place among the routes
     driver: str = if_given("")
     locked: bool = if_given(False)  # in `Settings.keep`: its order stays too, and it gets no other stop

@@ -166,6 +166,7 @@ class Result(Record):
     saving: dict[str, float] = if_given({})
     # Under `Settings.balance`. The bound and the gap are then about the plans whose longest shift is no longer.
     balance: Balance | None = if_given(None)
+    shares_kg: dict[str, float] = if_given({})  # by stop: its share of its route's emissions
 
     @computed_field  # type: ignore[prop-decorator]
     @property

@@ -18,6 +18,10 @@ STOPPED = {
 BASELINE = (
     "The shortest routes for the same fleet, on the quickest paths, each leaving as early as it can without idling."
 )
+SHARING = (
+    "A route's emissions, empty legs included, are shared among its stops in proportion to the kg delivered and picked "
+    "up, times the direct distance from the depot."
+)
 SAVING_PARTS = {
     "vehicles": "the choice of vehicles",
     "order": "the order of the stops",
@@ -37,6 +41,10 @@ def is_far_from_proved(result: Result) -> bool:
     """A verdict on even hours has two parts, and is always given in full."""
     is_wide = not result.lower_bound or result.gap is None or result.gap > WIDE_GAP
     return result.status == "feasible" and is_wide and result.balance is None
+
+
+def money(amount: float, currency: str) -> str:
+    return f"{amount:z,.2f} {currency}".strip()
 
 
 def plain_verdict(result: Result) -> str:
@@ -122,7 +130,7 @@ def balance_in_words(instance: Instance, result: Result) -> str:
     units = {"emissions_kg": "kg CO2e", "distance": "km" if instance.units == "metric" else "in distance"}
     changes = [
         f"{getattr(totals, field) - getattr(balance.best, field):+z,.2f} {unit}"
-        for field, unit in (units | {"cost": "in money"}).items()
+        for field, unit in (units | {"cost": instance.currency or "in money"}).items()
         if getattr(totals, field) is not None
     ]
     gained = length_of_time(instance, gain)

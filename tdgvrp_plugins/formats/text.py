@@ -20,7 +20,6 @@ SAMPLE_BYTES = 8192
 GZIP = b"\x1f\x8b"
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 MOST_FAULTS = 50
-NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def check_size(path: Path, megabytes: int, advice: str = "") -> None:
@@ -73,10 +72,6 @@ def read_sample(path: Path) -> str:
     with path.open("rb") as file:
         sample = file.read(SAMPLE_BYTES).replace(b"\0", b"").decode("ascii", errors="ignore")
     return sample.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def xml_safe(text: str) -> str:
-    return NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
 def raise_together(faults: Sequence[str], path: Path) -> None:

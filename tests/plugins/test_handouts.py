@@ -135,6 +135,7 @@ def test_a_phone_page_has_only_text_and_its_own_links(tdgvrp, plan, tmp_path):
         "href",
         "class",
         "type",
+        "value",
     }
     maps = "https://www.google.com/maps/dir/?api=1&destination="
     places = {f"{maps}{place.y:.6f},{place.x:.6f}" for place in plan[0].places}

@@ -2,8 +2,7 @@
 
 from datetime import timedelta
 
-from tdgvrp_core import SpeedProfile
-from tdgvrp_plugins.formats.tables.workbook import workbook
+from tdgvrp_core import SpeedProfile, workbook
 
 HELP = (
     ("Stops", "One row for each depot and stop. Put x (km) and y (km) in place of Latitude and Longitude if you like."),

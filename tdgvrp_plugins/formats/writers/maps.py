@@ -4,8 +4,19 @@ import json
 from typing import Any
 from xml.etree import ElementTree
 
-from tdgvrp_core import DAY_RULES, DRIVER_RULES, InputError, Instance, Result, Stop, Visit, Writer, facts, visits
-from tdgvrp_plugins.formats.text import xml_safe
+from tdgvrp_core import (
+    DAY_RULES,
+    DRIVER_RULES,
+    InputError,
+    Instance,
+    Result,
+    Stop,
+    Visit,
+    Writer,
+    facts,
+    printable,
+    visits,
+)
 from tdgvrp_plugins.formats.writers.parts import basis, beside, numbered, particulars, track
 
 
@@ -36,7 +47,8 @@ class GeoJson(_MapWriter):
                 _feature("LineString", track(instance, route), about | {"attribution": result.attribution or None})
             )
             for order, visit in enumerate((v for v in visits(instance, route) if isinstance(v.place, Stop)), 1):
-                served[visit.place.id] = {"route": number, "order": order, **_times(instance, visit)}
+                share = {"share_kg_co2e": visit.share_kg}
+                served[visit.place.id] = {"route": number, "order": order, **_times(instance, visit), **share}
         served |= {left.stop: {"not_served": left.reason} for left in result.unserved}
         for place in instance.places:
             kind = "stop" if isinstance(place, Stop) else "home" if place.is_home else "depot"
@@ -65,6 +77,7 @@ class Gpx(_MapWriter):
             stops = _element(root, "rte", name=f"Route {number}", desc=f"{route.vehicle_type} {route.driver}".strip())
             for visit in visits(instance, route):
                 times = [f"{name.replace('_', ' ')} {time}" for name, time in _times(instance, visit).items()]
+                times += [] if visit.share_kg is None else [f"share {visit.share_kg:.2f} kg CO2e"]
                 said = ", ".join(["reload", *times] if visit.reloads else times)
                 comment = "; ".join(f"{title}: {text}" for title, text in particulars(visit.place).items())
                 name = f"{visit.place.id} {visit.place.name}".strip()
@@ -94,5 +107,5 @@ def _element(parent: ElementTree.Element, tag: str, **texts: str) -> ElementTree
     element = ElementTree.SubElement(parent, tag)
     for name, text in texts.items():
         if text:
-            ElementTree.SubElement(element, name).text = xml_safe(text)
+            ElementTree.SubElement(element, name).text = printable(text)
     return element

@@ -23,15 +23,14 @@ def beside(own: Mapping[str, Value], details: Mapping[str, Value]) -> dict[str, 
     return {**own, **{f"{title} (of the order)" if title in own else title: text for title, text in details.items()}}
 
 
-def windows(instance: Instance, place: Depot | Stop) -> str:
+def windows(instance: Instance, place: Depot | Stop, phrases: Mapping[str, str] | None = None) -> str:
     """Empty for a depot, and for a stop that is open all day."""
     texts = []
     for window in place.windows if isinstance(place, Stop) else ():
         opens, closes = (None if time is None else instance.format_time(time) for time in window)
         if opens or closes:
-            texts.append(
-                f"{opens} to {closes}" if opens and closes else f"from {opens}" if opens else f"until {closes}"
-            )
+            form = "{} to {}" if opens and closes else "from {}" if opens else "until {}"
+            texts.append((phrases[form] if phrases else form).format(*filter(None, (opens, closes))))
     return ", ".join(texts)
 
 

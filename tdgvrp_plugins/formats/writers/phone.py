@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from html import escape
 from typing import Literal
 from urllib.parse import quote
@@ -21,12 +21,14 @@ from tdgvrp_core import (
     Stop,
     Visit,
     Writer,
+    phrases,
+    printable,
     visits,
 )
 from tdgvrp_plugins.formats.tables.grid import folded
-from tdgvrp_plugins.formats.text import xml_safe
 from tdgvrp_plugins.formats.writers.parts import numbered, status, windows
 
+Phrases = Mapping[str, str]
 MAPS = {
     "google": "https://www.google.com/maps/dir/?api=1&destination={}",
     "apple": "https://maps.apple.com/?daddr={}",
@@ -36,9 +38,7 @@ PHONE_TITLE = re.compile(r"phone|\btel|mobil|handy|\bcell|gsm|portable|movil|con
 PHONE_NUMBERS = re.compile(r"[0-9 ().\-/+]+")
 ABROAD = ("+", "00")
 LEAST_DIGITS, MOST_DIGITS, LONGEST_AREA_CODE = 5, 15, 6
-HEAD = """<!DOCTYPE html>
-<html lang="en">
-<meta charset="utf-8">
+HEAD = """<meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="format-detection" content="telephone=no, date=no, address=no, email=no">
@@ -63,13 +63,13 @@ nav { display: flex; flex-wrap: wrap; gap: 8px; margin-top: 10px; align-items: c
 a { background: var(--go); color: var(--card); font-weight: 600; text-decoration: none; padding: 12px 16px;
   border-radius: 8px; }
 label { margin-left: auto; padding: 10px 0; white-space: nowrap; }
+ol { margin: 4px 0; padding-left: 2em; }
+summary { padding: 8px 0; font-weight: 600; }
 input { width: 22px; height: 22px; vertical-align: -5px; }
 </style>
 """
-OTHER_WAYS = (
-    "A navigation app may choose another way than the plan's, and may not know your vehicle's size. "
-    "The times and the km would then differ."
-)
+OTHER_WAYS = "A navigation app may choose another way than the plan's, and may not know your vehicle's size."
+OUT_OF_DATE = "This plan is out of date. Ask for a new one."
 
 
 class PhonePage(Writer):
@@ -91,7 +91,8 @@ class PhonePage(Writer):
         wanted = self.options.route
         if wanted is not None and wanted not in result.numbers:
             raise InputError(f"the plan has no route {wanted}")
-        parts = [HEAD, _tag("title", f"Route {wanted}, {instance.name}" if wanted else instance.name or "Routes")]
+        title = f"{phrases(instance)['Route {}'].format(wanted)}, {instance.name}" if wanted else instance.name
+        parts = ["<!DOCTYPE html>", f'<html lang="{instance.language}">', HEAD, _tag("title", title or "Routes")]
         for number, route in numbered(result):
             if wanted in (None, number):
                 parts += self._route(instance, result, number, route)
@@ -100,34 +101,37 @@ class PhonePage(Writer):
         return "\n".join([*parts, _tag("p", result.attribution, "muted"), "</html>\n"]).encode()
 
     def _route(self, instance: Instance, result: Result, number: int, route: PlannedRoute) -> Iterator[str]:
-        date = f"{instance.date:%a %d %b %Y}" if instance.date else ""
+        say = phrases(instance)
         length = f"{route.totals.distance:.0f}{' km' * (instance.units == 'metric')}"
-        yield _tag("h1", ", ".join(filter(None, (f"Route {number}", route.driver))))
-        yield _tag("p", ", ".join(filter(None, (date, instance.name, route.vehicle_type))), "muted")
-        yield _tag("p", f"{len(route.stops)} stop{'s' * (len(route.stops) != 1)}, {length}", "muted")
-        yield _tag("p", OTHER_WAYS if any(leg.path for leg in route.legs) else "", "muted")
-        yield _tag("p", status(result) and "This plan is out of date. Ask for a new one.", "alert")
+        stops = say["{} stop" if len(route.stops) == 1 else "{} stops"].format(len(route.stops))
+        yield _tag("h1", ", ".join(filter(None, (say["Route {}"].format(number), route.driver))))
+        yield _tag("p", ", ".join(filter(None, (say["today"], instance.name, route.vehicle_type))), "muted")
+        yield _tag("p", f"{stops}, {length}", "muted")
+        yield _tag("p", say[OTHER_WAYS] if any(leg.path for leg in route.legs) else "", "muted")
+        yield _tag("p", status(result) and say[OUT_OF_DATE], "alert")
         yield from (_tag("p", text, "alert") for text in result.violations if text.startswith(f"Route {number}:"))
-        served = 0
         for visit in visits(instance, route):
-            served += isinstance(visit.place, Stop)
-            body = (
-                _stop(instance, visit, visit.place, served)
-                if isinstance(visit.place, Stop)
-                else _depot(instance, visit)
-            )
-            links = [] if visit.arrive is None else self._links(instance, visit.place)
+            is_stop = isinstance(visit.place, Stop)
+            body = _stop(instance, visit, say) if is_stop else _depot(instance, visit, route, say)
+            links = [] if visit.arrive is None else self._links(instance, visit.place, say)
             yield f"<section>{''.join(body)}{''.join(['<nav>', *links, '</nav>']) if links else ''}</section>"
 
-    def _links(self, instance: Instance, place: Depot | Stop) -> list[str]:
-        is_exact = instance.coordinates == "geographic" and not place.doubt
-        goal = f"{place.y:.6f},{place.x:.6f}" if is_exact else quote(xml_safe(place.address), safe="")
-        links = [f'<a href="{escape(MAPS[self.options.maps].format(goal))}">Navigate</a>'] if goal else []
+    def _links(self, instance: Instance, place: Depot | Stop, say: Phrases) -> list[str]:
+        is_exact = instance.coordinates == "geographic" and not _is_a_guess(place)
+        goal = f"{place.y:.6f},{place.x:.6f}" if is_exact else quote(printable(place.address), safe="")
+        links = [f'<a href="{escape(MAPS[self.options.maps].format(goal))}">{say["Navigate"]}</a>'] if goal else []
         if isinstance(place, Stop):
             phones = _phones(place)
-            links += [f'<a href="tel:{phone}">Call{f" {phone}" * (len(phones) > 1)}</a>' for phone in phones]
-            links.append('<label><input type="checkbox"> Done</label>')
+            links += [f'<a href="tel:{phone}">{say["Call"]}{f" {phone}" * (len(phones) > 1)}</a>' for phone in phones]
+            links.append(f'<label><input type="checkbox"> {say["Done"]}</label>')
         return links
+
+
+def _is_a_guess(place: Depot | Stop) -> bool:
+    """A spot somewhere on the right street will do for planning, but a navigation app may know the house."""
+    match = place.match
+    is_rough = match is not None and match.level in ("street", "area") and (match.x, match.y) == (place.x, place.y)
+    return bool(place.doubt) or is_rough
 
 
 def _phones(stop: Stop) -> list[str]:
@@ -150,36 +154,47 @@ def _numbers(text: str) -> Iterator[str]:
             yield "+" * number.startswith("+") + digits
 
 
-def _stop(instance: Instance, visit: Visit, stop: Stop, position: int) -> Iterator[str]:
-    clock, kg = instance.format_time, " kg" * (instance.units == "metric")
-    assert visit.arrive is not None and visit.start is not None
-    yield _tag("h2", f"{position}. {stop.name or stop.id}")
+def _stop(instance: Instance, visit: Visit, say: Phrases) -> Iterator[str]:
+    stop, clock, kg = visit.place, instance.format_time, " kg" * (instance.units == "metric")
+    assert isinstance(stop, Stop) and visit.arrive is not None and visit.start is not None
+    yield _tag("h2", f"{visit.number}. {stop.name or stop.id}")
     yield _tag("p", "" if stop.address == stop.name else stop.address)
-    wait = f", serve from {clock(visit.start)}" if clock(visit.start) != clock(visit.arrive) else ""
-    yield _fact("Arrive", clock(visit.arrive) + wait)
-    yield _fact("Window", windows(instance, stop))
-    yield _fact("Planned as", f"{math.ceil(round(visit.late_min, 2))} min late" if visit.late_min else "")
-    amounts = [f"{stop.demand:g}{kg}"] if stop.demand else []
-    yield _fact(
-        "Deliver", ", ".join([*amounts, *(f"{amount:g} {name}" for name, amount in stop.loads.items() if amount)])
-    )
-    yield _fact("Pick up", f"{stop.pickup:g}{kg}" if stop.pickup else "")
-    yield _fact("ID", stop.id if stop.name else "")
+    waits = clock(visit.start) != clock(visit.arrive)
+    yield _fact(say["Arrive"], clock(visit.arrive) + f", {say['serve from {}'].format(clock(visit.start))}" * waits)
+    yield _fact(say["Window"], windows(instance, stop, say))
+    late = math.ceil(round(visit.late_min, 2))
+    yield _fact(say["Planned as"], say["{} min late"].format(late) if late else "")
+    yield _fact(say["Deliver"], _goods(stop, kg))
+    yield _fact(say["Pick up"], f"{stop.pickup:g}{kg}" if stop.pickup else "")
+    yield _fact(say["ID"], stop.id if stop.name else "")
     yield from (_fact(title, text) for title, text in stop.details.items())
-    for start, end in visit.breaks:
-        yield _fact("Your break", f"{clock(start)} to {clock(end)}")
+    yield _fact(say["Share of emissions"], "" if visit.share_kg is None else f"{visit.share_kg:.2f} kg CO2e")
+    for times in visit.breaks:
+        yield _fact(say["Your break"], say["{} to {}"].format(*map(clock, times)))
 
 
-def _depot(instance: Instance, visit: Visit) -> Iterator[str]:
-    verb = "Start at" if visit.arrive is None else "Reload at" if visit.reloads else "End at"
-    yield _tag("h2", f"{verb} {visit.place.name or visit.place.id}")
+def _goods(stop: Stop, kg: str) -> str:
+    amounts = [f"{stop.demand:g}{kg}"] if stop.demand else []
+    return ", ".join([*amounts, *(f"{amount:g} {name}" for name, amount in stop.loads.items() if amount)])
+
+
+def _depot(instance: Instance, visit: Visit, route: PlannedRoute, say: Phrases) -> Iterator[str]:
+    clock, kg = instance.format_time, " kg" * (instance.units == "metric")
+    verb = "Start at {}" if visit.arrive is None else "Reload at {}" if visit.reloads else "End at {}"
+    yield _tag("h2", say[verb].format(visit.place.name or visit.place.id))
     yield _tag("p", "" if visit.place.address == visit.place.name else visit.place.address)
     if visit.arrive is not None:
-        yield _fact("Arrive", instance.format_time(visit.arrive))
+        yield _fact(say["Arrive"], clock(visit.arrive))
     if visit.leave is not None:
-        yield _fact(
-            "Leave", f"{instance.format_time(visit.leave)}, with {visit.load:g}{' kg' * (instance.units == 'metric')}"
-        )
+        yield _fact(say["Leave"], say["{}, with {}"].format(clock(visit.leave), f"{visit.load:g}{kg}"))
+    for times in visit.breaks:
+        yield _fact(say["Your break"], say["{} to {}"].format(*map(clock, times)))
+    if visit.loading:
+        yield f"<details>{_tag('summary', say['Loading list'] + ': ' + say['load in this order'])}<ol>"
+        for stop in visit.loading:
+            text = ": ".join(filter(None, (stop.name or stop.id, _goods(stop, kg))))
+            yield f"<li value={route.stops.index(stop.id) + 1}>{_text(text)}</li>"
+        yield "</ol></details>"
 
 
 def _fact(title: str, text: str) -> str:
@@ -191,4 +206,4 @@ def _tag(name: str, text: str | None, style: str = "") -> str:
 
 
 def _text(text: str) -> str:
-    return escape(xml_safe(text))
+    return escape(printable(text))

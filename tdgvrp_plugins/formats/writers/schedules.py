@@ -1,17 +1,25 @@
 """Schedules for spreadsheets."""
 
-import csv
-import io
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 from itertools import groupby
 
-from tdgvrp_core import DAY_RULES, DRIVER_RULES, Instance, PlannedRoute, Result, Writer, facts, visits
-from tdgvrp_plugins.formats.tables.grid import FORMULA_STARTS
+from tdgvrp_core import (
+    DAY_RULES,
+    DRIVER_RULES,
+    Instance,
+    PlannedRoute,
+    Result,
+    Writer,
+    csv_table,
+    facts,
+    visits,
+    workbook,
+)
 from tdgvrp_plugins.formats.tables.own_routes import FAILED, OFF_THE_ROAD
-from tdgvrp_plugins.formats.tables.workbook import Value, workbook
 from tdgvrp_plugins.formats.writers.parts import basis, beside, numbered, particulars, status, windows
 
+Value = str | float | timedelta | None
 Clock = Callable[[float], Value]
 OWN_TITLES = ("Route", "Vehicle type", "Driver", "Order", "ID", "Leave")  # by which the schedule is read again
 
@@ -59,16 +67,15 @@ class CsvSchedule(Writer):
     def render(self, instance: Instance, result: Result) -> bytes:
         rows = _visit_rows(instance, result, lambda time: instance.format_time(time, seconds=True), totals=True)
         rows += _unserved_rows(instance, result)
-        text = io.StringIO()
-        csv.writer(text).writerows(
-            [f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell for cell in row]
-            for row in _table(rows, "Route")
-        )
-        return text.getvalue().encode("utf-8-sig", errors="replace")
+        return csv_table(_table(rows, "Route"))
 
 
 def _rounded(title: Value, value: Value) -> Value:
-    return round(value, 3 if "per tonne-km" in str(title) else 2) if isinstance(value, float) else value
+    return (
+        round(value, 3 if "per tonne-km" in str(title) or "share" in str(title) else 2)
+        if isinstance(value, float)
+        else value
+    )
 
 
 def _table(rows: list[dict[str, Value]], first: str) -> list[list[Value]]:
@@ -117,11 +124,12 @@ def _route_rows(instance: Instance, result: Result, clock: Clock) -> list[dict[s
             "Out": clock(route.departures[0]),
             "Back": clock(route.legs[-1].done),
             "Trips": 1 + sum(leg.reload for leg in route.legs) if has_reloads else None,
-            "Load" + " (kg)" * metric: route.legs[0].load,
+            "Load" + " (kg)" * metric: max(leg.load for leg in route.legs),
             **_use_of_capacity(instance, route),
             "Distance" + " (km)" * metric: route.totals.distance,
             "Duration" + " (h)" * metric: route.totals.duration,
             "Cost": route.totals.cost,
+            "Currency": instance.currency or None,
             "kg CO2e": route.totals.emissions_kg,
             "kg CO2e per tonne-km": route.totals.kg_per_tonne_km,
             **dict(zip(("Emission model", "Scope", "Fuel factor"), basis(result, route.vehicle_type), strict=True)),
@@ -145,6 +153,7 @@ def _visit_rows(instance: Instance, result: Result, clock: Clock, totals: bool =
                 "Order": order,
                 "ID": place.id,
                 "Name": place.name or None,
+                "Customer no.": getattr(place, "customer_no", None) or None,
                 "Window": windows(instance, place) or None,
                 "Usual driver": getattr(place, "usual_driver", None) or None,
                 "Arrive": arrive,
@@ -161,6 +170,7 @@ def _visit_rows(instance: Instance, result: Result, clock: Clock, totals: bool =
                 "Pick up" + " (kg)" * metric: getattr(place, "pickup", None) or None,
                 "Load" + " (kg)" * metric: visit.load,
                 "Distance" + " (km)" * metric: visit.distance,
+                "Customer's share (kg CO2e)": visit.share_kg,
                 "kg CO2e": visit.emissions_kg,
                 "To road (m)": snap and round(1000 * snap),
             }
@@ -168,6 +178,7 @@ def _visit_rows(instance: Instance, result: Result, clock: Clock, totals: bool =
                 "Route kg CO2e": route.totals.emissions_kg,
                 "Route kg CO2e per tonne-km": route.totals.kg_per_tonne_km,
                 "Route cost": route.totals.cost,
+                "Currency": instance.currency or None,
                 "Emission model": model,
                 "Scope": scope,
                 "Roads": result.attribution or None,
