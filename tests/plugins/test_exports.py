@@ -111,7 +111,7 @@ def test_a_capacity_under_any_name(tmp_path, ours, theirs, name):
     assert read(tmp_path / "stops.csv", setup=tmp_path / "set-up.tdgvrp").stops == day.stops
 
 
-@pytest.mark.parametrize("cell", ["€0.35", "0.35 EUR", "$0.35/km", '"0,35 €"'])
+@pytest.mark.parametrize("cell", ["€0.35", "0.35 EUR", "€0.35/km", '"0,35 €"'])
 @pytest.mark.parametrize("header", ["Cost per km", "Cost per km (€)", "EUR/km"])
 def test_money(tmp_path, header, cell):
     day = with_fleet(tmp_path, f"name,capacity,count,{header}\nvan,900,1,{cell}\n")

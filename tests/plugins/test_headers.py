@@ -32,6 +32,7 @@ def day_with(tmp_path, header, *cells):
 )
 def test_a_header_in_other_words_reads_the_same_with_no_warning(tmp_path, header):
     day = opened(tmp_path, header + ROWS, capacity_kg=900)
+    day = day.replace(stops=[stop.replace(customer_no="") for stop in day.stops])
     assert (day.places, warnings(day)) == (opened(tmp_path, PLAIN + ROWS).places, "")
 
 

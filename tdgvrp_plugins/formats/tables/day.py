@@ -97,7 +97,8 @@ class Day:
         instance = Instance.model_validate(fields)
         if self.fleet and (kinds := fleet.vehicle_types(self.fleet, vehicles, instance, day)):
             given = {"capacity": self.capacity_kg} if self.capacity_kg else {}
-            instance = instance.replace(vehicle_types=[each.replace(**given) for each in kinds])
+            kinds = [each.replace(**given) for each in kinds]
+            instance = instance.replace(vehicle_types=kinds, currency=fleet.currency_of(self.fleet))
         else:
             notes.append(NO_FLEET)
         is_limited = self.capacity_kg or (vehicles and self.fleet and "capacity" in self.fleet.columns)

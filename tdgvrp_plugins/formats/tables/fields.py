@@ -216,6 +216,8 @@ STOP_FIELDS = with_own_names(LABELS | POSITION | {
     "late_price": money("Late price", "lateprice latecost latepenalty", "lateness cost, lateness penalty, "
                         "lateness money", "each"),
     "position": text("First or last", "", "position, route position", f"{STOP} route trips", fits=_positions),
+    "customer_no": label("Customer no.", "customerno", "customer number, customer id, customer code, store number, "
+                         "store id, store code", "delivery", is_shown=True),
     "usual_driver": text("Usual driver", "", "usual driver, wanted driver, fixed driver", f"{STOP} name"),
     **{key + n: _numbered(field, n) for n in SUFFIXES[1:] for key, field in HOURS_OF_A_PLACE.items()},
     **ADDRESS,

@@ -12,6 +12,7 @@ from tdgvrp_core import InputError, Instance, PluginChoice, VehicleType
 from tdgvrp_plugins.formats.tables import coordinates
 from tdgvrp_plugins.formats.tables.grid import NO, YES, Row, folded, simplified, text_of
 from tdgvrp_plugins.formats.tables.loads import dimensions
+from tdgvrp_plugins.formats.tables.numbers import CODES, CURRENCY
 from tdgvrp_plugins.formats.tables.places import Entry, Home
 from tdgvrp_plugins.formats.tables.table import Doubt, Table
 from tdgvrp_plugins.formats.tables.times import nights
@@ -295,3 +296,14 @@ def _time(table: Table, row: Row, values: dict[str, Any], shift: Window, day: Wi
         values["break_min"], pause = round(60 * (pause.closes - pause.opens), 6), Window(pause.opens, pause.opens)
     times |= {"break_from": pause.opens, "break_until": pause.closes}
     values |= {key: time - (day.opens or 0.0) for key, time in times.items() if time is not None}
+
+
+def currency_of(table: Table) -> str:
+    """That which the headers or the cells of its costs name."""
+    costs = [column for key, column in table.columns.items() if table.fields[key].is_money]
+    texts = (text_of(cell) for column in costs for cell in (table.titles[column], *(r.at(column) for r in table.rows)))
+    signs = (sign.upper() for text in texts for sign in CURRENCY.findall(text))
+    if len(named := sorted({CODES.get(sign, sign) for sign in signs})) > 1:
+        cause = f"the costs are in {' and '.join(named)}, and are added up as they are."
+        table.notes.append(table.warning("several-currencies", cause, "Give them all in one."))
+    return named[0] if len(named) == 1 else ""

@@ -20,6 +20,7 @@ UNIT = re.compile(r"(?<=[\d.,])\s*([cd]?m[3³]|[^\W\d_]+|°)\.?$")
 CURRENCY = re.compile(
     r"(?i)(?:us|r)?\$|[€£¥₹]|(?<![^\W\d_])(?:eur|euros?|usd|gbp|chf|sek|nok|dkk|pln|czk|kr|zł)(?![^\W\d_])"
 )
+CODES = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "US$": "USD", "R$": "BRL", "₹": "INR", "ZŁ": "PLN"}
 SAMPLE = 200  # cells
 
 

@@ -20,7 +20,7 @@ from tdgvrp_plugins.formats.tables.fields import (
     moment,
     span,
 )
-from tdgvrp_plugins.formats.tables.grid import Cell, Grid, Row, simplified, text_of
+from tdgvrp_plugins.formats.tables.grid import Cell, Grid, Row, listed, simplified, text_of
 from tdgvrp_plugins.formats.tables.headers.columns import header_of
 from tdgvrp_plugins.formats.tables.headers.fields import Field
 from tdgvrp_plugins.formats.tables.numbers import mostly_numbers
@@ -65,36 +65,40 @@ class RouteTable(RouteReader):
     suffixes = (".xlsx", ".csv", ".tsv", ".txt", ".xls", ".ods")
 
     def read(self, path: Path, instance: Instance) -> list[OwnRoute]:
-        known = _stops_by_name(instance)
-        table = _table(read_grids(path), _fields(known))
-        listed = "stop" not in table.columns and "stops" in table.columns
+        known = stops_by_name(instance)
+        table = _table(read_grids(path), route_fields(known))
+        is_listed = "stop" not in table.columns and "stops" in table.columns
         key = next((field for field in ("route", "vehicle", "driver") if field in table.columns), "route")
-        table.require(*([] if listed else [key, "stop"]))
+        table.require(*([] if is_listed else [key, "stop"]))
         routes: dict[str, list[_Visit]] = {}
         for row in table.rows:
-            name = str(row.number) if listed else table.text(row, key)
+            name = str(row.number) if is_listed else table.text(row, key)
             if name:  # a stop that the planner left out has none
-                routes.setdefault(name, []).extend(_visits(table, row, instance, known, listed))
+                routes.setdefault(name, []).extend(_visits(table, row, instance, known, is_listed))
         made = []
+        merged = {stop.id for stop in instance.stops if "+" in stop.id}
         for visits in routes.values():
-            if route := _route(table, sorted(visits, key=lambda visit: visit.order), instance):
+            if route := _route(table, _once_each(sorted(visits, key=lambda visit: visit.order), merged), instance):
                 made.append(_marked(table, _named(table, route, visits[0].row, instance), visits))
         table.finish()
         if not made:
             raise table.error("there are no routes under the header")
+        made = _with_types(table, made, instance)
         self.read_notes = [note for note in guesses(table) if note.severity == "warning"]
         is_numbering = len({route.number for route in made} - {None}) == len(made)
         return made if is_numbering else [route.replace(number=None) for route in made]
 
 
-def _stops_by_name(instance: Instance) -> dict[str, str]:
-    """The id of each place: by that id, or by a name that no other has."""
-    names = Counter(place.name for place in instance.places)
-    by_name = {place.name: place.id for place in instance.places if place.name and names[place.name] == 1}
+def stops_by_name(instance: Instance) -> dict[str, str]:
+    """The id of each place: by that id, or by a name, a customer's number or a merged order that no other has."""
+    pairs = [(place.name, place.id) for place in instance.places]
+    pairs += [(name, stop.id) for stop in instance.stops for name in (stop.customer_no, *stop.id.split("+"))]
+    uses = Counter(name for name, _ in set(pairs))
+    by_name = {name: place for name, place in pairs if name and uses[name] == 1}
     return by_name | {place.id: place.id for place in instance.places}
 
 
-def _fields(known: Collection[str]) -> dict[str, Field]:
+def route_fields(known: Collection[str]) -> dict[str, Field]:
     """A stop is named as in a list of stops, and a vehicle as in a fleet."""
 
     def are_stops(cells: list[Cell]) -> bool:
@@ -149,6 +153,30 @@ def _type_of(table: Table, row: Row, instance: Instance) -> str:
     return stated
 
 
+def _once_each(visits: list[_Visit], merged: Collection[str]) -> list[_Visit]:
+    """Orders that have been merged into one stop are served at the last of their rows."""
+    last = {visit.place: visit for visit in visits}
+    return [visit for visit in visits if visit.place not in merged or last[visit.place] is visit]
+
+
+def _with_types(table: Table, routes: list[OwnRoute], instance: Instance) -> list[OwnRoute]:
+    """A route that names none gets the smallest free vehicle that carries it, the heaviest route first."""
+    kg, routes = {stop.id: stop.demand for stop in instance.stops}, list(routes)
+    loads = [sum(kg.get(stop, 0.0) for stop in route.stops) for route in routes]
+    kinds, guessed = sorted(instance.vehicle_types, key=lambda kind: kind.capacity), []
+    for index in sorted(range(len(routes)), key=lambda index: -loads[index]):
+        if routes[index].vehicle_type is None and len(kinds) > 1:
+            used = Counter(route.vehicle_type for route in routes)
+            free = [kind for kind in kinds if kind.count is None or kind.count > used[kind.name]] or kinds
+            kind = next((kind for kind in free if kind.capacity >= loads[index]), free[-1])
+            routes[index] = routes[index].replace(vehicle_type=kind.name)
+            guessed.append(f"'{kind.name}' for the one that starts with {routes[index].stops[0]}")
+    if guessed:
+        cause = f"no vehicle is named, so the smallest that will do is taken: {listed(guessed)}."
+        table.notes.append(table.warning("guessed-vehicle", cause, "Add a column 'vehicle type' or 'driver'."))
+    return routes
+
+
 def _marked(table: Table, route: OwnRoute, visits: list[_Visit]) -> OwnRoute:
     """With what has happened to it. Any other outcome, such as "open", says nothing."""
     words = {
@@ -163,7 +191,7 @@ def _marked(table: Table, route: OwnRoute, visits: list[_Visit]) -> OwnRoute:
     )
 
 
-def _visits(table: Table, row: Row, instance: Instance, known: Mapping[str, str], listed: bool) -> list[_Visit]:
+def _visits(table: Table, row: Row, instance: Instance, known: Mapping[str, str], is_listed: bool) -> list[_Visit]:
     def of_the_day(clock: float | None) -> float:
         day = Window(instance.day_start, instance.day_start + max(depot.latest for depot in instance.depots))
         return (within(day, Window(clock)).opens or 0.0) - instance.day_start
@@ -180,16 +208,16 @@ def _visits(table: Table, row: Row, instance: Instance, known: Mapping[str, str]
     fields = table.record(row, {"order": table.number, "start": leaves}) or {}
     order, kind, time = fields.get("order", 0.0), _type_of(table, row, instance), fields.get("start")
     assert isinstance(order, float) and isinstance(time, float | None)
-    field = "stops" if listed else "stop"
+    field = "stops" if is_listed else "stop"
     with table.reading(row, field):
         text = table.text(row, field)
-        ids = [text] if not listed or text in known else [name.strip() for name in re.split(r"[,;>]", text)]
-        ids = [word for name in ids for word in ([name] if name in known or not listed else name.split())]
+        ids = [text] if not is_listed or text in known else [name.strip() for name in re.split(r"[,;>]", text)]
+        ids = [word for name in ids for word in ([name] if name in known or not is_listed else name.split())]
         if unknown := [name for name in ids if name not in known]:
             alike = next((name for name in known if name.lstrip("0").lower() == unknown[0].lstrip("0").lower()), None)
             raise InputError(f"there is no stop '{unknown[0][:40]}'" + f"; is it '{alike}'?" * bool(alike))
         ids = [known[name] for name in ids]
-        if listed:  # its time is that of the depot
+        if is_listed:  # its time is that of the depot
             return [_Visit(row, 0, name, kind, None if n else time) for n, name in enumerate(["", *ids])]
         return [_Visit(row, order, ids[0], kind, time, breaks())]
     return []

@@ -55,8 +55,9 @@ class Home(NamedTuple):
 def read_entries(table: Table, located: bool, default_id: Callable[[int, Row], str]) -> list[Entry]:
     signed, seen, entries = loads.has_signed_demands(table), dict[str, int](), []
     ids = {text_of(table.cell(row, "id")) for row in table.rows}
+    is_by_customer = "customer_no" not in table.columns and table.ideas("id") & {"customer", "order"} == {"customer"}
     readers: dict[str, Callable[[Row, str], object]] = {
-        **dict.fromkeys(("name", "usual_driver"), table.text),
+        **dict.fromkeys(("name", "usual_driver", "customer_no"), table.text),
         "demand": table.number if signed else table.amount,
         **{f"{end}{suffix}": table.clock for suffix in SUFFIXES for end in ("earliest", "latest")},
         **{f"window{suffix}": table.spans for suffix in SUFFIXES},
@@ -80,6 +81,8 @@ def read_entries(table: Table, located: bool, default_id: Callable[[int, Row], s
             given = table.text(row, "id") or default_id(position, row)
             given = f"row {row.number}" if given in ids and not table.text(row, "id") else given
             values["id"] = _new_id(table, row, given, seen, signed)
+            if is_by_customer:
+                values["customer_no"] = table.text(row, "id")
         with table.reading(row, "address"):
             values["address"] = address_of(table, row)
             if "name" not in table.columns:

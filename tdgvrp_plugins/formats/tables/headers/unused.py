@@ -117,7 +117,7 @@ def _by_the_header(header: Ideas, cells: list[Cell], of_stops: bool, lacks: Coll
         return None
     if (header.unknown or not ideas) and "demand" in lacks and not is_flag:
         return NO_LOADS
-    are_minutes = all(text.isdecimal() and len(text) < 3 and int(text) % 5 == 0 for text in texts)
+    are_minutes = all(text.isdecimal() and len(text) < 3 for text in texts)
     return "it may hold service times" if are_minutes and "service" in lacks and not ideas else None
 
 
