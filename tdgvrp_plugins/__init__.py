@@ -36,6 +36,7 @@ from tdgvrp_plugins.lp.highs import Highs
 from tdgvrp_plugins.lp.scip import Scip
 from tdgvrp_plugins.pricers.labelling import Labelling
 from tdgvrp_plugins.pricers.two_way import TwoWay
+from tdgvrp_plugins.travel.driven import DrivenRoutes
 from tdgvrp_plugins.travel.matrix import Matrix
 from tdgvrp_plugins.travel.osrm import Osrm
 from tdgvrp_plugins.travel.roads.model import Roads
@@ -59,6 +60,6 @@ def tdgvrp_plugins() -> list[type[Plugin]]:
         *(PoolMip, RuinRecreate),
         *(ArcBound, Flat),
         *(Dabia, Lera, Solomon, Vrplib, Vroom, StopList, Foreign),
-        *(RouteTable, VrplibRoutes, ResultRoutes),
+        *(RouteTable, VrplibRoutes, ResultRoutes, DrivenRoutes),
         *(XlsxSchedule, CsvSchedule, PhonePage, GeoJson, Gpx, VrplibSolution, ResultJson),
     ]

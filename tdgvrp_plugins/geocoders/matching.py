@@ -15,7 +15,7 @@ from tdgvrp_plugins.geocoders.candidates import Candidate, candidates
 from tdgvrp_plugins.geocoders.index import District, Index, distances
 from tdgvrp_plugins.geocoders.spelling import joined, key_of, without_flat, words_in
 
-MOST_WORDS, LONGEST_NAME = 24, 8
+MOST_WORDS, LONGEST_NAME, MOST_ALTERNATIVES = 24, 8, 4
 # In letters. A slip costs more than a house earns, since most streets have houses that the map lacks.
 SLIP, HOUSE, PLACE, OWN_DISTRICT, PER_KM = 3.5, 3.0, 0.5, 2.5, 0.3
 CLEAR_LEAD = 2.0  # over the best reading that is somewhere else
@@ -87,13 +87,27 @@ class _Address:
         if not readings or (
             town and town[0].worth + PLACE >= readings[0].score and town[0].words >= readings[0].name.words
         ):
-            return town and self._area(*town)
-        best = readings[0]
-        x, y = best.candidate.point.round(7).tolist()
-        confidence = round(self._confidence(best, readings[1:]), 2)
-        return AddressMatch(
-            x=x, y=y, found=self._label(best.candidate), level=best.candidate.level, confidence=confidence
-        )
+            others = [reading for reading in readings if town and not reading.name.words <= town[0].words]
+            return town and self._area(*town).replace(alternatives=self._apart(others, CONFIDENCE["area"]))
+        best = self._as_match(readings[0], self._confidence(readings[0], readings[1:]))
+        return best if best.is_sure else best.replace(alternatives=self._apart(readings, best.confidence)[1:])
+
+    def _as_match(self, reading: Reading, confidence: float) -> AddressMatch:
+        (x, y), label = reading.candidate.point.round(7).tolist(), self._label(reading.candidate)
+        return AddressMatch(x=x, y=y, found=label, level=reading.candidate.level, confidence=round(confidence, 2))
+
+    def _apart(self, readings: list[Reading], most_confidence: float) -> list[AddressMatch]:
+        """The best, and the next that are each somewhere else and explain at least half as much."""
+        kept = readings[:1]
+        for reading in readings[1:]:
+            if len(kept) > MOST_ALTERNATIVES or reading.score < readings[0].score / 2:
+                break
+            if (
+                distances(np.array([each.candidate.point for each in kept]), reading.candidate.point).min()
+                > SAME_SPOT_KM
+            ):
+                kept.append(reading)
+        return [self._as_match(each, min(self._confidence(each, readings[:1]), most_confidence)) for each in kept]
 
     def _numbers(self, name: Phrase) -> list[int]:
         """The words that may be the house number, the nearest to the name first.

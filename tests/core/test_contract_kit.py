@@ -40,6 +40,9 @@ DAY = line_instance({"x": 10}, {"x": -20})
 def arguments_for(plugin, folder, url):
     if plugin.kind == "reader":
         return {"files": sorted((FIXTURES / "inputs").glob(f"{plugin.name}.*"))}
+    if plugin.name == "driven":
+        (file := folder / "log.csv").write_text(f"id,arrival\n{DAY.stops[0].id},08:30\n")
+        return {"files": [file], "instances": [DAY]}
     if plugin.kind == "route-reader":
         write(file := folder / f"plan{plugin.suffixes[0]}", DAY, solve(DAY))
         return {"files": [file], "instances": [DAY]}

@@ -1,4 +1,4 @@
-"""What the map shows beside the streets: water and the names of towns."""
+"""What the map shows beside the streets: water, pedestrian streets and the names of towns."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from tdgvrp_plugins.travel.roads.streets import Streets
 
 TOWN_RANKS = {"city": 0, "town": 1, "village": 2, "suburb": 2, "hamlet": 3, "quarter": 3, "neighbourhood": 3}
 WATER = (("natural", "water"), ("waterway", "riverbank"), ("landuse", "reservoir"))
-COAST = ("natural", "coastline")
+COAST, PEDESTRIAN = ("natural", "coastline"), ("highway", "pedestrian")
 
 
 class Scenery(NamedTuple):
@@ -24,6 +24,7 @@ class Scenery(NamedTuple):
     shore_first: Ints
     town_names: np.ndarray  # packed
     towns: Floats  # rows of longitude, latitude and rank
+    footways: Floats  # segments
 
 
 def base_map(streets: Streets, shown: Bools, scenery: Scenery) -> BaseMap:
@@ -34,6 +35,7 @@ def base_map(streets: Streets, shown: Bools, scenery: Scenery) -> BaseMap:
         ranks=streets.classes()[shown],
         attribution=ATTRIBUTION,
         water=np.split(scenery.shores, scenery.shore_first[1:-1]) if len(scenery.shores) else (),
+        footways=scenery.footways,
         towns=[(name, x, y, int(rank)) for name, (x, y, rank) in towns],
         street_names=np.array(unpacked(streets.names), object)[streets.way_names[streets.ways[shown]]].tolist(),
     )
@@ -55,18 +57,23 @@ def _read(extract: Extract, area: Area | None) -> Scenery:
     from tdgvrp_plugins.travel.roads.water import rings
 
     nodes, towns, lakes, coast, relations = extract.nodes(area), [], [], list[Floats](), []
+    footways = [np.zeros((0, 4))]
     filters = (
         only_for(osmium.osm.NODE, osmium.filter.TagFilter(*(("place", kind) for kind in TOWN_RANKS))),
-        only_for(osmium.osm.WAY | osmium.osm.RELATION, osmium.filter.TagFilter(COAST, *WATER)),
+        only_for(osmium.osm.WAY | osmium.osm.RELATION, osmium.filter.TagFilter(COAST, PEDESTRIAN, *WATER)),
     )
     for item in extract.objects(osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION, *filters):
         if item.is_node():
             if item.tags.get("name") and nodes.has(item.id):
                 towns.append((item.tags["name"], item.lon, item.lat, TOWN_RANKS[item.tags["place"]]))
+        elif item.is_relation() and item.tags.get(PEDESTRIAN[0]) == PEDESTRIAN[1]:
+            continue  # a square
         elif item.is_relation():
             relations.append([member.ref for member in item.members if member.type == "w"])
         elif item.tags.get(COAST[0]) == COAST[1]:
             coast += lines_of(item, nodes)
+        elif item.tags.get(PEDESTRIAN[0]) == PEDESTRIAN[1]:
+            footways += (np.hstack([line[:-1], line[1:]]) for line in lines_of(item, nodes))
         else:
             lakes.append(list(lines_of(item, nodes)))
     lines = lines_by_way(extract, nodes, {way for relation in relations for way in relation})
@@ -77,6 +84,7 @@ def _read(extract: Extract, area: Area | None) -> Scenery:
         shore_first=np.cumsum([0, *map(len, shores)]),
         town_names=packed(town[0] for town in towns),
         towns=np.array([town[1:] for town in towns]).reshape(-1, 3),
+        footways=np.concatenate(footways),
     )
 
 
