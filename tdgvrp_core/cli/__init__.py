@@ -14,6 +14,7 @@ from tdgvrp_core.cli.evaluate import evaluate
 from tdgvrp_core.cli.learn import learn
 from tdgvrp_core.cli.new_plugin import new_plugin
 from tdgvrp_core.cli.plugins import plugins
+from tdgvrp_core.cli.report import report
 from tdgvrp_core.cli.solve import solve
 from tdgvrp_core.cli.template import template
 from tdgvrp_core.cli.terminal import say
@@ -28,6 +29,7 @@ app.command()(evaluate)
 app.command()(learn)
 app.command()(compare)
 app.command()(trade_off)
+app.command()(report)
 app.command()(template)
 app.command()(plugins)
 app.command()(new_plugin)

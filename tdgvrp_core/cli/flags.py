@@ -42,6 +42,8 @@ class Flags:
     capacity: Annotated[float | None, flag(PROBLEM, "Q", "The capacity of every vehicle.")] = None
     start: Annotated[str | None, flag(PROBLEM, "HH:MM", "Every vehicle leaves at exactly this time.")] = None
     date: Annotated[str | None, flag(PROBLEM, "YYYY-MM-DD", "The day, for weekend traffic and road closures.")] = None
+    currency: Annotated[str | None, flag(PROBLEM, "CODE", "What the costs are in, such as EUR.")] = None
+    language: Annotated[str | None, flag(OUTPUT, "CODE", "Of the drivers' pages: en, de, fr, es, pt, it or nl.")] = None
     fleet: Annotated[Path | None, flag(PROBLEM, "FILE", "A table of vehicle types, for a stop list.")] = None
     depot: Annotated[
         str | None,

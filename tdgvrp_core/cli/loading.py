@@ -186,8 +186,9 @@ def _overridden(instance: Instance, flags: Flags) -> Instance:
         instance = instance.replace(speed_profiles=[parse_speeds(flags.speeds, instance)], arc_profiles=None)
     if flags.date is not None:
         instance = instance.replace(date=parse_date(flags.date))
-    if flags.vehicles is not None:
-        instance = instance.replace(max_vehicles=flags.vehicles)
+    given = {"max_vehicles": flags.vehicles, "currency": flags.currency, "language": flags.language}
+    if given := {field: value for field, value in given.items() if value is not None}:
+        instance = instance.replace(**given)
     changes = {} if flags.capacity is None else {"capacity": flags.capacity}
     if flags.start is not None:
         changes["fixed_start"] = parse_time(flags.start, instance, "--start")

@@ -15,6 +15,7 @@ from tdgvrp_core.model.wording import (
     counted,
     lateness_in_words,
     measured_in_words,
+    money,
     other_drivers_in_words,
     plain_verdict,
     saving_in_words,
@@ -50,7 +51,9 @@ def print_result(console: Console, instance: Instance, result: Result) -> None:
     for warning in result.warnings:
         console.print(plain(warning), style="yellow")
     if result.totals is not None:
-        console.print(f"Total: {_amounts(instance, result.totals)}, {counted(result.totals.vehicles, 'vehicle')}")
+        console.print(
+            plain(f"Total: {_amounts(instance, result.totals)}, {counted(result.totals.vehicles, 'vehicle')}")
+        )
         if result.totals.kg_per_tonne_km is not None:
             console.print(f"That is {result.totals.kg_per_tonne_km:.3f} kg CO2e per tonne-km.")
         for what, other in result.baselines.items():
@@ -83,6 +86,7 @@ def print_saving(console: Console, instance: Instance, own: Result, best: Result
         table.add_column(title, justify="right")
     metric = instance.units == "metric"
     titles = {"emissions_kg": "kg CO2e", "distance": "km", "duration": "Hours", "vehicles": "Vehicles", "cost": "Cost"}
+    titles["cost"] += f" ({plain(instance.currency)})" if instance.currency else ""
     for field, saved in saving(own.totals, best.totals).items():
         mine, digits = getattr(own.totals, field), 0 if field == "vehicles" else 2
         figures = (f"{value:z.{digits}f}" for value in (mine, mine - saved, saved))
@@ -120,7 +124,7 @@ def _verdict(result: Result) -> str:
 
 
 def _amounts(instance: Instance, totals: Totals) -> str:
-    cost = "" if totals.cost is None else f", cost {totals.cost:,.2f}"
+    cost = "" if totals.cost is None else f", cost {money(totals.cost, instance.currency)}"
     if instance.units == "none":
         return f"distance {totals.distance:.1f}, duration {totals.duration:.1f}{cost}"
     return f"{totals.emissions_kg:.2f} kg CO2e, {totals.distance:.1f} km, {totals.duration:.2f} h{cost}"

@@ -21,11 +21,11 @@ def parse_time(text: str, instance: Instance, flag: str) -> float:
     return time + 24 if is_tomorrow and time + 24 <= _closes(instance) else time
 
 
-def parse_date(text: str) -> datetime.date:
+def parse_date(text: str, flag: str = "--date") -> datetime.date:
     try:
         return datetime.date.fromisoformat(text.strip())
     except ValueError:
-        raise InputError(f"--date: '{text[:40]}' is not a date such as 2026-03-31") from None
+        raise InputError(f"{flag}: '{text[:40]}' is not a date such as 2026-03-31") from None
 
 
 def parse_speeds(text: str, instance: Instance) -> SpeedProfile:
