@@ -10,7 +10,7 @@ from tests.support import public_api
 from tests.support.fixtures import FIXTURES
 
 RELEASES = sorted(FIXTURES.glob("release-*"))
-PURPOSES = {"release-0.1": ["plan", "baseline", "own"], "release-0.2": ["plan", "own"]}
+PURPOSES = {"release-0.1": ["plan", "baseline", "own"], "release-0.2": ["plan", "own"], "release-0.3": ["plan", "own"]}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -45,8 +45,10 @@ def test_a_saved_project_opens_whole(release, tmp_path):
 
 
 def as_released(release):
-    """The saved run, with the two defaults that have been corrected since: the roads, and the UK's grid everywhere."""
+    """The saved run, with the two defaults that 0.3 has corrected: the roads, and the UK's grid everywhere."""
     run = Project.load(release / "project.tdgvrp").runs[0]
+    if release.name >= "release-0.3":
+        return run
     roads, kinds = run.result.settings.travel_model, []
     for kind in run.instance.vehicle_types:
         model = kind.emission_model
@@ -71,7 +73,8 @@ def test_a_saved_result_opens_whole(release, name, record):
 def test_a_saved_plan_can_be_scored(release, name):
     run = as_released(release)
     scored = evaluate(run.instance, read_routes(release / name, run.instance), run.result.settings)
-    assert (scored.objective, scored.violations) == (pytest.approx(run.result.objective, rel=1e-4), ())
+    saved = pytest.approx(run.result.totals.emissions_kg, rel=1e-4)
+    assert (scored.totals.emissions_kg, scored.violations) == (saved, ())
 
 
 def test_a_saved_template_opens(release):

@@ -1,6 +1,7 @@
 """Learning traffic from the fleet's own tracks, in a process of its own that Cancel simply ends."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -45,10 +46,13 @@ class LearnDialog(QDialog):
         cancel.clicked.connect(self.reject)
         self.finished.connect(self._worker.close)
 
+    def learn_from(self, files: Sequence[Path]) -> None:
+        self._files = list(files)
+        self._learn()
+
     def _browse(self) -> None:
         if names := QFileDialog.getOpenFileNames(self, "Your tracks", str(self._folder), TRACKS)[0]:
-            self._files = list(map(Path, names))
-            self._learn()
+            self.learn_from(list(map(Path, names)))
 
     def _learn(self) -> None:
         if not self._files:

@@ -1,12 +1,15 @@
 """One more order, typed in."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCompleter, QDialog, QDialogButtonBox, QLineEdit, QWidget
 
 from tdgvrp_core import InputError
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.widgets import column, form, having, label
 from tdgvrp_desktop.state import editing
+from tdgvrp_desktop.state.customers import Book
 from tdgvrp_desktop.state.document import Document, Inputs
 from tdgvrp_desktop.state.sheets import STOPS
 
@@ -16,15 +19,19 @@ Button = QDialogButtonBox.StandardButton
 class OrderDialog(QDialog):
     """It asks for what the day's other stops have. A place on the globe needs an address or coordinates."""
 
-    def __init__(self, parent: QWidget, document: Document) -> None:
+    def __init__(self, parent: QWidget, document: Document, book: Book) -> None:
         super().__init__(parent)
         having(self, windowTitle="Add a late order", minimumWidth=380).setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._document, instance = document, document.instance
+        self._document, self._book, instance = document, book, document.instance
+        self._known = {
+            key.removeprefix("number "): each for key, each in book.customers.items() if key.startswith("number ")
+        }
         new = next(STOPS.new_rows(instance))
         self._columns = {
             kind.field: kind
-            for kind in STOPS.columns(instance)
+            for kind in sorted(STOPS.columns(instance), key=lambda kind: kind.field != "customer_no")
             if not kind.is_rule
+            or (kind.field == "customer_no" and self._known)
             or kind.field in ("address", "details.Notes")
             or any(kind.text_of(stop, instance) for stop in instance.stops)
         }
@@ -39,9 +46,21 @@ class OrderDialog(QDialog):
         buttons.rejected.connect(self.reject)
         lines = {self._columns[field].title: line for field, line in self.fields.items()}
         self.setLayout(column(form(lines), self.problem, buttons, margins=(14, 12)))
-        self.fields["name"].setFocus()
+        self.fields.get("customer_no", self.fields["name"]).setFocus()
+        if number := self.fields.get("customer_no"):
+            number.setCompleter(QCompleter(list(self._known), self))
+            number.editingFinished.connect(self._fill_in)
+
+    def _fill_in(self) -> None:
+        """What the user has typed stays."""
+        if known := self._known.get(self.fields["customer_no"].text().strip()):
+            for field, text in {"name": known.name, "address": self._book.corrected(known.address)}.items():
+                if not (self.fields[field].isModified() and self.fields[field].text()):
+                    self.fields[field].setText(text)
 
     def _add(self) -> None:
+        if "customer_no" in self.fields:
+            self._fill_in()
         try:
             self._document.edit("late order", self._with_the_order(self._document.inputs))
         except InputError as error:
@@ -61,4 +80,6 @@ class OrderDialog(QDialog):
             self.fields[cell.field].setFocus()
             title = self._columns[cell.field].title
             raise InputError(cell.reason if title in cell.reason else f"{title}: {cell.reason}")
-        return changed
+        *others, new = changed.instance.stops
+        known = self._book.with_driver(self._book.placed(new))
+        return replace(changed, instance=changed.instance.replace(stops=[*others, known]))

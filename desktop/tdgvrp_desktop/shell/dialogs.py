@@ -14,12 +14,13 @@ def file_filter(title: str, suffixes: Iterable[str]) -> str:
 
 def ask_for_save_path(parent: QWidget, title: str, suggestion: Path, kind: str, suffixes: Sequence[str]) -> Path | None:
     """Adds the suffix if the user left it out, and then asks about a file of that name, as the dialog could not."""
-    name, _ = QFileDialog.getSaveFileName(parent, title, str(suggestion), kind)
+    name, chosen = QFileDialog.getSaveFileName(parent, title, str(suggestion), kind)
     if not name:
         return None
     if not suffixes or name.lower().endswith(tuple(suffixes)):
         return Path(name)
-    path, button = Path(name + suffixes[0]), QMessageBox.StandardButton
+    suffix = next((suffix for suffix in suffixes if f"*{suffix}" in chosen), suffixes[0])
+    path, button = Path(name + suffix), QMessageBox.StandardButton
     if not path.exists():
         return path
     box = QMessageBox(QMessageBox.Icon.Warning, title, "", button.Yes | button.No, parent)

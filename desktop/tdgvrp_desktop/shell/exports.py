@@ -1,6 +1,6 @@
 """The Export menu's commands."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -18,7 +18,8 @@ from tdgvrp_desktop.shell.files import Files
 from tdgvrp_desktop.shell.notices import Notices
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.plugins import title_of
-from tdgvrp_desktop.work import jobs
+from tdgvrp_desktop.work import history_jobs, jobs
+from tdgvrp_desktop.work.history_jobs import Period
 from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.solver import Solver
 from tdgvrp_desktop.work.worker import Job, Worker
@@ -32,6 +33,7 @@ class Exports(QObject):
     """Each is of the run on show, with the inputs that it was made for, and is made in a worker."""
 
     status = Signal(str)
+    handed_out = Signal(Run)  # before its export begins
 
     def __init__(
         self,
@@ -55,6 +57,7 @@ class Exports(QObject):
 
     def report(self) -> None:
         if (run := self._document.shown) is not None and (path := self._ask("Report", [".pdf"])):
+            self.handed_out.emit(run)
             self._make(path, report.made_pdf, *self._for_paper(run))
 
     def print_report(self) -> None:
@@ -62,10 +65,11 @@ class Exports(QObject):
         dialog = QPrintDialog(printer, self._window)
         dialog.setOption(QPrintDialog.PrintDialogOption.PrintPageRange, False)
         if (run := self._document.shown) is not None and dialog.exec():
+            self.handed_out.emit(run)
             self.status.emit("Preparing the pages")
             job = Job(
                 report.made_sheets,
-                self._for_paper(run),
+                (*self._for_paper(run), report.page_height(printer)),
                 lambda made: self._print(report.printing(printer, made)),
                 self._failed,
             )
@@ -81,6 +85,7 @@ class Exports(QObject):
 
         run, start = run or self._document.shown, str(self._files.suggestion("").parent)
         if run and (folder := QFileDialog.getExistingDirectory(self._window, "A folder for the drivers' pages", start)):
+            self.handed_out.emit(run)
             run = self._as_handed_out(run)
             routes = [route for route in run.result.routes if not only or route.number in only]
             result = run.result.replace(routes=routes)
@@ -100,6 +105,7 @@ class Exports(QObject):
     def with_writer(self, writer: type[Plugin]) -> None:
         run = self._document.shown
         if run is not None and (path := self._ask(title_of(writer), getattr(writer, "suffixes", ()))):
+            self.handed_out.emit(run)
             run = self._as_handed_out(run)
             self._write_with(path, run.instance, run.result, writer.name)
 
@@ -109,10 +115,29 @@ class Exports(QObject):
         if path is not None:
             self._helper.submit(Job(jobs.template, (reader.name,), lambda made: self._write(path, made), self._failed))
 
+    def days_report(self, period: Period, by: str) -> None:
+        name = f"Emissions by {by}, {period.first} to {period.last}"
+        if path := self._ask_among("Report", name, {".xlsx": "Workbook", ".html": "Page with a chart", ".csv": "CSV"}):
+            self._make(path, history_jobs.report, period, by, path.suffix.lower())
+
+    def statement(self, period: Period, customer: str) -> None:
+        name = "".join(letter for letter in customer if letter.isalnum() or letter in " -")[:60]
+        name = f"Statement for {name}, {period.first} to {period.last}"
+        if path := self._ask_among("Statement", name, {".pdf": "PDF", ".html": "Web page"}):
+            self._make(path, report.made_statement, period, customer, path.suffix.lower())
+
+    def _ask_among(self, title: str, name: str, kinds: Mapping[str, str]) -> Path | None:
+        suggestion = self._files.suggestion("").parent / f"{name}{next(iter(kinds))}"
+        filters = ";;".join(file_filter(kind, [suffix]) for suffix, kind in kinds.items())
+        return self._unless_open(ask_for_save_path(self._window, title, suggestion, filters, list(kinds)))
+
     def _ask(self, title: str, suffixes: Sequence[str], suggestion: Path | None = None) -> Path | None:
         name = " plan, out of date" if self._document.stale else " plan"
         suggestion = suggestion or self._files.suggestion(name + (suffixes[0] if suffixes else ""))
-        path = ask_for_save_path(self._window, "Export", suggestion, file_filter(title, suffixes), suffixes)
+        kind = file_filter(title, suffixes)
+        return self._unless_open(ask_for_save_path(self._window, "Export", suggestion, kind, suffixes))
+
+    def _unless_open(self, path: Path | None) -> Path | None:
         kept = [file for file in (self._document.path, self._document.source) if file and file.exists()]
         if path is not None and path.exists() and any(path.samefile(file) for file in kept):
             self._failed(Failure(f"{path} is the file that is open; choose another name"))

@@ -112,11 +112,13 @@ class Files(QObject):
                 return
             self.status.emit("")
             dialog = ImportDialog(self._window, self._registry, self._helper, path, reading, self._setup)
+            dialog.questions.merge.setChecked(self._preferences.text("merge orders") == "yes")
             dialog.accepted.connect(lambda: imported(dialog))
             dialog.open()
 
         def imported(dialog: ImportDialog) -> None:
             assert dialog.project is not None
+            self._preferences.set("merge orders", "yes" if dialog.questions.merge.isChecked() else "no")
             self._take(dialog.project, path, is_project=False, then_solve=dialog.then_solve)
 
         def failed(failure: Failure) -> None:
@@ -132,6 +134,11 @@ class Files(QObject):
             self._reading = self._helper.submit(
                 Job(jobs.read_orders, (path, reader, self._setup.path, on_setup), done, failed)
             )
+
+    def open_kept_day(self, path: Path) -> None:
+        """As a copy, so that saving cannot change the record of what was handed out."""
+        self._helper.drop(self._reading)
+        self._open_project(path, as_copy=True)
 
     def save(self, ask: bool = False) -> bool:
         document = self._document
@@ -192,9 +199,9 @@ class Files(QObject):
             slot.lock.unlock()
         self._autosave.close()
 
-    def _open_project(self, path: Path) -> None:
+    def _open_project(self, path: Path, as_copy: bool = False) -> None:
         def take(project: Project) -> None:
-            self._take(on_all_cores(project), path, is_project=True)
+            self._take(on_all_cores(project), None if as_copy else path, is_project=True)
 
         def refuse(failure: Failure) -> None:
             self._notices.post("file", f"Could not open {failure.message}", error=True, details=failure.details)
@@ -215,15 +222,21 @@ class Files(QObject):
         except InputError as error:
             self._notices.post("file", f"Could not restore {error}", error=True)
 
-    def _take(self, project: Project, path: Path, is_project: bool, then_solve: bool = False) -> None:
+    def _take(self, project: Project, path: Path | None, is_project: bool, then_solve: bool = False) -> None:
         self.status.emit("")
-        if self.may_discard():
-            own = path not in {example.path.absolute() for example in examples()}
-            self._document.open(project, path if own and is_project else None, path if own else None)
-            if own:
-                self._preferences.remember(path)
-            if then_solve:
-                self.solve_wanted.emit()
+        if not self.may_discard():
+            return
+        path = None if path in {example.path.absolute() for example in examples()} else path
+        self._notices.dismiss("customers")
+        try:
+            project = project if is_project else self._setup.with_customers(project)
+        except InputError as error:
+            self._notices.post("customers", f"{error}.", error=True)
+        self._document.open(project, path if is_project else None, path)
+        if path:
+            self._preferences.remember(path)
+        if then_solve:
+            self.solve_wanted.emit()
 
     def _on_opened(self) -> None:
         self._notices.dismiss("file", "missing", "solve", "edit")

@@ -7,13 +7,15 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from tdgvrp_core import AddressMatch, PluginChoice, Registry
+from tdgvrp_core import AddressMatch, InputError, PluginChoice, Registry
+from tdgvrp_core.shared import address_key
 from tdgvrp_desktop.inputs.map_dialog import MapDialog
 from tdgvrp_desktop.inputs.pickers import PickerDialog
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.map.panel import MapPanel
 from tdgvrp_desktop.shell.notices import Actions, Notices
-from tdgvrp_desktop.state.addresses import AddressBook, placed
+from tdgvrp_desktop.shell.workspace import Workspace
+from tdgvrp_desktop.state.addresses import placed
+from tdgvrp_desktop.state.customers import Customers
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.preferences import Preferences
 from tdgvrp_desktop.work import geofabrik, jobs
@@ -38,15 +40,16 @@ class Locating(QObject):
         worker: Worker,
         notices: Notices,
         preferences: Preferences,
-        panel: MapPanel,
+        workspace: Workspace,
+        customers: Customers,
         folder: Path,
     ) -> None:
         super().__init__(window)
         self._window, self._document, self._registry, self._worker = window, document, registry, worker
-        self._notices, self._preferences, self._panel, self._folder = notices, preferences, panel, folder
-        self._book, self._seen = AddressBook(folder / "addresses.json"), document.instance
+        self._notices, self._preferences, self._workspace, self._folder = notices, preferences, workspace, folder
+        self._customers, self._seen = customers, document.instance
         self._is_opening = False  # another day's addresses are then no edit of this one's
-        self._asked: set[str] = set()  # the addresses that the present geocoder has been asked for
+        self._asked: set[tuple[str, str]] = set()  # the ids and addresses that have been looked for
         self._job: Job | None = None
         self._soon = QTimer(self, singleShot=True, interval=0)  # an edit must not start inside another
         self._soon.timeout.connect(self._look_up)
@@ -122,17 +125,19 @@ class Locating(QObject):
 
     def _on_edit(self) -> None:
         before, self._seen = self._seen, self._document.instance
-        if not self._is_opening and not self._book.learn(before, self._seen):
-            self._notices.post("address book", "The address could not be remembered for another day.")
+        try:
+            if not self._is_opening:
+                self._customers.learn(before, self._seen)
+        except InputError as error:
+            self._notices.post("customers", f"{error}.", error=True)
         self._soon.start()
 
     def _look_up(self) -> None:
         instance = self._document.instance
-        wanted = {place.address for place in instance.places if place.is_unfound} - self._asked
+        wanted = {(place.id, place.address) for place in instance.places if place.is_unfound} - self._asked
         if self._job is None and wanted:
-            known = {address: match for address, match in self._book.matches(instance).items() if address in wanted}
-            if known:
-                self._asked |= known.keys()
+            if known := self._known({address for _, address in wanted}):
+                self._asked |= {(name, address) for name, address in wanted if address in known}
                 self._place(known)
                 return
             if geocoder := self._geocoder():
@@ -143,6 +148,12 @@ class Locating(QObject):
         if not self.busy:
             self.settled.emit()
 
+    def _known(self, addresses: set[str]) -> dict[str, AddressMatch]:
+        with suppress(InputError):  # an edit says so
+            spots = self._customers.read().spots
+            return {address: spots[address_key(address)] for address in addresses if address_key(address) in spots}
+        return {}
+
     def _on_found(self, matches: dict[str, AddressMatch]) -> None:
         self._job = None
         self.status.emit(f"Found {wording.count(len(matches), 'address')}")
@@ -152,7 +163,7 @@ class Locating(QObject):
         was_blank = all(place.is_unfound for place in self._document.instance.stops)
         self._document.edit_instance("finding of addresses", placed(self._document.instance, matches))
         if was_blank:
-            self._panel.canvas.fit()
+            self._workspace.map.canvas.fit()
         self._soon.start()
 
     def _on_failure(self, failure: Failure) -> None:
@@ -168,16 +179,16 @@ class Locating(QObject):
 
     def _report(self) -> None:
         places = self._document.instance.places
-        lost, doubtful = sum(place.is_unfound for place in places), sum(bool(place.doubt) for place in places)
-        offers: Actions = {"Check on the map": self._panel.addresses.show_next}
+        lost, doubtful = (len({p.address for p in places if getattr(p, state)}) for state in ("is_unfound", "doubt"))
+        offers: Actions = {"Check them": self._workspace.check_addresses}
         if self._job is not None:
             self._notices.post("addresses", f"Looking for {wording.count(lost, 'address')}.")
         elif lost and self._geocoder() is None:
             text = f"A road map is needed to find {wording.count(lost, 'address')}."
             self._notices.post("addresses", text, actions={f"Road map{MORE}": self.get_map})
-        elif doubtful and self._panel.addresses.isHidden():
+        elif doubtful and not self._workspace.addresses.isVisible():
             counts = {"not found": lost, "in doubt": doubtful - lost}
             text = " and ".join(f"{wording.count(n, 'address')} {state}" for state, n in counts.items() if n)
-            self._notices.post("addresses", f"Please check {text}.", actions=offers)
+            self._notices.post("addresses", f"Please check {text}.", actions=offers, once=True)
         else:
             self._notices.dismiss("addresses")

@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -35,11 +36,12 @@ class Measurements(QObject):
         self._window, self._document, self._notices = window, document, notices
         self._locating, self._keeping, self._folder = locating, keeping, folder
 
-    def learn(self) -> None:
+    def learn(self, files: Sequence[Path] = ()) -> None:
         if roads := self._roads():
             dialog = LearnDialog(self._window, _without_congestion(roads), self._start_folder())
             dialog.learned.connect(self._use_learned)
             dialog.open()
+            dialog.learn_from(files)
 
     def choose_traffic(self) -> None:
         start = str(self._folder if self._folder.is_dir() else self._start_folder())

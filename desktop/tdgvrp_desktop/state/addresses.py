@@ -1,15 +1,10 @@
-"""Places that were given by address: where they are put, and the answers that are remembered."""
+"""Places that were given by address: where they are put."""
 
-import json
+import math
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from pathlib import Path
 from statistics import median
 
-from pydantic import TypeAdapter
-
 from tdgvrp_core import AddressMatch, Depot, Instance, Stop
-from tdgvrp_desktop.state.storage import write_whole
 
 Place = Depot | Stop
 STAND_IN_DEGREES = 0.002  # between the places that are not found, so that each can be picked up
@@ -42,55 +37,21 @@ def unfound(place: Place, x: float, y: float) -> Place:
     return place.replace(x=x, y=y, match=AddressMatch(x=x, y=y, found="", level="area", confidence=0))
 
 
-def confirmed(place: Place) -> Place:
-    assert place.x is not None and place.y is not None
-    return place.replace(match=_answer(place.address, place.x, place.y))
+def confirmed(place: Place, match: AddressMatch) -> Place:
+    """It keeps its level: a spot somewhere on the right street is still not the house."""
+    return place.replace(x=match.x, y=match.y, match=match.replace(confidence=1, alternatives=()))
 
 
-def _answer(address: str, x: float, y: float) -> AddressMatch:
-    return AddressMatch(x=x, y=y, found=address, level="house", confidence=1)
+def worst_first(instance: Instance) -> list[Place]:
+    """One place for each address in doubt. Of those that are equally unsure, the one furthest out comes first."""
+    doubtful = {place.address: place for place in reversed(instance.places) if place.doubt}
+    middle = [median(getattr(place, axis) or 0.0 for place in instance.places) for axis in "xy"]
 
+    def badness(place: Place) -> tuple[float, float]:
+        assert place.match is not None
+        return place.match.confidence, -math.dist(middle, (place.match.x, place.match.y))
 
-class AddressBook:
-    """The positions that the user has confirmed or dragged an address to."""
-
-    def __init__(self, file: Path) -> None:
-        self._file = file
-
-    def matches(self, instance: Instance) -> dict[str, AddressMatch]:
-        known = self._read()
-        addresses = (place.address for place in instance.places if _key(place.address) in known)
-        return {address: _answer(address, *known[_key(address)]) for address in addresses}
-
-    def learn(self, before: Instance, after: Instance) -> bool:
-        """From an edit, or from its undoing. Return whether nothing went wrong."""
-        old, changes = {place.id: place for place in before.places}, dict[str, tuple[float, float] | None]()
-        for place in after.places:
-            was = old.get(place.id)
-            if was and was is not place and place.match and was.address == place.address and _spot(was) != _spot(place):
-                changes[_key(place.address)] = _spot(place)
-        if not changes:
-            return True
-        known = {address: spot for address, spot in (self._read() | changes).items() if spot is not None}
-        return write_whole(self._file, json.dumps(known).encode())
-
-    def _read(self) -> dict[str, tuple[float, float]]:
-        with suppress(OSError, ValueError):
-            known = TypeAdapter(dict[str, tuple[float, float]]).validate_json(self._file.read_bytes())
-            return {address: (x, y) for address, (x, y) in known.items() if abs(x) <= 180 and abs(y) <= 90}
-        return {}
-
-
-def _spot(place: Place) -> tuple[float, float] | None:
-    """Where the user has said that it is."""
-    match = place.match
-    if match is None or place.x is None or place.y is None:
-        return None
-    return (place.x, place.y) if match.confidence == 1 or (match.x, match.y) != (place.x, place.y) else None
-
-
-def _key(address: str) -> str:
-    return " ".join(address.casefold().replace(",", " ").split())
+    return sorted(doubtful.values(), key=badness)
 
 
 def with_stand_ins(instance: Instance) -> Instance:

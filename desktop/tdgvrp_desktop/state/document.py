@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,6 +15,7 @@ from tdgvrp_core import (
     Depot,
     InputError,
     Instance,
+    OwnRoute,
     PluginChoice,
     Project,
     RejectedCell,
@@ -75,7 +77,8 @@ def same_traffic(one: Instance, other: Instance, settings: Settings) -> bool:
 
 def same_day(one: Instance, other: Instance) -> bool:
     """Whether they differ only in what no plan depends on, such as a phone number."""
-    labels: dict[str, Any] = {"name": True, "notes": True, "date": True, "stops": {"__all__": {"name", "details"}}}
+    labels: dict[str, Any] = dict.fromkeys(("name", "notes", "date", "currency", "language"), True)
+    labels["stops"] = labels["depots"] = {"__all__": {"name", "details", "customer_no", "match"}}
     labels |= {} if has_usual_drivers(one) else {"vehicle_types": {"__all__": {"drivers"}}}
     if one is other or len(one.stops) != len(other.stops):
         return one is other
@@ -109,6 +112,7 @@ class Document(QObject):
     changed = Signal()  # anything that is saved, or whether it has been
     stepped = Signal()  # an edit has been made, undone or redone
     went_back = Signal(Inputs)  # by undo or redo, from these inputs
+    driven_changed = Signal()
     refused = Signal(str)  # why an edit was not made
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -122,6 +126,7 @@ class Document(QObject):
         self.path: Path | None = None  # of the project file, once there is one
         self.source: Path | None = None  # the file that was opened, of any format
         self.reader: PluginChoice | None = None  # how the stops were imported
+        self.driven: tuple[OwnRoute, ...] = ()  # what the vehicles really did
 
     @property
     def instance(self) -> Instance:
@@ -139,7 +144,7 @@ class Document(QObject):
     def modified(self) -> bool:
         """Looking at another run is no change."""
         saved = self._saved
-        if saved is None or saved.runs != self.runs:
+        if saved is None or saved.runs != self.runs or saved.driven != self.driven:
             return True
         return Inputs(saved.instance, saved.settings, saved.rejected_cells) != self.inputs
 
@@ -156,6 +161,7 @@ class Document(QObject):
             rejected_cells=self.inputs.rejected,
             shown=next((index for index, run in enumerate(self.runs) if run is self.shown), None),
             reader=self.reader,
+            driven=self.driven,
         )
 
     def open(self, project: Project, path: Path | None = None, source: Path | None = None, saved: bool = True) -> None:
@@ -167,10 +173,10 @@ class Document(QObject):
         plans = [run for run in reversed(self.runs) if run.purpose == "plan"]
         chosen = () if project.shown is None else self.runs[project.shown : project.shown + 1]
         self.shown, self.reader = next(iter([*chosen, *filter(is_plan, plans), *plans]), None), project.reader
-        self.stale = self.shown is not None and self.is_stale(self.shown)
+        self.stale, self.driven = self.shown is not None and self.is_stale(self.shown), project.driven
         for signal in (self.instance_changed, self.settings_changed, self.runs_changed, self.shown_changed):
             signal.emit()
-        for signal in (self.plan_changed, self.changed, self.opened):
+        for signal in (self.plan_changed, self.driven_changed, self.changed, self.opened):
             signal.emit()
 
     def save(self, path: Path) -> None:
@@ -231,6 +237,14 @@ class Document(QObject):
 
     def edit_settings(self, settings: Settings) -> None:
         self.edit("change of settings", replace(self.inputs, settings=settings))
+
+    def edit_driven(self, routes: tuple[OwnRoute, ...]) -> None:
+        def put(driven: tuple[OwnRoute, ...]) -> None:
+            self.driven = driven
+            self.driven_changed.emit()
+            self.changed.emit()
+
+        self.step("change of the real times", partial(put, routes), partial(put, self.driven))
 
     def add_run(self, run: Run, position: int | None = None) -> None:
         position = len(self.runs) if position is None else position

@@ -4,18 +4,19 @@ import math
 from collections.abc import Sequence
 
 from tdgvrp_core import Instance, Stop
+from tdgvrp_core.shared import address_key
 
 MOST_PARTS = 20  # an order that would need more is more likely a mistake in its unit
 
 
 def merged(instance: Instance) -> Instance:
-    """Orders at one place with the same times and position, as far as one vehicle can carry them."""
+    """Orders of one customer at one place with the same times and position, as far as one vehicle can carry them."""
     if not _may_regroup(instance):
         return instance
     stops, by_place, taken = list[Stop](), dict[object, list[int]](), {place.id for place in instance.places}
     for stop in instance.stops:
-        place = " ".join(stop.address.casefold().replace(",", " ").split()) if stop.x is None else (stop.x, stop.y)
-        terms = stop.windows, stop.late_min, stop.ready_at_depot, stop.penalty is None, stop.position
+        place = address_key(stop.address) if stop.x is None else (stop.x, stop.y)
+        terms = stop.customer_no, stop.windows, stop.late_min, stop.ready_at_depot, stop.penalty is None, stop.position
         known = by_place.setdefault((place, terms), [])
         joined = ((index, _joined(stops[index], stop)) for index in known)
         fitting = (pair for pair in joined if _parts(instance, pair[1]) == 1 and pair[1].id not in taken)

@@ -31,7 +31,7 @@ def stop_rules(instance: Instance) -> list[Column]:
 
 def vehicle_rules(instance: Instance) -> list[Column]:
     minutes, hours, km = (" (min)", " (h)", " (km)") if instance.units == "metric" else ("", "", "")
-    scale = 1 if instance.units == "metric" else 1 / 60
+    scale, money = 1 if instance.units == "metric" else 1 / 60, f" ({instance.currency})" * bool(instance.currency)
     return _as_rules(
         Tags("has", "Has", "What stops may need, such as cold; lift", "", (), ("skills",)),
         *_dimensions(instance, "capacities", "The most on each trip"),
@@ -48,9 +48,9 @@ def vehicle_rules(instance: Instance) -> list[Column]:
         amount("reload_min", f"Reloading{minutes}", "Between two trips", scale=scale),
         End("ends_at", "Ends at", "Another depot, anywhere, or a home's address or coordinates", blank=""),
         Column("shift_of", "Shift of", "Rows with the same text here are one vehicle at different hours", "", ""),
-        amount("cost_per_km", "Cost per km"),
-        amount("cost_per_hour", "Cost per hour"),
-        amount("cost_per_day", "Cost per day"),
+        amount("cost_per_km", f"Cost per km{money}"),
+        amount("cost_per_hour", f"Cost per hour{money}"),
+        amount("cost_per_day", f"Cost per day{money}"),
         limit("height_m", "Height (m)", "It keeps off roads that are lower"),
         limit("weight_kg", "Gross weight (kg)", "When fully loaded. It keeps off roads that are weaker"),
         limit("top_speed_kmh", "Top speed (km/h)"),

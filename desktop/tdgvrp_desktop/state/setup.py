@@ -4,13 +4,17 @@ from contextlib import suppress
 from pathlib import Path
 
 from tdgvrp_core import InputError, PluginChoice, Project
+from tdgvrp_core.shared import has_usual_drivers
+from tdgvrp_desktop.state.customers import Customers
 
 FOR_ONE_FILE = {"cells", "skip_rows", "sheet", "depot", "fleet", "fleet_columns", "matrix", "capacity_kg", "setup"}
+FOR_ONE_FILE |= {"date"}
+USUAL_PRICE = 0.5  # of another driver than the usual one: in kg, what a diesel van emits in about 2 km
 
 
 class SetUp:
     def __init__(self, folder: Path) -> None:
-        self.path = folder / "set-up.tdgvrp"
+        self.path, self.customers = folder / "set-up.tdgvrp", Customers(folder)
 
     def load(self) -> Project | None:
         with suppress(InputError):
@@ -23,6 +27,14 @@ class SetUp:
         with suppress(OSError):  # saving says what is wrong
             self.path.parent.mkdir(parents=True, exist_ok=True)
         lasting.save(self.path)
+
+    def with_customers(self, project: Project) -> Project:
+        """A day that has just been imported, with what is remembered of its customers."""
+        instance, settings = self.customers.recalled(project.instance), project.settings
+        self.customers.meet(instance)
+        if has_usual_drivers(instance) and not has_usual_drivers(project.instance) and not settings.usual_price:
+            settings = settings.replace(usual_price=USUAL_PRICE)
+        return project.replace(instance=instance, settings=settings)
 
     def differs_from(self, project: Project) -> bool:
         return setup_of(project) not in (None, self.load())

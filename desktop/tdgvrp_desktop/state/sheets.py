@@ -91,6 +91,7 @@ class Stops(Places):
             Time("earliest", "From", "The earliest start of service", blank="any", synonyms=("opens", "ready")),
             Time("latest", "Until", "The latest start of service", blank="any", synonyms=("closes", "due", "to")),
             Number("service", _unit("Service", "min", instance), blank="0", empty=0, least=0, scale=minutes),
+            Column("customer_no", "Customer no.", "Tells whose order it is on any day", "", "", is_rule=True),
             *_details(instance),
             *stop_rules(instance),
         ]

@@ -151,6 +151,7 @@ def base_map(context: Context, instance: Instance, choice: PluginChoice, slower:
         attribution=str(base.attribution),
         water=[np.asarray(ring, np.float64).reshape(-1, 2) for ring in base.water if len(ring)],
         towns=[(str(name), float(x), float(y), int(rank)) for name, x, y, rank in base.towns],
+        footways=None if base.footways is None else np.asarray(base.footways, np.float64).reshape(-1, 4),
         street_names=list(map(str, base.street_names)) if len(base.street_names) == len(ranks) else (),
     )
     if base.period_starts is None or base.speeds is None:

@@ -29,6 +29,7 @@ class _Attempt:
     run: Run  # what stopping now would keep
     job: Job
     then: Callable[[Run], None] | None
+    shown_before: Run | None
     stopping: bool = False
 
 
@@ -188,7 +189,7 @@ class Solver(QObject):
         nothing_yet = Result(status="unknown", instance=instance.name, settings=settings.with_defaults(instance))
         run = Run.model_validate({"name": name, "purpose": purpose, "instance": instance, "result": nothing_yet})
         job = Job(*call, self._finish, self._on_failure, self._on_progress)
-        self._attempt, self.task = _Attempt(run, job, then), ""
+        self._attempt, self.task = _Attempt(run, job, then, self._document.shown), ""
         self._document.show(run)
         self.state_changed.emit()
         self._worker.submit(job)
@@ -211,7 +212,7 @@ class Solver(QObject):
             document.show(run)
             self.finished.emit(run)
         else:
-            document.show(document.runs[-1] if document.runs else None)
+            document.show(attempt.shown_before)
         if self._back_to is not None and result.status != "infeasible":
             document.show(self._back_to)
         self._back_to = None
