@@ -18,6 +18,7 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from tdgvrp_core import PluginChoice, Project, Settings, read
+from tdgvrp_desktop.inputs.study_dialog import StudyDialog
 from tdgvrp_desktop.shell.window import MainWindow
 from tdgvrp_desktop.state.plans import Target
 
@@ -57,7 +58,7 @@ class Watch:
 
 
 def main(stops: File, fleet: File, extract: File, edits: int = 40, seconds: float = 15) -> None:
-    """Solve a day on roads, move random stops, undo, lock, and export, in a window of 1366 x 768."""
+    """Solve a day on roads, move random stops, undo, lock, export and report, in a window of 1366 x 768."""
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     app, roads = QApplication([]), PluginChoice(name="roads", options={"file": str(extract.absolute())})
     with tempfile.TemporaryDirectory() as folder:
@@ -74,6 +75,8 @@ def main(stops: File, fleet: File, extract: File, edits: int = 40, seconds: floa
         ready = watch.run("getting ready", lambda: None, lambda: window.hand.is_ready)
         times = _edit(window, watch, edits)
         _export(window, watch, Path(folder))
+        _look_back(window, watch, Path(folder))
+        window.files.may_discard = lambda: True  # type: ignore[method-assign]
         window.close()
     print(f"{stops.stem}: ready for edits {ready:.1f} s after the solve")
     for what, each in times.items():
@@ -109,6 +112,24 @@ def _export(window: MainWindow, watch: Watch, folder: Path) -> None:
         with patch.object(QFileDialog, "getSaveFileName", return_value=(str(folder / name), "")):
             watch.run(name, window.menus.actions[command].trigger, (folder / name).exists)
     watch.run("reopening", lambda: window.files.open(folder / "a.tdgvrp"), lambda: not window.document.history.count())
+
+
+def _look_back(window: MainWindow, watch: Watch, folder: Path) -> None:
+    space, days = window.workspace, window.days
+    for page in (space.stops, space.fleet, space.settings, space.routes):
+        watch.run("turning a page", partial(space.bring_up, page), lambda: True)
+    watch.run("usual drivers", window.history.take_drivers, lambda: True)
+    watch.run("adding up the days", lambda: window.show_page(days), lambda: days.overview)
+    watch.run("adding up the days", lambda: days.tabs.setCurrentIndex(1), lambda: True)
+    days.table.selectRow(0)
+    with patch.object(QFileDialog, "getSaveFileName", return_value=(str(folder / "b.pdf"), "")):
+        watch.run("a statement", days.statement.click, (folder / "b.pdf").exists)
+    watch.run("a fleet study", days.study.click, lambda: True)
+    study = window.findChild(StudyDialog)
+    assert study is not None
+    study.seconds.setValue(1)
+    watch.run("a fleet study", study.start.click, lambda: not study.is_running)
+    study.reject()
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Getting a map, and checking addresses on it."""
 
 import pytest
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QImage, QPainter
 
 from tdgvrp_desktop.inputs.import_dialog import ImportDialog
@@ -78,18 +78,20 @@ def test_doubtful_addresses_are_confirmed_or_dragged_and_remembered(planner, tmp
 
     (tmp_path / "orders.csv").write_text(ORDERS, encoding="utf-8")
     import_orders()
-    bar, notice = planner.space.map.addresses, planner.notice("addresses")
+    listed, notice = planner.space.addresses, planner.notice("addresses")
     assert notice.text == "Please check 1 address not found and 2 addresses in doubt."
-    planner.click(notice.buttons["Check on the map"])
-    assert "'Soil St 9' is taken for somewhere on Soil Street" in bar.text.text()
-    planner.click(bar.confirm)
-    planner.click(bar.skip)
-    assert ("'<b>Atlantis' was not found" in bar.text.text(), bar.confirm.isEnabled()) == (True, False)
+    planner.click(notice.buttons["Check them"])
+    assert [place.id for place in listed.places] == ["c", "a", "b"]
+    assert ("'<b>Atlantis' was not found" in listed.text.text(), listed.confirm.isEnabled()) == (True, False)
     assert planner.solve() is None
-    for _ in "bc":
-        [stop] = planner.focus.places
-        planner.drag(planner.canvas, planner.canvas.pixel_of(stop), planner.canvas.pixel_of(stop) + QPointF(30, 0))
-    assert (bar.isVisible(), planner.solve().status) == (False, "optimal")
+    planner.drag(planner.canvas, planner.canvas.pixel_of("c"), planner.canvas.pixel_of("c") + QPointF(30, 0))
+    assert "'Soil St 9' is taken for somewhere on Soil Street" in listed.text.text()
+    planner.click(listed.confirm)
+    assert [listed.choices.count(), listed.choices.item(1).text()] == [2, "Hauptstraße, near 5, Oberdorf"]
+    planner.qtbot.keyClick(listed.choices, Qt.Key.Key_Down)
+    planner.click(listed.confirm)
+    assert planner.document.instance.stops[1].match.found.endswith("Oberdorf")
+    assert (listed.isVisible(), planner.solve().status) == (False, "optimal")
     answered = [(stop.x, stop.y) for stop in planner.document.instance.stops]
     import_orders()
     assert [(stop.x, stop.y) for stop in planner.document.instance.stops] == answered
@@ -107,7 +109,7 @@ def test_the_map_names_towns_and_close_up_streets(planner, tmp_path):
         return set(names), picture
 
     assert drawn()[0] == {"Mühlheim", "Oberdorf"}
-    planner.canvas.centre_on("D", 2)
+    planner.look_at("D", 2)
     names, picture = drawn()
     lake = planner.canvas.pixel_of("D") + QPointF(-0.3, -0.2) * planner.canvas.view.scale
     assert ("Hauptstraße" in names, picture.pixelColor(lake.toPoint()).name()) == (True, LIGHT.water)

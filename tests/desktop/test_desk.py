@@ -106,7 +106,8 @@ def test_each_page_of_a_long_route_has_its_name(qapp):
     day = line_instance(*({"x": 1 + n / 10, "details": {"Notes": "Ring twice"}} for n in range(30)))
     run = Run(name="Run 1", instance=day, result=solve(day, Settings(method="heuristic", gap=100)))
     (buffer := QBuffer()).open(QIODevice.OpenModeFlag.WriteOnly)
-    pages = list(report.printing(QPdfWriter(buffer), report.made_sheets(None, run, None, "Monday")))
+    writer = QPdfWriter(buffer)
+    pages = list(report.printing(writer, report.made_sheets(None, run, None, "Monday", report.page_height(writer))))
     assert pages[1:] == [f"Route 1: Monday. Page {n} of {len(pages) - 1}" for n in range(1, len(pages))]
     assert len(pages) > 2
 

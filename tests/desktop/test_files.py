@@ -89,7 +89,7 @@ def test_save_and_reopen(launch, day, tmp_path):
     first.command("save as")
     assert not first.window.isWindowModified()
     saved = first.document.project()
-    first.space.docks[2].toggleViewAction().trigger()
+    first.space.docks[1].toggleViewAction().trigger()
     assert first.window.close()
     look.apply("light")
 
@@ -100,7 +100,7 @@ def test_save_and_reopen(launch, day, tmp_path):
     assert [run.instance.stops[0].demand for run in second.document.runs] == [40, 45]
     assert second.cell(second.space.stops, 1, "latest").data() == "soon"
     assert second.canvas.scene.routes == saved.runs[1].result.routes
-    assert [dock.isVisible() for dock in second.space.docks] == [True, True, False]
+    assert [dock.isVisible() for dock in second.space.docks] == [True, False]
     second.command("light")
     assert look.theme is LIGHT
 

@@ -69,11 +69,11 @@ def test_a_morning(launch, tmp_path, monkeypatch):
     assert {route.vehicle_type for route in document.shown.result.routes} == {"van", "electric van"}
 
     solved, canvas = planner.scored(), planner.canvas
-    canvas.centre_on("103", 3)
+    planner.look_at("103", 3)
     host = next(number for number, ids in solved.items() if "103" not in ids and "106 (1 of 2)" not in ids)
     row = space.routes.routes.visualRect(space.routes.routes.rows.index(list(solved).index(host), 1)).center()
     assert "103" in planner.carry(canvas, canvas.pixel_of("103"), space.routes.routes.viewport(), row)[host]
-    canvas.centre_on("102", 3)
+    planner.look_at("102", 3)
     planner.click(canvas, canvas.pixel_of("102"))
     planner.press("Ctrl+M")
     for key in (Qt.Key.Key_Up, Qt.Key.Key_Return):

@@ -35,6 +35,7 @@ def test_a_plan_shows_its_break_its_reload_its_cost_and_what_is_left_out(planner
     van = VehicleType(capacity=100, count=1, trips=2, reload_min=20, cost_per_km=1, **lunch)
     planner.load(day.replace(vehicle_types=[van], stops=[*day.stops[:3], day.stops[3].replace(needs=["cold"])]))
     assert planner.solve().status == "infeasible"
+    planner.turn_to(planner.space.settings)
     planner.click(planner.space.settings.unserved)
     result = planner.solve()
     assert {span.activity for span in spans(result.routes[0])} >= {"Break", "Reload"}
@@ -117,7 +118,7 @@ def test_a_van_breaks_down_and_only_the_drivers_concerned_get_new_pages(planner,
     assert not planner.window.hand.can_edit
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(planner.folder / "pages"))
     planner.click(notice.buttons["Export their pages"])
-    planner.wait(lambda: "Exported" in planner.window.statusBar().currentMessage())
+    planner.wait(lambda: "Exported" in planner.window.notices.status)
     assert sorted(page.name[:7] for page in (planner.folder / "pages").glob("Route *")) == ["Route 1", "Route 3"]
 
 

@@ -26,7 +26,7 @@ def test_solve_shows_the_proved_plan_everywhere(planner, day):
         "Load",
         "Wait",
         "km",
-        "kg CO2e",
+        "Share, kg",
     ]
     assert space.routes.schedule.rows.cells[1][2] == day.format_time(expected.routes[0].legs[0].arrival)
     assert "after the slow traffic (40 km/h until 09:00)" in space.routes.start.text()
@@ -34,6 +34,7 @@ def test_solve_shows_the_proved_plan_everywhere(planner, day):
 
 def test_a_third_party_plugin_gets_a_picker_and_a_form_and_is_used(acme, planner, day):
     planner.load(day)
+    planner.command("choose plugins")
     picker = planner.space.settings.pickers["emission-model"]
     planner.choose(picker.box, "flat")
     assert picker.details.summary.text() == "The same at <b>any</b> speed. From acme."

@@ -44,7 +44,7 @@ def test_selection_is_linked_across_map_tables_and_timeline(planner, day):
     assert space.stops.selected_rows() == [1]
     assert space.routes.routes.selected_rows() == [east]
     [row] = space.routes.schedule.selected_rows()
-    assert space.routes.schedule.rows.cells[row][0] == "2  School"
+    assert space.routes.schedule.rows.cells[row][0] == "2. School"
     service = next(span for span in spans(routes[1 - east]) if span.activity == "Service")
     planner.click(space.timeline.viewport(), space.timeline.box_of(1 - east, service).center())
     assert (planner.focus.places, planner.focus.route) == ({service.place}, 1 - east)
@@ -131,7 +131,7 @@ def test_names_are_text_and_never_markup(planner, day):
     assert all(label.textFormat() == Qt.TextFormat.PlainText for label in labels if label.text())
     run = planner.document.shown
     scene, page = Scene(instance, run), QTextDocument()
-    overview, *drivers = sheets(scene, name)
+    overview, *drivers = sheets(scene, name, 1000)
     for sheet in (overview, drivers[scene.visits["<i>1"][0]]):
         page.setHtml(sheet.pages[0])
         assert name in page.toPlainText()

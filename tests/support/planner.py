@@ -38,9 +38,24 @@ class Planner:
         else:
             action.trigger()
 
+    def look_at(self, place, span_km):
+        [found] = (each for each in self.document.instance.places if each.id == place)
+        self.canvas.centre_on((found.x, found.y), span_km)
+
+    def turn_to(self, page, tabs=None):
+        """By a click on its tab."""
+        tabs = tabs or self.space.tables
+        self.click(tabs.tabBar(), tabs.tabBar().tabRect(tabs.indexOf(page)).center())
+        QApplication.processEvents()
+
     def choose(self, box, data):
+        self._choose(box, box.findData(data))
+
+    def choose_text(self, box, text):
+        self._choose(box, box.findText(text))
+
+    def _choose(self, box, index):
         """From a combo box's open list."""
-        index = box.findData(data)
         assert index >= 0
         box.showPopup()
         box.view().setCurrentIndex(box.model().index(index, 0))
@@ -61,6 +76,11 @@ class Planner:
 
     def type_cell(self, sheet, row, field, text):
         self.space.bring_up(sheet)
+        QApplication.processEvents()
+        if field in getattr(getattr(sheet, "form", None), "fields", ()) and not sheet.rules.isChecked():
+            self.click_cell(sheet.table, self.cell(sheet, row, "name"))
+            self.type_into(sheet.form.fields[field], text)
+            return
         self.click_cell(sheet.table, self.cell(sheet, row, field))
         self.qtbot.keyClick(sheet.table, Qt.Key.Key_F2)
         self.type_into(next(line for line in sheet.table.findChildren(QLineEdit) if line.isVisible()), text)

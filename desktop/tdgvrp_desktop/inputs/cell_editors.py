@@ -1,9 +1,11 @@
 """The editors of cells that offer a choice."""
 
-from PySide6.QtCore import QAbstractItemModel, QTimer
+from collections.abc import Callable
+
+from PySide6.QtCore import QAbstractItemModel, QPersistentModelIndex, QTimer
 from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from tdgvrp_core import Registry
+from tdgvrp_core import PluginChoice, Registry
 from tdgvrp_desktop.inputs.pickers import PickerDialog
 from tdgvrp_desktop.inputs.sheet_model import Index, SheetModel
 from tdgvrp_desktop.state.columns import Choice, EmissionChoice, End
@@ -43,7 +45,8 @@ class CellEditors(QStyledItemDelegate):
             super().setModelData(editor, model, index)
         elif editor.currentText() == OTHER:
             editor.setCurrentText(index.data())
-            self._ask_for_model(editor.window(), index.row(), index.column())
+            cell, given = QPersistentModelIndex(index), self._model.rows[index.row()].emission_model
+            ask_for_model(editor.window(), self._registry, given, lambda text: self._model.setData(cell, text))
         elif editor.currentText() != WITHOUT_A_MODEL:
             model.setData(index, editor.currentText())
 
@@ -51,11 +54,13 @@ class CellEditors(QStyledItemDelegate):
         self.commitData.emit(box)
         self.closeEditor.emit(box, QStyledItemDelegate.EndEditHint.NoHint)
 
-    def _ask_for_model(self, parent: QWidget, row: int, column: int) -> None:
-        dialog = PickerDialog(parent, "Emission model", self._registry, "emission-model")
-        picker, model = dialog.picker, self._model
-        picker.set_choice(model.rows[row].emission_model, None, WITHOUT_A_MODEL)
-        dialog.accepted.connect(
-            lambda: model.setData(model.index(row, column), picker.choice.model_dump_json() if picker.choice else "")
-        )
-        dialog.open()
+
+def ask_for_model(
+    parent: QWidget, registry: Registry, given: PluginChoice | None, take: Callable[[str], object]
+) -> None:
+    """`take` gets the choice as the text of a cell."""
+    dialog = PickerDialog(parent, "Emission model", registry, "emission-model")
+    picker = dialog.picker
+    picker.set_choice(given, None, WITHOUT_A_MODEL)
+    dialog.accepted.connect(lambda: take(picker.choice.model_dump_json() if picker.choice else ""))
+    dialog.open()

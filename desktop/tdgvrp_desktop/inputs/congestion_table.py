@@ -32,7 +32,7 @@ class CongestionTable(QWidget):
         self.problem = label(role="bad")
         self.add = tool_button("plus", "Add a period after the selected one", self._add, bare=True)
         self.delete = tool_button("trash", "Delete the selected period", self._delete, bare=True)
-        title = ShortLabel("Speed in traffic, in % of that on an empty road", "heading")
+        title = ShortLabel("Speed, % of an empty road's", "heading")
         tools = row(title, self.problem, tool, self.add, self.delete, margins=(8, 2))
         tools.setStretch(0, 1)
         self.setLayout(column(tools, self.table, spacing=0))

@@ -5,16 +5,16 @@ from pathlib import Path
 
 from pydantic import JsonValue, ValidationError
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QPushButton, QScrollArea, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QPushButton, QWidget
 
-from tdgvrp_core import PluginChoice, Project, Registry
+from tdgvrp_core import InputError, PluginChoice, Project, Registry
 from tdgvrp_core.shared import as_note
 from tdgvrp_desktop.inputs.import_questions import ImportQuestions
 from tdgvrp_desktop.inputs.options_form import Options, OptionsForm
 from tdgvrp_desktop.inputs.pickers import Fold
-from tdgvrp_desktop.inputs.preview_table import PreviewTable
+from tdgvrp_desktop.inputs.preview_table import IGNORE, PreviewTable
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.look.widgets import column, having, label, panel, row, set_role
+from tdgvrp_desktop.look.widgets import column, having, label, panel, row, scrolling, set_role
 from tdgvrp_desktop.state.document import reason_of
 from tdgvrp_desktop.state.setup import SetUp, for_other_days
 from tdgvrp_desktop.work import jobs
@@ -23,7 +23,7 @@ from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.worker import Job, Worker
 
 Button = QDialogButtonBox.StandardButton
-ASKED_OTHERWISE = ("columns", "cells", "skip_rows", "setup", "depot", "capacity_kg")
+ASKED_OTHERWISE = ("columns", "ignore", "cells", "skip_rows", "setup", "depot", "capacity_kg")
 
 
 class ImportDialog(QDialog):
@@ -37,11 +37,12 @@ class ImportDialog(QDialog):
         self._helper, self._path, self._setup, self.reading = helper, path, setup, reading
         self._choice: PluginChoice = reading.reader
         self._job: Job | None = None
+        self._first_fault: tuple[int, int] | None = None
         self._import_when_read = self.then_solve = False
         self.project: Project | None = None  # what Import gives
         plugin = next(entry.plugin for entry in registry.entries("reader") if entry.plugin.name == reading.reader.name)
         takes = plugin.Options.model_fields
-        self._can_mend = {"cells", "skip_rows"} <= set(takes)
+        self._can_mend, self._can_ignore = {"cells", "skip_rows"} <= set(takes), "ignore" in takes
         self.questions = ImportQuestions(setup.load() if "setup" in takes else None, "depot" in takes)
         self.questions.use_setup.setChecked("setup" in self._choice.options)
         self.questions.depot.setText(str(self._choice.options.get("depot") or ""))
@@ -60,6 +61,12 @@ class ImportDialog(QDialog):
         return {number for number in given if isinstance(number, int)} if isinstance(given, list) else set()
 
     @property
+    def _ignored(self) -> list[str] | None:
+        """The titles of those columns, if the reader can ignore any."""
+        given = self._choice.options.get("ignore", [])
+        return list(map(str, given if isinstance(given, list) else [given])) if self._can_ignore else None
+
+    @property
     def _faults(self) -> dict[tuple[int, int], str]:
         faults = self.reading.preview.faults if self.reading.preview and self._can_mend else {}
         return {cell: text for cell, text in faults.items() if as_note(text).code != "no-depot"}
@@ -71,13 +78,12 @@ class ImportDialog(QDialog):
         buttons.accepted.connect(self._import)
         buttons.rejected.connect(self.reject)
         side = panel(column(self.questions, Fold("More options", self.form), None))
-        scrolling = having(
-            QScrollArea(), widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame, widget=side, fixedWidth=330
-        )
         outcome = row(self.verdict, self.skip_row, self.skip_bad)
         outcome.setStretch(0, 1)
         preview = column(label("Check what each column holds", "heading"), self.table, outcome, self.report)
-        self.setLayout(column(row(preview, scrolling, spacing=16), buttons, margins=(14, 12)))
+        self.setLayout(
+            column(row(preview, having(scrolling(side), fixedWidth=330), spacing=16), buttons, margins=(14, 12))
+        )
 
     def _connect(self) -> None:
         self.form.edited.connect(self._read_with)
@@ -121,9 +127,12 @@ class ImportDialog(QDialog):
         assert self.reading.preview is not None
         titles, was = self.reading.preview.rows[0], self.reading.preview.columns
         changes: Options = {other: 0 for other, held in was.items() if held == number}
-        if key:
-            title = titles[number - 1]
+        title = titles[number - 1]
+        if key not in ("", IGNORE):
             changes[key] = title if self._can_mend and title and list(titles).count(title) == 1 else number
+        if self._ignored is not None and (key == IGNORE or title in self._ignored):
+            ignored = [*(other for other in self._ignored if other != title), *[title] * (key == IGNORE)]
+            self._choice = self._choice.replace(options=self._choice.options | {"ignore": list[JsonValue](ignored)})
         self._merge("columns", changes)
 
     def _merge(self, option: str, changes: Options) -> None:
@@ -146,9 +155,10 @@ class ImportDialog(QDialog):
     def _show(self, reading: Reading) -> None:
         self.reading, self._job = reading, None
         if reading.preview is not None and self.table.state() != PreviewTable.State.EditingState:
-            self.table.fill(replace(reading.preview, faults=self._faults), self._skipped, self._can_mend)
-        if self._faults:
+            self.table.fill(replace(reading.preview, faults=self._faults), self._skipped, self._ignored, self._can_mend)
+        if self._faults and min(self._faults) != self._first_fault:  # else the table stays where the user has it
             self.table.go_to(*min(self._faults))
+        self._first_fault = min(self._faults, default=None)
         self._offer_skipping()
         self._conclude()
         if self._import_when_read:
@@ -168,7 +178,7 @@ class ImportDialog(QDialog):
             if read is not None:
                 instance, settings = self.questions.instance(read), self.questions.settings(read)
                 self.project = Project(instance=instance, settings=settings, reader=for_other_days(self._choice))
-        except ValidationError as error:
+        except (InputError, ValidationError) as error:
             fault = reason_of(error)
         for button in (self.import_button, self.solve_button):
             button.setEnabled(self.project is not None)

@@ -2,14 +2,15 @@
 
 import datetime
 
-from PySide6.QtCore import QDate, Signal
+from PySide6.QtCore import QLocale, Signal
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QLineEdit, QSpinBox, QWidget
 
-from tdgvrp_core import Instance, Objective, Project, Settings
+from tdgvrp_core import InputError, Instance, Objective, Project, Settings
 from tdgvrp_core.shared import has_code
 from tdgvrp_desktop.inputs.fleet_form import FleetForm
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.look.widgets import column, date_field, form, having, label, section
+from tdgvrp_desktop.look.date_field import DateField
+from tdgvrp_desktop.look.widgets import column, form, having, label, section
 from tdgvrp_desktop.state import orders
 from tdgvrp_desktop.state.document import PLANNER_SETTINGS
 
@@ -29,7 +30,10 @@ class ImportQuestions(QWidget):
             label(_described(setup) if setup else "", "muted", wrap=True), visible=setup is not None
         )
         self.depot = having(QLineEdit(), placeholderText="An address, or latitude, longitude", accessibleName="Depot")
-        self.fleet, self.date = FleetForm(), date_field()
+        self.fleet, self.date = FleetForm(), DateField("Day")
+        self.date.set_day(datetime.date.today())
+        self._no_date = label("The file names no day, so this is today.", "warning", wrap=True)
+        self.date.edited.connect(self._no_date.hide)
         self.slack = having(QSpinBox(), maximum=240, value=USUAL_SLACK_MIN, suffix=" min", accessibleName="Slack")
         self.hour_price = having(
             QDoubleSpinBox(), maximum=1000, singleStep=0.25, value=USUAL_HOUR_KG, suffix=" kg CO2e"
@@ -43,8 +47,10 @@ class ImportQuestions(QWidget):
         self._hour_part = section("An hour of a driver's time is worth", self.hour_price)
         setup_part = column(self.use_setup, self._setup_summary, spacing=2)
         parts = self._depot_part, self._fleet_part, self._slack_part, self._hour_part, self.merge, self.split
-        self.setLayout(column(setup_part, form({"Day": self.date}), *parts, spacing=10))
-        for signal in (self.fleet.changed, self.merge.toggled, self.split.toggled):
+        self.setLayout(
+            column(setup_part, column(form({"Day": self.date}), self._no_date, spacing=2), *parts, spacing=10)
+        )
+        for signal in (self.date.edited, self.fleet.changed, self.merge.toggled, self.split.toggled):
             signal.connect(self.changed)
 
     def ask_about(self, read: Instance | None) -> None:
@@ -58,7 +64,8 @@ class ImportQuestions(QWidget):
             self.split.hide()
             return
         if read.date and read.date != self._listed_date:  # only once, so that the planner may choose another
-            self.date.setDate(QDate(read.date.year, read.date.month, read.date.day))
+            self.date.set_day(read.date)
+            self._no_date.hide()
         self._listed_date = read.date
         self._fleet_part.setVisible(has_code(read.notes, "no-fleet"))
         self._slack_part.setVisible(is_new and _has_deadlines(read))
@@ -71,8 +78,11 @@ class ImportQuestions(QWidget):
         self.split.setVisible(bool(large))
 
     def instance(self, read: Instance) -> Instance:
-        date = self.date.date()
-        day = self._with_fleet(read).replace(date=datetime.date(date.year(), date.month(), date.day()))
+        if not self.date.is_valid:
+            raise InputError(f"'{self.date.text()[:40]}' is not a date such as 31.03.2027")
+        day = self._with_fleet(read).replace(date=self.date.day)
+        if not day.currency and any(kind.has_rates for kind in day.vehicle_types):
+            day = day.replace(currency=QLocale.system().currencySymbol(QLocale.CurrencySymbolFormat.CurrencyIsoCode))
         day = orders.merged(day) if self.merge.isChecked() else day
         return orders.split(day) if self.split.isChecked() else day
 

@@ -13,6 +13,7 @@ from tdgvrp_desktop.look.theme import faded, look
 from tdgvrp_desktop.look.widgets import combo, tidy_table, tooltip
 
 MOST_COLUMNS = 100
+IGNORE = "-"  # in place of a field's key
 
 
 class PreviewTable(QTableWidget):
@@ -34,7 +35,8 @@ class PreviewTable(QTableWidget):
         """That which the current row has in the file."""
         return self._numbers[self.currentRow() - 1] if 0 < self.currentRow() <= len(self._numbers) else None
 
-    def fill(self, preview: Preview, skipped: Collection[int], can_mend: bool) -> None:
+    def fill(self, preview: Preview, skipped: Collection[int], ignored: Collection[str] | None, can_mend: bool) -> None:
+        scrolled = self.horizontalScrollBar().value()
         titles, *rows = (cells[:MOST_COLUMNS] for cells in preview.rows)
         self._numbers = list(preview.row_numbers) if can_mend else []
         self.blockSignals(True)
@@ -47,26 +49,34 @@ class PreviewTable(QTableWidget):
             number = self._numbers[row - 1] if row <= len(self._numbers) else None
             for index in range(len(titles)):
                 fault = preview.faults.get((number or 0, index + 1)) or preview.faults.get((number or 0, 0))
-                text = cells[index] if index < len(cells) else ""
+                text = cells[index].removesuffix(" 00:00:00") if index < len(cells) else ""
                 self.setItem(row, index, _item(text, fault, number in skipped, is_editable=number is not None))
         self.blockSignals(False)
         self.resizeColumnsToContents()
-        self._name_columns(preview, len(titles))
+        self._name_columns(preview, len(titles), ignored)
+        self.updateGeometries()
+        self.horizontalScrollBar().setValue(scrolled)
 
     def go_to(self, number: int, column: int) -> None:
         if number in self._numbers:
             self.setCurrentCell(1 + self._numbers.index(number), max(column - 1, 0))
 
-    def _name_columns(self, preview: Preview, count: int) -> None:
-        held = {number: key for key, number in preview.columns.items()}
-        self.boxes = [combo(f"What column {number + 1} holds", 4) for number in range(count)]
-        for index, box in enumerate(self.boxes):
-            for key, title in {"": "For the driver", **preview.fields}.items():
-                box.addItem(title, key)
+    def _name_columns(self, preview: Preview, count: int, ignored: Collection[str] | None) -> None:
+        """The lists are kept, since Qt would pass the focus of a deleted one to the first, and scroll there."""
+        held = {number: IGNORE for number, title in enumerate(preview.rows[0], 1) if title in (ignored or ())}
+        held |= {number: key for key, number in preview.columns.items()}
+        choices = {"": "For the driver", **({} if ignored is None else {IGNORE: "Ignore"}), **preview.fields}
+        del self.boxes[count:]
+        for index in range(len(self.boxes), count):
+            self.boxes.append(box := combo(f"What column {index + 1} holds", 4))
             box.view().setMinimumWidth(150)
-            box.setCurrentIndex(box.findData(held.get(index + 1, "")))
             box.activated.connect(partial(self._on_box, index))
             self.setCellWidget(0, index, box)
+        for index, box in enumerate(self.boxes):
+            box.clear()
+            for key, title in choices.items():
+                box.addItem(title, key)
+            box.setCurrentIndex(box.findData(held.get(index + 1, "")))
             least = box.fontMetrics().horizontalAdvance(box.currentText()) + 40
             self.setColumnWidth(index, min(max(self.columnWidth(index), least), 200))
         self.setRowHeight(0, 30)

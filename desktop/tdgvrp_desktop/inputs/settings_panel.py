@@ -1,17 +1,17 @@
-"""How to solve: the planner's choices first, and the solver's under Advanced."""
+"""How to solve: the planner's choices first, and the solver's folded away."""
 
-import datetime
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QDate, QEvent, QObject, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QDoubleSpinBox, QPushButton, QScrollArea, QWidget
 
 from tdgvrp_core import Objective, Registry
-from tdgvrp_core.shared import has_usual_drivers
+from tdgvrp_core.shared import LANGUAGES, has_usual_drivers
 from tdgvrp_desktop.inputs.pickers import Fold, MultiPicker, Picker
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.look.widgets import column, combo, date_field, form, having, label, panel, section
+from tdgvrp_desktop.look.date_field import DateField
+from tdgvrp_desktop.look.widgets import column, combo, form, having, label, panel, row, section
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.plugins import FIELDS, needs_a_map, titled
 from tdgvrp_desktop.state.vehicle_kinds import WITHOUT_A_MODEL
@@ -21,9 +21,8 @@ METHODS = {
     "paper": "The published method with nothing added: the same optimum, slowly.",
     "heuristic": "Looks for a good plan, and proves next to nothing.",
 }
-TITLES = {"pricer": "Pricer", "branching": "Branching", "lp": "LP solver"}
+TITLES = {"pricer": "Search for routes (pricer)", "branching": "Branching", "lp": "LP solver"}
 SEVERAL = {"cuts": "Cuts", "heuristic": "Heuristics", "bound": "Bounds"}
-NO_DATE = QDate(1999, 12, 31)
 
 
 class SettingsPanel(QScrollArea):
@@ -33,8 +32,9 @@ class SettingsPanel(QScrollArea):
         super().__init__()
         having(self, widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame, minimumWidth=230)
         self._document, self._registry = document, registry
-        self.date = having(date_field(), minimumDate=NO_DATE, specialValueText="No date", keyboardTracking=False)
-        self.date.dateChanged.connect(self._on_date)
+        self.date, self.language = DateField("Day", may_be_empty=True), self._choices("Drivers read", LANGUAGES)
+        self.date.edited.connect(lambda: self._label("date", self.date.day))
+        self.language.activated.connect(lambda: self._label("language", self.language.currentData()))
         self.emission_note, self.get_map = label(role="warning", wrap=True, scale=0.92), QPushButton("Get a road map")
         self.get_map.clicked.connect(self.map_wanted)
         self.objective = self._choices("Objective", {**wording.GOALS, "weighted": "A weighted sum"})
@@ -76,24 +76,35 @@ class SettingsPanel(QScrollArea):
         self.lists = {kind: MultiPicker(registry, kind) for kind in SEVERAL}
         for kind, picker in (self.pickers | self.lists).items():
             picker.edited.connect(partial(self._set, FIELDS[kind]))
-        self.advanced = Fold("Advanced", self._advanced())
-        sections = [
-            form({"Day": self.date}),
+        self.advanced = Fold("The solver and its plugins", self._advanced())
+        left = column(
             section(
                 "Objective", self.objective, self._hour_form, self._weight_form, form({"Even hours": self.balance})
             ),
-            section("Emission model", self.pickers["emission-model"], self.emission_note),
-            section("Waiting at a stop", self.waiting),
             section("Windows and stops", form({"Slack": self.slack}), self._usual_form, self.unserved),
+            section("Waiting at a stop", self.waiting),
+            None,
+            spacing=12,
+        )
+        right = column(
+            section("The day", self.date, form({"Drivers read": self.language})),
             section("Time limit", self.time_limit),
-            section("Distances and traffic", self.pickers["travel-model"], self.get_map),
             section("Driving", form({"Slower by": self.slower, "Parking": self.parking}), self.quickest),
-        ]
-        self.setWidget(panel(column(*sections, self.advanced, None, margins=(10, 8), spacing=12)))
+            None,
+            spacing=12,
+        )
+        self._plugins = section("Emission model", self.pickers["emission-model"], self.emission_note)
+        travel = section("Distances and traffic", self.pickers["travel-model"], self.get_map)
+        parts = row(left, right, spacing=14), self._plugins, travel, self.advanced, None
+        self.setWidget(panel(column(*parts, margins=(10, 8), spacing=12)))
         document.settings_changed.connect(self._show)
         document.instance_changed.connect(self._show)
         document.opened.connect(self._reset)
         self._show()
+
+    def show_plugins(self) -> None:
+        self.advanced.set_expanded(True)
+        QTimer.singleShot(0, self, lambda: self.verticalScrollBar().setValue(self._plugins.y()))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Scrolling the panel must not change whatever passes under the pointer."""
@@ -154,9 +165,8 @@ class SettingsPanel(QScrollArea):
         self._weighted = wanted
         self._show()
 
-    def _on_date(self, date: QDate) -> None:
-        day = None if date == NO_DATE else datetime.date(date.year(), date.month(), date.day())
-        self._document.edit_instance("change of the date", self._document.instance.replace(date=day))
+    def _label(self, field: str, value: object) -> None:
+        self._document.edit_instance(f"change of the {field}", self._document.instance.replace(**{field: value}))
 
     def _about_emissions(self) -> str:
         """Where a vehicle is not counted as the Fleet would make one think."""
@@ -202,11 +212,8 @@ class SettingsPanel(QScrollArea):
         numbers |= {self.slower: given.slower, self.parking: given.parking, self.balance: given.balance or 0}
         numbers[self.hour_price] = hour_price or 0
         numbers |= {self.weights[name]: weight for name, weight in weights.items()}
-        self.date.blockSignals(True)
-        self.date.setDate(
-            QDate(instance.date.year, instance.date.month, instance.date.day) if instance.date else NO_DATE
-        )
-        self.date.blockSignals(False)
+        self.date.set_day(instance.date)
+        self.language.setCurrentIndex(self.language.findData(instance.language))
         self.emission_note.setText(self._about_emissions())
         self.emission_note.setVisible(bool(self.emission_note.text()))
         self.get_map.setVisible(needs_a_map(given))

@@ -32,6 +32,8 @@ PATHS = {
     "paste": "M8 5H5v16h14V5h-3M8 3h8v4H8z",
     "rules": "M4 7h9M17 7h3M4 17h3M11 17h9M13 4.5h4v5h-4zM7 14.5h4v5H7z",
     "clock": "M12 3a9 9 0 1 0 0 18a9 9 0 0 0 0-18M12 7v5l3 3",
+    "days": "M4 6h16v14H4zM4 11h16M8 3v5M16 3v5",
+    "back": "M15 6l-6 6 6 6",
     "lock": "M5 11h14v9H5zM8 11V8a4 4 0 0 1 8 0v3",
     "close": "M6 6l12 12M18 6L6 18",
     "closed": "M9 6l6 6-6 6",

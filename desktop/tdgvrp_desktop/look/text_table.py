@@ -13,7 +13,7 @@ from tdgvrp_desktop.state import clipboard
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 TOP = QModelIndex()
-WIDEST_TEXT = 230
+WIDEST_TEXT, MOST_WRAPPED_ROWS = 170, 500
 
 
 class TextModel(QAbstractTableModel):
@@ -23,7 +23,7 @@ class TextModel(QAbstractTableModel):
         super().__init__()
         self.titles: Sequence[str] = ()
         self.cells: Sequence[Sequence[str]] = ()
-        self._text_columns = text_columns
+        self.text_columns = text_columns
 
     def fill(self, titles: Sequence[str], cells: Sequence[Sequence[str]]) -> None:
         if (titles, cells) != (self.titles, self.cells):
@@ -48,7 +48,7 @@ class TextModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         text = self.cells[index.row()][index.column()]
-        if role == Role.ToolTipRole and index.column() < self._text_columns:
+        if role == Role.ToolTipRole and index.column() < self.text_columns:
             return tooltip(text)
         return (
             text
@@ -59,21 +59,23 @@ class TextModel(QAbstractTableModel):
         )
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        side = Qt.AlignmentFlag.AlignLeft if column < self._text_columns else Qt.AlignmentFlag.AlignRight
+        side = Qt.AlignmentFlag.AlignLeft if column < self.text_columns else Qt.AlignmentFlag.AlignRight
         return side | Qt.AlignmentFlag.AlignVCenter
 
 
 class TextTable(QTableView):
-    """The `stretched` columns share what the others leave."""
+    """The `stretched` columns share what the others leave, and wrap. The `optional` ones give way to them, in order."""
 
     def __init__(self, name: str, model: TextModel, stretched: Collection[int] = (0,)) -> None:
         super().__init__()
         having(self, accessibleName=name, showGrid=False, alternatingRowColors=True)
-        self.rows, self._stretched = model, stretched
+        self.rows, self.stretched = model, stretched
+        self.optional: Sequence[str] = ()  # by title
         self.setModel(model)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.verticalHeader().hide()
         tidy_table(self)
+        self.setWordWrap(True)
         model.modelReset.connect(self.fit_columns)
         copy = QAction("Copy", self, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
         copy.setShortcut(QKeySequence.StandardKey.Copy)
@@ -89,14 +91,34 @@ class TextTable(QTableView):
         self.fit_columns()
 
     def fit_columns(self) -> None:
-        for column in range(self.rows.columnCount()):
-            width = text_width(self, self.rows.titles[column], (cells[column] for cells in self.rows.cells))
-            self.setColumnWidth(column, width + self.rows.ornament_width(column))
-        fixed = sum(self.columnWidth(i) for i in range(self.rows.columnCount()) if i not in self._stretched)
-        for column in self._stretched:
-            least = min(self.columnWidth(column), WIDEST_TEXT)  # the figures at the end can be scrolled to
-            self.setColumnWidth(column, max((self.viewport().width() - fixed) // len(self._stretched), least))
+        model, room = self.rows, self.viewport().width()
+        wanted = [
+            text_width(self, title, (cells[column] for cells in model.cells)) + model.ornament_width(column)
+            for column, title in enumerate(model.titles)
+        ]
+        stretched = [column for column in self.stretched if column < len(wanted)]
+        widths = {
+            column: min(width, WIDEST_TEXT) if column in stretched else width for column, width in enumerate(wanted)
+        }
+        for title in self.optional:
+            if title in model.titles and sum(widths.values()) > room:
+                del widths[model.titles.index(title)]
+        spare = max(room - sum(widths.values()), 0)  # with less, the figures at the end can be scrolled to
+        for column in range(len(wanted)):
+            self.setColumnHidden(column, column not in widths)
+            if column in widths:
+                self.setColumnWidth(column, widths[column] + (spare // len(stretched) if column in stretched else 0))
+        self._wrap([column for column in stretched if wanted[column] > self.columnWidth(column)])
         self.viewport().update()
+
+    def _wrap(self, columns: Sequence[int]) -> None:
+        metrics, usual = self.fontMetrics(), self.verticalHeader().defaultSectionSize()
+        rooms = {column: self.columnWidth(column) - self.rows.ornament_width(column) - 10 for column in columns}
+        for row, cells in enumerate(self.rows.cells[:MOST_WRAPPED_ROWS]):
+            boxes = (
+                metrics.boundingRect(0, 0, room, 0, Qt.TextFlag.TextWordWrap, cells[n]) for n, room in rooms.items()
+            )
+            self.setRowHeight(row, max([usual, *(min(box.height(), 3 * metrics.height()) + 4 for box in boxes)]))
 
     def _copy(self) -> None:
         rows = [self.rows.cells[row] for row in self.selected_rows()] or self.rows.cells

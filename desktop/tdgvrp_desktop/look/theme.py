@@ -95,8 +95,8 @@ QHeaderView::section { background: $window; color: $muted; border: none; border-
 QTableCornerButton::section { background: $window; border: none; }
 QCheckBox::indicator:unchecked, QTableView::indicator:unchecked { background: $base; border: 1px solid $muted;
     border-radius: 2px; width: 12px; height: 12px; }
-QStatusBar { border-top: 1px solid $border; color: $muted; }
-QStatusBar::item { border: none; }
+QLineEdit[role="bad"] { color: $bad; border: 1px solid $bad; padding: 1px; }
+QFrame[role="line"] { border-bottom: 1px solid $border; }
 QToolTip { background: $base; color: $text; border: 1px solid $border; padding: 4px; }
 QLabel[role="muted"] { color: $muted; }
 QLabel[role="good"] { color: $good; font-weight: 600; }

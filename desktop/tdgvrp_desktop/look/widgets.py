@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import TypeVar
 
-from PySide6.QtCore import QDate, QSize, Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
-    QDateEdit,
     QFormLayout,
     QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
+    QScrollArea,
     QSizePolicy,
     QTableView,
     QToolButton,
@@ -99,14 +99,12 @@ def form(fields: Mapping[str, QWidget]) -> QFrame:
     return panel(layout)
 
 
+def scrolling(content: QWidget) -> QScrollArea:
+    return having(QScrollArea(), widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame, widget=content)
+
+
 def section(title: str, *widgets: QWidget) -> QFrame:
     return panel(column(label(title, "heading"), *widgets, spacing=3))
-
-
-def date_field() -> QDateEdit:
-    return having(
-        QDateEdit(QDate.currentDate()), calendarPopup=True, displayFormat="ddd d MMM yyyy", accessibleName="Date"
-    )
 
 
 def tidy_table(table: QTableView) -> None:

@@ -1,9 +1,10 @@
 """Results in a planner's words, for the window and the report alike."""
 
+import math
 from typing import NamedTuple
 
 from tdgvrp_core import Depot, Instance, Note, Objective, PlannedRoute, Result, Run, Stop, Totals, visits
-from tdgvrp_core.shared import STOPPED, as_note, carbon_price_of, cells_of
+from tdgvrp_core.shared import STOPPED, as_note, carbon_price_of, cells_of, money
 from tdgvrp_desktop.state.plans import Target
 
 GOALS = {
@@ -16,7 +17,7 @@ GOALS = {
 WAITING = {"forced": "Only for a window to open", "free": "Also to sit out a jam"}
 # What to do about a note in the app, by its code. Any other note's own remedy names no flag or option.
 REMEDIES = {
-    "unused-column": "If it matters, say what it holds when you import the file.",
+    "unused-column": "When you import the file, say what it holds, or mark it as Ignore.",
     "guessed-column": "Check that when you import the file.",
     "rival-column": "Choose between them when you import the file.",
     "unlikely-values": "If that is wrong, add the unit to the column's header, or change what it holds at the import.",
@@ -35,6 +36,7 @@ REMEDIES = {
     "no-usual-price": "Give one under Settings.",
     "idle-priority": "It counts if you allow that under Settings.",
     "long-wait": "To trade some for a shorter day, raise the price of an hour under Settings.",
+    "shipments": "If they are the depot, mark them as Ignore when you import the file.",
     "unnamed-matrix": "Write km, m, minutes or seconds in its corner.",
     "zones-entered": "To keep them out, change Zones in the settings of the roads.",
 }
@@ -59,14 +61,14 @@ def figures(instance: Instance, totals: Totals | None) -> list[Figure]:
         Figure(values.get("distance"), "km" if metric else "distance"),
         Figure(values.get("duration"), "hours" if metric else "duration"),
         Figure(values.get("vehicles"), "vehicle" if values.get("vehicles") == 1 else "vehicles", 0),
-        Figure(values.get("cost"), "cost", 2),
+        Figure(values.get("cost"), instance.currency or "cost", 2),
     ]
 
 
 def amounts(instance: Instance, totals: Totals) -> str:
     *measures, _, cost = figures(instance, totals)
     texts = [f"{figure.number} {figure.unit}" for figure in measures if figure.value is not None]
-    return ", ".join(texts if cost.value is None else [*texts, f"cost {cost.number}"])
+    return ", ".join(texts if cost.value is None else [*texts, f"cost {money(cost.value, instance.currency)}"])
 
 
 def count(number: int, noun: str) -> str:
@@ -144,6 +146,32 @@ def route_name(run: Run, route: int) -> str:
     return f"Route {planned.number or route + 1}{kind}" + (f", {planned.driver}" if planned.driver else "")
 
 
+def short_route_name(run: Run, route: int) -> str:
+    planned = run.result.routes[route]
+    kind = planned.vehicle_type if len(run.instance.vehicle_types) > 1 else ""
+    about = ", ".join(filter(None, (planned.driver, kind)))
+    return f"{run.result.numbers[route]}  {about}" if about else f"Route {run.result.numbers[route]}"
+
+
+def bound(run: Run) -> str:
+    """In the objective's own unit, if it has one."""
+    result, metric = run.result, run.instance.units == "metric"
+    if result.lower_bound is None:
+        return ""
+    weights = {name: weight for name, weight in result.settings.objective or () if weight}
+    least = f"{math.floor(result.lower_bound * 100) / 100:,.2f}"
+    forms = {
+        "emissions": f"No plan emits less than {least} kg CO2e.",
+        "distance": f"No plan is shorter than {least}{' km' * metric}.",
+        "duration": f"No plan takes less than {least}{' hours' * metric}.",
+        "cost": f"No plan costs less than {f'{least} {run.instance.currency}'.strip()}.",
+    }
+    has_prices = any(stop.penalty or stop.late_price or stop.usual_driver for stop in run.instance.stops)
+    if list(weights.values()) == [1] and not has_prices and (form := forms.get(next(iter(weights)))):
+        return form
+    return f"No plan scores below {least} on its objective, with all its prices."
+
+
 def load(instance: Instance, route: PlannedRoute) -> str:
     """At its fullest, against the capacity."""
     capacity = next((kind.capacity for kind in instance.vehicle_types if kind.name == route.vehicle_type), None)
@@ -181,7 +209,7 @@ def note_text(given: str) -> str:
 
 
 def schedule_titles(instance: Instance) -> list[str]:
-    ends = ["km", "kg CO2e"] if instance.units == "metric" else ["Distance"]
+    ends = ["km", "Share, kg"] if instance.units == "metric" else ["Distance"]
     return ["Stop", "Window", "Arrive", "Start", "Leave", "Load", "Wait", *ends]
 
 
@@ -191,6 +219,7 @@ def schedule(instance: Instance, route: PlannedRoute) -> list[tuple[str, list[st
     for visit in visits(instance, route):
         where, cells = visit.place, cells_of(instance, visit) | {"Stop": place(visit.place)}
         if isinstance(where, Stop):
+            cells["Stop"] = f"{visit.number}. {where.name or where.id}"
             cells["Window"] = window(instance, where) + (f" ({cells['Late']})" if visit.late_min else "")
         elif visit.reloads or "depot" not in cells["Stop"].lower():
             cells["Stop"] += " (reload)" if visit.reloads else " (depot)"

@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from tdgvrp_desktop.look.theme import Theme, faded, ink_on
+from tdgvrp_desktop.map.labels import PIN, Labels
 from tdgvrp_desktop.map.projection import Floats, Viewport
 from tdgvrp_desktop.map.scene import Colouring, Scene
 from tdgvrp_desktop.map.shades import SHADES, shade
 
-MOST_LABELS = 150
-LABEL_GAP, DEPOT_GAP = 3, 12  # pixels to a label: from the edge of a stop, and from the middle of a depot
 MOST_WIDE_LEGS = 150  # with more, routes in the background are one pixel wide, which is many times quicker
 BEND_PIXELS = 0.8  # a smaller one is not drawn
 ARROW_PIXELS = 34  # a shorter leg gets no arrow
@@ -49,19 +48,18 @@ def draw_scene(painter: QPainter, scene: Scene, view: Viewport, style: Style) ->
     if style.period is None or style.route is not None:  # their colours would hide those of the roads
         _draw_routes(painter, scene, view, style, max(radius * 0.46, 1.0))
     pixels = view.to_screen(scene.positions)
-    seen = np.flatnonzero(view.shows(pixels, 12)).tolist()
+    seen = [] if scene.is_unplaced else np.flatnonzero(view.shows(pixels, 12)).tolist()
     _draw_places(painter, scene, pixels, seen, style, radius)
-    _draw_labels(painter, scene, pixels, seen, style, radius)
+    Labels(painter, scene, view, pixels, seen, radius).draw(style.theme, style.hidden, style.route, style.colouring)
 
 
 def draw_selection(painter: QPainter, scene: Scene, view: Viewport, theme: Theme, selected: list[int]) -> None:
-    """A ring around each of these places, which stays clear of its label."""
-    around_a_stop = marker_radius(scene, view) + LABEL_GAP if selected else 0.0
-    for index, (x, y) in zip(selected, view.to_screen(scene.positions[selected]).tolist(), strict=True):
-        draw_ring(painter, QPointF(x, y), theme, DEPOT_GAP if index < len(scene.instance.depots) else around_a_stop)
+    """A ring around each of these places."""
+    for x, y in view.to_screen(scene.positions[selected]).tolist():
+        draw_ring(painter, QPointF(x, y), theme)
 
 
-def draw_ring(painter: QPainter, centre: QPointF, theme: Theme, radius: float = 10) -> None:
+def draw_ring(painter: QPainter, centre: QPointF, theme: Theme, radius: float = PIN + 3) -> None:
     painter.setPen(QPen(QColor(theme.text), 2))
     painter.setBrush(faded(theme.accent, 0.25))
     painter.drawEllipse(centre, radius, radius)
@@ -178,29 +176,6 @@ def _draw_places(painter: QPainter, scene: Scene, pixels: Floats, seen: list[int
         painter.drawEllipse(QPointF(*points[index]), 12, 12)
     painter.setPen(QPen(QColor(theme.land), 1.5))
     painter.setBrush(QColor(theme.text))
-    for x, y in points[:depots]:
+    for x, y in (points[index] for index in seen if index < depots):
         house = ((0, -10), (9, -2), (9, 8), (-9, 8), (-9, -2))
         painter.drawPolygon(QPolygonF([QPointF(x + right, y + down) for right, down in house]))
-
-
-def _draw_labels(painter: QPainter, scene: Scene, pixels: Floats, seen: list[int], style: Style, radius: float) -> None:
-    """As many ids as fit without covering each other or a stop."""
-    depots, metrics = len(scene.instance.depots), QFontMetricsF(painter.font())
-    routes = {index: scene.visits.get(scene.places[index].id, (None,))[0] for index in seen}
-    wanted = [i for i in seen if routes[i] not in style.hidden and (i < depots or style.route in (None, routes[i]))]
-    taken = np.hstack([pixels[seen] - radius, pixels[seen] + radius])
-    for index in wanted if len(wanted) <= MOST_LABELS else [index for index in wanted if index < depots]:
-        text = metrics.elidedText(scene.places[index].id, Qt.TextElideMode.ElideRight, 90)
-        width, height = metrics.horizontalAdvance(text) + 4, metrics.height() - 2
-        (x, y), gap = pixels[index], DEPOT_GAP if index < depots else radius + LABEL_GAP
-        spots = (gap, -height / 2), (-gap - width, -height / 2), (-width / 2, -gap - height), (-width / 2, gap)
-        for left, top in ((x + right, y + down) for right, down in spots):
-            box = np.array([left, top, left + width, top + height])
-            if not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any():
-                taken, rect = np.vstack([taken, box]), QRectF(left, top, width, height)
-                painter.setPen(Qt.PenStyle.NoPen)
-                painter.setBrush(faded(style.theme.land, 0.7))
-                painter.drawRoundedRect(rect, 3, 3)
-                painter.setPen(QColor(style.theme.text))
-                painter.drawText(rect, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
-                break

@@ -21,7 +21,11 @@ def draw_furniture(
     painter: QPainter, scene: Scene, view: Viewport, style: Style, legend: bool, credit: str = ""
 ) -> dict[int, QRectF]:
     """Return the legend's row for each route that it lists."""
-    if scene.schematic:
+    if scene.is_unplaced:
+        painter.setPen(QColor(style.theme.muted))
+        whole, text = QRectF(0, 0, view.width, view.height), "The stops appear here once their addresses are found."
+        painter.drawText(whole, Qt.AlignmentFlag.AlignCenter, text)
+    elif scene.schematic:
         draw_caption(painter, "Schematic: laid out from the distances", MARGIN, view.height - 28, style.theme)
     else:
         _draw_scale_bar(painter, scene, view, style.theme)

@@ -40,6 +40,7 @@ class Ground:
     towns: Floats
     town_ranks: np.ndarray
     attribution: str
+    footways: Floats
     period_starts: Floats | None = None  # without which it has no speeds
     levels: list[np.ndarray] = field(default_factory=list)  # by rank, segment and period: the shade of its speed
     measured: list[np.ndarray] = field(default_factory=list)  # by rank and segment
@@ -59,6 +60,7 @@ class Ground:
             towns=projection.to_world([town[1:3] for town in base.towns]),
             town_ranks=np.array([town[3] for town in base.towns], np.int64).clip(0, 3),
             attribution=base.attribution,
+            footways=projection.to_world(() if base.footways is None else base.footways).reshape(-1, 4),
         )
         if base.speeds is None or base.measured is None:
             return plain
@@ -79,6 +81,9 @@ class Ground:
     def steps(self, view: Viewport, theme: Theme, period: int | None = None) -> Iterator[Step]:
         """The drawing, in pieces of a few hundredths of a second. With a period, roads are coloured by speed."""
         yield partial(self._draw_water, view=view, theme=theme)
+        if 0 < len(walks := _in_view(self.footways, view)) <= THIN_AT_ONCE:
+            points = view.to_screen(self.footways[walks].reshape(-1, 2))
+            yield partial(_draw_roads, points=points, colour=faded(theme.road, 0.55), width=1.0, crowded=False)
         in_view = [_in_view(segments, view) for segments in self.by_rank]
         ranks = [rank for rank in reversed(range(len(WIDTHS))) if rank < 2 or len(in_view[rank]) <= MOST_MINOR]
         for rank, chosen, colour, width in self._strokes(ranks, in_view, theme, period):

@@ -7,14 +7,13 @@ from PySide6.QtWidgets import QSlider, QWidget
 from tdgvrp_desktop.look.carrier import Carrier
 from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.plots import day_span
-from tdgvrp_desktop.look.widgets import column, combo, having, label, row, tool_button
-from tdgvrp_desktop.map.address_bar import AddressBar
+from tdgvrp_desktop.look.widgets import column, combo, having, label, panel, row, tool_button
 from tdgvrp_desktop.map.editor import MapEditor
 from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.focus import Focus
 
-SLIDER_STEPS = 1440
+SLIDER_STEPS, SLIDER_PIXELS = 1440, 150
 DAY_MS = 24_000  # that playing a whole day takes
 COLOURINGS = {"route": "By route", "speed": "By speed", "emissions": "By emissions per km", "roads": "Roads by speed"}
 
@@ -24,7 +23,6 @@ class MapPanel(QWidget):
         super().__init__()
         self._document, self._focus = document, focus
         self.canvas = canvas = MapEditor(document, focus, grounds, carrier)
-        self.addresses = AddressBar(document, focus, canvas)
         self.play = tool_button("play", "Play the day", self.toggle_playing, bare=True)
         self.slider = having(QSlider(Qt.Orientation.Horizontal), maximum=SLIDER_STEPS, pageStep=60, singleStep=10)
         self.slider.setAccessibleName("Time of day")
@@ -45,9 +43,11 @@ class MapPanel(QWidget):
             tool_button("plus", "Zoom in", lambda: canvas.zoom(1.5), bare=True),
             tool_button("fit", "Fit to the window", canvas.fit, bare=True),
         ]
-        controls = row(self.play, self.clock, self.slider, self.colouring, self.add, *zooms, margins=(6, 3), spacing=3)
+        controls = row(self.play, self.clock, self.slider, self.colouring, self.add, *zooms, margins=(4, 0), spacing=3)
         controls.insertSpacing(3, 8)
-        self.setLayout(column(self.addresses, canvas, controls, spacing=0))
+        self.slider.setFixedWidth(SLIDER_PIXELS)
+        self.controls = panel(controls)  # the window places them
+        self.setLayout(column(canvas))
         self._frames, self._since_frame = QTimer(self, interval=30), QElapsedTimer()
         self._frames.timeout.connect(self._advance)
         focus.time_changed.connect(self._show_time)

@@ -78,6 +78,7 @@ class Scene:
         self.places, self.ground = instance.places, ground
         self.projection = Projection(instance.coordinates == "geographic")
         self.schematic = instance.coordinates == "none"
+        self.is_unplaced = ground is None and bool(instance.stops) and all(stop.is_unfound for stop in instance.stops)
         reusable = previous is not None and self.schematic and previous.instance.distances == instance.distances
         self.positions: Floats = previous.positions if previous and reusable else world_positions(instance)
         self.index = {place.id: index for index, place in enumerate(self.places)}

@@ -58,6 +58,7 @@ class MapView(QWidget):
         self._legend: dict[int, QRectF] = {}
         self._pressed: QPointF | None = None
         self._dragged = False
+        self._mark: tuple[float, float] | None = None  # where a place might be instead
         self._rest = QTimer(self, singleShot=True, interval=REST_MS)
         self._rest.timeout.connect(self.redraw)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -101,8 +102,9 @@ class MapView(QWidget):
         scale = min(max(self.view.scale * factor, whole / 50), whole * 5000)
         self._move(self.view.zoomed(scale / self.view.scale, at.x(), at.y()))
 
-    def centre_on(self, place: str, span_km: float) -> None:
-        x, y = self.scene.positions[self.scene.index[place]].tolist()
+    def centre_on(self, position: tuple[float, float], span_km: float, is_marked: bool = False) -> None:
+        x, y = self.scene.projection.to_world([position])[0].tolist()
+        self._mark = (x, y) if is_marked else None
         self._move(replace(self.view, x=x, y=y, scale=self.width() * self.scene.projection.ground_length(y) / span_km))
 
     def pixel_of(self, place: str) -> QPointF:
@@ -111,7 +113,7 @@ class MapView(QWidget):
     def place_at(self, point: QPointF) -> int | None:
         """Of places that lie on each other, a selected one is on top."""
         distances = np.hypot(*(self.view.to_screen(self.scene.positions) - (point.x(), point.y())).T)
-        reach = min(REACH_PIXELS, drawing.marker_radius(self.scene, self.view) + 3)
+        reach = min(REACH_PIXELS, 2 * drawing.marker_radius(self.scene, self.view))
         near = np.flatnonzero(distances <= reach).tolist()
         selected = [place for place in near if self.scene.places[place].id in self._focus.places]
         return min(selected or near, key=distances.__getitem__, default=None)
@@ -138,6 +140,8 @@ class MapView(QWidget):
             painter.setFont(map_font())
             selected = [scene.index[place] for place in self._focus.places if place in scene.index]
             drawing.draw_selection(painter, scene, view, style.theme, selected)
+            if self._mark is not None and any(scene.places[index].doubt for index in selected):
+                drawing.draw_ring(painter, QPointF(*view.to_screen(np.array(self._mark))), style.theme)
             if self._focus.time is not None:
                 drawing.draw_vehicles(painter, scene, view, style, self._focus.time)
             self._legend = draw_furniture(

@@ -7,12 +7,12 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QInputDialog, QSplitter, QWidget
 
 from tdgvrp_core import Registry, Run
+from tdgvrp_desktop.look.text_table import TextModel, TextTable
 from tdgvrp_desktop.look.widgets import column, combo, label, panel, row, tool_button
 from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.map.scene import Scene
 from tdgvrp_desktop.map.view import MapView
 from tdgvrp_desktop.results import comparison
-from tdgvrp_desktop.results.text_table import TextModel, TextTable
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.focus import Focus
 

@@ -1,7 +1,6 @@
 """The totals of the run on show, and what is proved about it."""
 
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QFrame
+from PySide6.QtWidgets import QFrame
 
 from tdgvrp_core import Run
 from tdgvrp_core.shared import (
@@ -12,11 +11,11 @@ from tdgvrp_core.shared import (
     other_drivers_in_words,
 )
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.look.widgets import column, label, row, set_role, tooltip
+from tdgvrp_desktop.look.widgets import column, label, panel, row, scrolling, set_role, tooltip
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.work.solver import Solver
 
-WIDE = 860
+LINES = 6
 
 
 class Headline(QFrame):
@@ -26,26 +25,20 @@ class Headline(QFrame):
         self.setProperty("role", "strip")
         self.values = [label(role="heading", scale=1.55) for _ in range(5)]
         self.units = [label(role="muted") for _ in range(5)]
-        self.verdict, self.detail = label(wrap=True), label(role="muted", wrap=True)
+        self.verdict, self.detail = label(wrap=True), label(role="muted", wrap=True, scale=0.92)
         tiles = [column(*pair, spacing=0) for pair in zip(self.values, self.units, strict=True)]
-        self._layout = row(margins=(14, 4))
-        self._layout.addLayout(row(*tiles, None, spacing=20))
-        self._layout.addLayout(column(self.verdict, self.detail, spacing=0))
-        self.setLayout(self._layout)
-        for signal in (document.shown_changed, solver.state_changed):
+        words = scrolling(content := panel(column(self.verdict, self.detail, None, spacing=0)))
+        words.setFixedHeight(LINES * self.fontMetrics().height() + 2)  # so that nothing under it moves
+        for widget in (words, words.viewport(), content):
+            widget.setAutoFillBackground(False)
+        self.setLayout(column(row(*tiles, None, spacing=18), words, margins=(12, 4), spacing=2))
+        for signal in (document.shown_changed, document.instance_changed, solver.state_changed):
             signal.connect(self._show)
         self._show()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        """The words go under the figures where they would be squeezed beside them."""
-        is_wide = self.width() >= WIDE
-        self._layout.setDirection(QBoxLayout.Direction.LeftToRight if is_wide else QBoxLayout.Direction.TopToBottom)
-        self._layout.setSpacing(20 if is_wide else 1)
-        self._layout.setStretch(1, int(is_wide))
-
     def _show(self) -> None:
         run = self._document.shown
-        instance = run.instance if run else self._document.instance
+        instance = self._document.instance_of(run) if run else self._document.instance
         for value, unit, figure in zip(
             self.values, self.units, wording.figures(instance, run.result.totals if run else None), strict=True
         ):
@@ -109,7 +102,7 @@ class Headline(QFrame):
             return role, f"Even hours{left_out}", f"{gained} The plan is {result.verdict}."
         if is_far_from_proved(result):
             so_far = (
-                f" So far: {result.verdict}; much of that is usually slack in the proof."
+                f" So far: {result.verdict}. It is usually much closer than that."
                 if result.gap and result.lower_bound
                 else ""
             )

@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QPushButton
 
 from tdgvrp_desktop.look import wording
-from tdgvrp_desktop.look.widgets import label, row
+from tdgvrp_desktop.look.widgets import column, label, row
 from tdgvrp_desktop.state.document import Document, same_day
 from tdgvrp_desktop.work.hand import Hand
 from tdgvrp_desktop.work.solver import Solver
@@ -16,7 +16,7 @@ class PlanBar(QFrame):
     def __init__(self, document: Document, solver: Solver, hand: Hand) -> None:
         super().__init__()
         self._document, self._solver, self._hand = document, solver, hand
-        self.setProperty("role", "strip")
+        self.setProperty("role", "notice")
         self.text = label(wrap=True)
         self.keep, self.afresh = QPushButton("Keep stops on their vehicles"), QPushButton("Plan afresh")
         self.keep.setToolTip("Only the stops that are on no route are placed; the order may change")
@@ -28,9 +28,9 @@ class PlanBar(QFrame):
         self.keep.clicked.connect(lambda: self.replan.emit(True))
         self.afresh.clicked.connect(lambda: self.replan.emit(False))
         self.unlock.clicked.connect(hand.unlock_all)
-        layout = row(self.text, self.unlock, self.retime, self.keep, self.afresh, margins=(14, 3))
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        locks = row(self.text, self.unlock)
+        locks.setStretch(0, 1)
+        self.setLayout(column(locks, row(self.retime, self.keep, self.afresh, None), margins=(10, 4), spacing=3))
         for signal in (document.changed, document.plan_changed, solver.state_changed):
             signal.connect(self._show)
         self._show()
@@ -47,6 +47,7 @@ class PlanBar(QFrame):
         held = held if len(held) <= 3 else [wording.count(len(held), "route")]
         held += [f"{wording.count(len(locks.pins), 'pinned stop')}"] if locks.pins else []
         self.text.setText(f"Locked: {', '.join(held)}" if held else "Plan again:" if is_open else "")
+        self.text.setVisible(bool(self.text.text()))
         self.unlock.setVisible(bool(held))
         self.unlock.setEnabled(self._solver.live is None)
         for button in (self.keep, self.afresh):

@@ -7,7 +7,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu
 
 from tdgvrp_desktop.look.carrier import Carrier
-from tdgvrp_desktop.results.text_table import TextModel, TextTable
+from tdgvrp_desktop.look.text_table import TextModel, TextTable
 from tdgvrp_desktop.state.plans import Target
 
 Landing = Callable[[int, bool], Target | None]  # from a row, or -1 below the last, and whether in its lower half

@@ -69,12 +69,7 @@ class ProgressPanel(QWidget):
         lines = []
         if run is not None:
             result = run.result
-            bound = (
-                ""
-                if result.lower_bound is None
-                else f"No plan can cost less than {math.floor(result.lower_bound * 100) / 100:,.2f}. "
-            )
-            search = f"{bound}The search took {wording.effort(result)}."
+            search = f"{wording.bound(run)} The search took {wording.effort(result)}.".strip()
             lines = [
                 search * (run.purpose != "own"),
                 *result.reasons,

@@ -5,22 +5,23 @@ from functools import cache, partial
 from typing import Any
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
-from PySide6.QtGui import QColor, QIcon, QPixmap
-from PySide6.QtWidgets import QSplitter, QStackedWidget
+from PySide6.QtGui import QColor, QIcon, QPixmap, QResizeEvent
+from PySide6.QtWidgets import QStackedWidget
 
+from tdgvrp_core.shared import SHARING
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.carrier import Carrier
 from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.sorting import Sorter
+from tdgvrp_desktop.look.text_table import Index, Role, TextModel, TextTable
 from tdgvrp_desktop.look.theme import look
-from tdgvrp_desktop.look.widgets import column, label, panel, row
+from tdgvrp_desktop.look.widgets import column, label, panel, row, tooltip
 from tdgvrp_desktop.results.plan_table import PlanTable
-from tdgvrp_desktop.results.text_table import Index, Role, TextModel, TextTable
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.focus import Focus
 from tdgvrp_desktop.state.plans import Locks, Target, held_stops, left_over
 
-ICON_WIDTH = 22
+ICON_WIDTH, USUAL_ROUTES = 22, 6
 
 
 class _RouteList(TextModel):
@@ -69,6 +70,11 @@ class _Schedule(TextModel):
             return QColor(look.theme.bad)
         return super().data(index, role)
 
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role == Role.ToolTipRole and self.titles[section] == "Share, kg":
+            return tooltip(SHARING)
+        return super().headerData(section, orientation, role)
+
 
 class RoutesPanel(QStackedWidget):
     def __init__(self, document: Document, focus: Focus, carrier: Carrier) -> None:
@@ -83,18 +89,18 @@ class RoutesPanel(QStackedWidget):
         self.routes.setSelectionMode(TextTable.SelectionMode.SingleSelection)
         for table in (self.routes, self.unserved):
             Sorter(table, partial(lambda rows, row, column: rows.cells[row][column], table.rows))
+        self.routes.optional = ("Stops", "km", "Load")
+        self.schedule.optional = ("km", "Wait", "Load", "Leave", "Start")
         self.heading, self.start = label(role="heading", wrap=True), label(role="muted", wrap=True, scale=0.92)
         self.empty = label(role="muted", wrap=True)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        splitter.addWidget(self.routes)
-        splitter.addWidget(self.unserved)
-        splitter.addWidget(
-            panel(column(column(self.heading, self.start, margins=(6, 4), spacing=1), self.schedule, spacing=0))
-        )
-        splitter.setSizes([350, 200, 650])
+        about = panel(column(self.heading, self.start, None, margins=(8, 3), spacing=0))
+        about.setMinimumHeight(3 * self.fontMetrics().height() + 8)
+        lists = column(self.routes, about, self.schedule, self.unserved, spacing=0)
+        for position, share in ((2, 2), (3, 1)):
+            lists.setStretch(position, share)
         self.addWidget(panel(row(self.empty, margins=(24, 0))))
-        self.addWidget(splitter)
+        self.addWidget(panel(lists))
         self.routes.selectionModel().selectionChanged.connect(self._on_route)
         for table in (self.schedule, self.unserved):
             table.selectionModel().selectionChanged.connect(partial(self._on_stops, table))
@@ -117,17 +123,30 @@ class RoutesPanel(QStackedWidget):
         cells, titles = [], []
         if run is not None:
             instance, clock = run.instance, run.instance.format_time
-            titles = ["Route", "Stops", "Load", "Leave", "Back", *wording.schedule_titles(instance)[7:]]
+            titles = ["Route", "Stops", "Load", "Leave", "Back"]
+            titles += ["km", "kg CO2e"] if instance.units == "metric" else ["Distance"]
             for index, route in enumerate(routes):
                 emissions, distance, *_ = wording.figures(instance, route.totals)
                 times = clock(route.departures[0]), clock(route.legs[-1].done)
-                texts = [wording.route_name(run, index), str(len(route.stops)), wording.load(instance, route), *times]
+                name = wording.short_route_name(run, index)
+                texts = [name, str(len(route.stops)), wording.load(instance, route), *times]
                 cells.append([*texts, distance.number, emissions.number][: len(titles)])
         self._list.numbers = run.result.numbers if run else ()
         self._list.locked = Locks.of(self._document.settings.keep).routes
         self._list.fill(titles, cells)
-        self.routes.fit_columns()
+        self._fit_routes()
         self._follow()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_routes()
+
+    def _fit_routes(self) -> None:
+        """Its height does not follow the number of routes until they need more, so the schedule stays where it is."""
+        self.routes.fit_columns()
+        rows, header = self.routes.verticalHeader(), self.routes.horizontalHeader().sizeHint().height()
+        usual = header + USUAL_ROUTES * rows.defaultSectionSize()
+        self.routes.setFixedHeight(max(usual, min(header + rows.length(), self.height() // 2)) + 2)
 
     def _follow(self) -> None:
         run, focus = self._document.shown, self._focus
@@ -144,15 +163,14 @@ class RoutesPanel(QStackedWidget):
             self._schedule.blamed = _rows_of(ids, run.result.blamed_stops)
             self._schedule.fill(wording.schedule_titles(instance), [cells for _, cells in rows])
             self.schedule.fit_columns()
-            self.heading.setText(f"{wording.route_name(run, self._route)}: {wording.amounts(instance, route.totals)}")
-            self.start.setText(wording.late_start(run, route))
-            self.start.setVisible(bool(self.start.text()))
+            self.heading.setText(wording.route_name(run, self._route))
+            self.start.setText(f"{wording.amounts(instance, route.totals)}. {wording.late_start(run, route)}")
             _select(self.routes, [self._route] if focus.route == self._route else [])
         else:
             self.schedule.ids = []
             self._schedule.fill([], [])
-            self.heading.setText("")
-            self.start.hide()
+            self.heading.clear()
+            self.start.clear()
         for table in (self.schedule, self.unserved):
             _select(table, sorted(_rows_of(table.ids, focus.places)))
         self._following = False

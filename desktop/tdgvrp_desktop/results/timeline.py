@@ -26,11 +26,13 @@ from tdgvrp_desktop.look.theme import faded, ink_on, look
 from tdgvrp_desktop.look.widgets import having, tooltip
 from tdgvrp_desktop.map.view import map_font
 from tdgvrp_desktop.state.document import Document
+from tdgvrp_desktop.state.driven import arrivals
 from tdgvrp_desktop.state.focus import Focus
 from tdgvrp_desktop.state.marks import Marks
 from tdgvrp_desktop.state.plans import Locks, Target
 
-AXIS, KEY, ROW, LEFT, RIGHT = 20, 20, 22, 84, 24  # pixels
+AXIS, KEY, ROW, LEFT, RIGHT = 18, 18, 20, 132, 24  # pixels
+USUAL_HEIGHT = AXIS + 6 * ROW + KEY + 6  # for six routes
 SLOW = 0.05  # a period this much slower than the day's fastest is shaded
 CENTRE = Qt.AlignmentFlag.AlignCenter
 
@@ -62,6 +64,8 @@ class Timeline(QAbstractScrollArea):
         self._document, self._focus, self._carrier, self._marks = document, focus, carrier, marks
         self._spans: list[list[Span]] = []
         self._day = 0.0, 1.0
+        self._real: dict[str, float] = {}  # arrivals, by stop
+        document.driven_changed.connect(self._load)
         document.plan_changed.connect(self._load)
         carrier.accept_on(self.viewport(), self._target_at)
         focus.selection_changed.connect(self._reveal)
@@ -76,7 +80,7 @@ class Timeline(QAbstractScrollArea):
 
     def box_of(self, route: int, span: Span) -> QRectF:
         left, right = self._x(span.start), self._x(span.end)
-        return QRectF(left, self._top(route) + 3, max(right - left, 2.0), ROW - 6)
+        return QRectF(left, self._top(route) + 2, max(right - left, 2.0), ROW - 6)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._set_scrolling()
@@ -96,7 +100,8 @@ class Timeline(QAbstractScrollArea):
             painter.setClipRect(chart)
             for route in range(len(self._spans)):
                 if -ROW < self._top(route) < area.height():
-                    self._paint_route(painter, route, run.result.numbers[route])
+                    self._paint_route(painter, run, route)
+                    self._paint_real_times(painter, run, route)
                     self._paint_marks(painter, route, run.result.numbers[route])
             painter.setOpacity(1.0)
             if (now := run.result.settings.now) is not None:
@@ -141,6 +146,7 @@ class Timeline(QAbstractScrollArea):
             place = wording.place(next(place for place in run.instance.places if place.id == span.place))
             lines = [f"{span.activity} {'to' if span.activity == 'Drive' else 'at'} {place}"]
             lines.append(f"{clock(span.start)} to {clock(span.end)}")
+            lines += [f"It really arrived at {clock(self._real[span.place])}"] if span.place in self._real else []
         elif route is not None:
             lines = [wording.route_name(run, route), wording.late_start(run, run.result.routes[route])]
         QToolTip.showText(event.globalPos(), tooltip(*lines), self)
@@ -172,8 +178,13 @@ class Timeline(QAbstractScrollArea):
     def _load(self) -> None:
         run = self._document.shown
         self._spans = [list(spans(route)) for route in run.result.routes] if run else []
+        self._real = arrivals(self._document.driven)
         if run and self._spans:
-            self._day = plots.day_span(run.instance, max(route.legs[-1].done for route in run.result.routes))
+            times = [*(span.start for spans in self._spans for span in spans), *self._real.values()]
+            times += [route.legs[-1].done for route in run.result.routes]
+            opens, closes = plots.day_span(run.instance, max(times))
+            margin = 0.05 * (closes - opens)
+            self._day = max(min(times) - margin, min(opens, *times)), min(max(times) + margin, closes)
         self._set_scrolling()
         self.viewport().update()
 
@@ -238,34 +249,58 @@ class Timeline(QAbstractScrollArea):
     def _paint_key(self, painter: QPainter, top: float) -> None:
         theme, left = look.theme, float(LEFT)
         others = sorted({span.activity for route in self._spans for span in route} & {"Break", "Reload"})
-        for name in ("Drive", "Wait", "Service", *others, "Slow traffic"):
-            box = QRectF(left, top + 5, 20, 11)
+        for name in ("Drive", "Wait", "Service", *others, "Slow traffic", *["Real arrival"] * bool(self._real)):
+            box = QRectF(left, top + 4, 20, 11)
             if name == "Slow traffic":
                 painter.fillRect(box, faded(theme.warning, 0.2))
+            elif name == "Real arrival":
+                _paint_arrival(painter, box.left(), box.right() - 4, box.bottom(), QColor(theme.text))
             else:
                 _paint_span(painter, name, box, QColor(theme.muted))
             painter.setPen(QColor(theme.muted))
             painter.drawText(QRectF(left + 25, top, 100, KEY), Qt.AlignmentFlag.AlignVCenter, name)
             left += 45 + painter.fontMetrics().horizontalAdvance(name)
 
-    def _paint_route(self, painter: QPainter, route: int, number: int) -> None:
+    def _paint_real_times(self, painter: QPainter, run: Run, route: int) -> None:
+        """Each hangs on a line from its planned arrival, and is red if the window had closed."""
+        closes = {stop.id: stop.windows[-1][1] for stop in run.instance.stops} if self._real else {}
+        for leg in (leg for leg in run.result.routes[route].legs if leg.to in self._real and leg.to in closes):
+            real, close = self._real[leg.to], closes[leg.to]
+            colour = QColor(look.theme.bad if close is not None and real > close else look.theme.text)
+            _paint_arrival(painter, self._x(leg.arrival), self._x(real), self._top(route) + ROW - 1, colour)
+
+    def _paint_route(self, painter: QPainter, run: Run, route: int) -> None:
+        number, stops = run.result.numbers[route], run.result.routes[route].stops
         theme, top, colour = look.theme, self._top(route), look.theme.route_colour(number)
         painter.setOpacity(0.35 if route in self._focus.hidden or self._document.stale else 1.0)
         if route == self._focus.route:
             painter.fillRect(QRectF(0, top, self.viewport().width(), ROW), faded(theme.accent, 0.15))
         painter.setPen(QColor(theme.text))
-        painter.drawText(QRectF(10, top, LEFT, ROW), Qt.AlignmentFlag.AlignVCenter, f"Route {number}")
+        name, metrics = wording.short_route_name(run, route), painter.fontMetrics()
+        if metrics.horizontalAdvance(name) > LEFT - 26 and (driver := run.result.routes[route].driver):
+            name = f"{number}  {driver}"
+        name = metrics.elidedText(name, Qt.TextElideMode.ElideRight, LEFT - 26)
+        painter.drawText(QRectF(8, top, LEFT, ROW), Qt.AlignmentFlag.AlignVCenter, name)
         if number in Locks.of(self._document.settings.keep).routes:
             icon("lock").paint(painter, QRect(LEFT - 17, top + 4, 14, 14))
         for span in self._spans[route]:
             box = self.box_of(route, span)
             _paint_span(painter, span.activity, box, colour)
-            if span.activity == "Service" and painter.fontMetrics().horizontalAdvance(span.place) < box.width() - 1:
+            order = str(stops.index(span.place) + 1) if span.activity == "Service" else ""
+            if order and metrics.horizontalAdvance(order) < box.width():
                 painter.setPen(ink_on(colour))
-                painter.drawText(box, CENTRE, span.place)
+                painter.drawText(box.adjusted(0, 0, -1, 0), CENTRE | Qt.TextFlag.TextDontClip, order)
             if span.activity == "Service" and span.place in self._focus.places:
                 painter.setPen(QPen(QColor(theme.text), 2))
                 painter.drawRect(box.adjusted(-1, -1, 1, 1))
+
+
+def _paint_arrival(painter: QPainter, planned: float, real: float, bottom: float, colour: QColor) -> None:
+    painter.setPen(QPen(colour, 1))
+    painter.setBrush(colour)
+    painter.drawLine(QLineF(planned, bottom, real, bottom))
+    painter.drawPolygon([QPointF(real - 3, bottom), QPointF(real + 3, bottom), QPointF(real, bottom - 6)])
+    painter.setBrush(Qt.BrushStyle.NoBrush)
 
 
 def _paint_span(painter: QPainter, activity: str, box: QRectF, colour: QColor) -> None:

@@ -9,11 +9,11 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QPushButton, QSplitter, QWidget
 
 from tdgvrp_core import Run, Totals
-from tdgvrp_core.shared import CARBON_PRICES, carbon_price_of, left_out_in_words, plain_verdict, short_proof
+from tdgvrp_core.shared import CARBON_PRICES, carbon_price_of, left_out_in_words, money, plain_verdict, short_proof
 from tdgvrp_desktop.look import plots, wording
+from tdgvrp_desktop.look.text_table import TextModel, TextTable
 from tdgvrp_desktop.look.theme import look
 from tdgvrp_desktop.look.widgets import column, having, label, panel, row
-from tdgvrp_desktop.results.text_table import TextModel, TextTable
 from tdgvrp_desktop.state.document import Document, same_day, same_models
 from tdgvrp_desktop.work.solver import Solver
 
@@ -101,8 +101,9 @@ class TradeOffPage(QWidget):
         if (saved := high_kg - low_kg) < 0.005:
             return "The cheapest of these plans is also the greenest."
         extra = high_cost - low_cost
-        rate = f"{1000 * extra / saved:,.0f} per tonne"
-        return f"{saved:,.1f} kg less CO2e ({saved / high_kg:.0%}) costs {extra:,.2f} more: {rate}."
+        currency = self._document.instance.currency
+        rate = f"{1000 * extra / saved:,.0f}{f' {currency}' * bool(currency)} per tonne"
+        return f"{saved:,.1f} kg less CO2e ({saved / high_kg:.0%}) costs {money(extra, currency)} more: {rate}."
 
     def _draw(self) -> None:
         theme, spots = look.theme, dict[tuple[float, float], list[tuple[float, Run]]]()

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
 
 from tdgvrp_core import Registry
+from tdgvrp_desktop.look.text_table import TextModel, TextTable
 from tdgvrp_desktop.look.widgets import column, label
-from tdgvrp_desktop.results.text_table import TextModel, TextTable
 from tdgvrp_desktop.state.plugins import title_of
 
 TIPS = {

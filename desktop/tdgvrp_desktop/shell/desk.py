@@ -1,5 +1,6 @@
 """The parts of the main window, and the commands that act on them."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -9,16 +10,19 @@ from tdgvrp_core import InputError, Registry, Run
 from tdgvrp_core.shared import carbon_prices, changes
 from tdgvrp_desktop.inputs.now_dialog import NowDialog
 from tdgvrp_desktop.inputs.order_dialog import OrderDialog
+from tdgvrp_desktop.inputs.study_dialog import StudyDialog
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.icons import app_icon
 from tdgvrp_desktop.look.theme import look
 from tdgvrp_desktop.look.widgets import having
 from tdgvrp_desktop.map.ground import Grounds
 from tdgvrp_desktop.results.compare_page import ComparePage
+from tdgvrp_desktop.results.days_page import DaysPage
 from tdgvrp_desktop.results.trade_off_page import TradeOffPage
 from tdgvrp_desktop.shell.dialogs import file_filter
 from tdgvrp_desktop.shell.exports import Exports
 from tdgvrp_desktop.shell.files import Files
+from tdgvrp_desktop.shell.history import History
 from tdgvrp_desktop.shell.keeping import Keeping
 from tdgvrp_desktop.shell.locating import Locating
 from tdgvrp_desktop.shell.measurements import Measurements
@@ -26,17 +30,20 @@ from tdgvrp_desktop.shell.notices import Notices
 from tdgvrp_desktop.shell.online_map import OnlineMap
 from tdgvrp_desktop.shell.workspace import Workspace
 from tdgvrp_desktop.state.autosave import Autosave
+from tdgvrp_desktop.state.customers import Book
 from tdgvrp_desktop.state.document import Document
+from tdgvrp_desktop.state.kept_days import KeptDays
 from tdgvrp_desktop.state.plugins import needs_a_map
 from tdgvrp_desktop.state.preferences import Preferences
 from tdgvrp_desktop.state.setup import SetUp
 from tdgvrp_desktop.work.hand import Hand
+from tdgvrp_desktop.work.history_jobs import Overview
 from tdgvrp_desktop.work.solver import Solver
 from tdgvrp_desktop.work.worker import Worker
 
 
 class Desk(QMainWindow):
-    """All that the menus need of the window. `folder` holds the preferences, autosaves, addresses and maps."""
+    """All that the menus need of the window. `folder` holds the app's own files."""
 
     page_shown = Signal()
     welcome: QWidget  # it offers commands of the menus, so it is made after them
@@ -83,9 +90,24 @@ class Desk(QMainWindow):
         self.exports = Exports(self, document, solver, self.workspace.map.canvas, self.files, self.helper, self.notices)
         self.online_map = OnlineMap(self.workspace.map.canvas, self.preferences, self.notices, folder / "tiles")
         self.locating = Locating(
-            self, document, self.registry, self.mapper, self.notices, self.preferences, self.workspace.map, folder
+            self,
+            document,
+            self.registry,
+            self.mapper,
+            self.notices,
+            self.preferences,
+            self.workspace,
+            self.setup.customers,
+            folder,
         )
         self.measurements = Measurements(self, document, self.notices, self.locating, self.keeping, folder / "traffic")
+        kept = KeptDays(folder / "days")
+        self.history = History(self, document, kept, self.setup.customers, self.helper, self.notices, self.measurements)
+        self.days = DaysPage(kept, self.helper)
+        self.history.changed.connect(self.days.refresh)
+        self.days.report_wanted.connect(self.exports.days_report)
+        self.days.statement_wanted.connect(self.exports.statement)
+        self.days.study_wanted.connect(self._study_fleet)
 
     def show_page(self, page: QWidget) -> None:
         self.pages.setCurrentWidget(page)
@@ -107,14 +129,22 @@ class Desk(QMainWindow):
 
     def plan_what_fits(self) -> None:
         self.document.edit_settings(self.document.settings.replace(allow_unserved=True))
-        self.solve(self._keeps_vehicles)
+        last = self.document.shown.result.settings if self.document.shown else None
+        if last is None or last.now is None:
+            self.solve(self._keeps_vehicles)
+        else:
+            self.solver.plan_from_now(last.keep, last.now, last.off_the_road, self._say_what_changed)
 
     def add_order(self) -> None:
         def show() -> None:
             self.show_page(self.workspace)
             self.workspace.selection.select_places({self.document.instance.stops[-1].id})
 
-        dialog = OrderDialog(self, self.document)
+        try:
+            book = self.setup.customers.read()
+        except InputError:  # the order itself must not wait for that
+            book = Book()
+        dialog = OrderDialog(self, self.document, book)
         dialog.accepted.connect(show)
         dialog.open()
 
@@ -132,7 +162,6 @@ class Desk(QMainWindow):
         vehicles = self.workspace.fleet.vehicles
         self.show_page(self.workspace)
         self.workspace.bring_up(vehicles)
-        vehicles.rules.setChecked(True)
         vehicles.go_to(0, "cost_per_km")
 
     def even_out(self) -> None:
@@ -166,6 +195,24 @@ class Desk(QMainWindow):
         if self._ready_to_solve() and (name := QFileDialog.getOpenFileName(self, "Your routes", folder, kinds)[0]):
             self.solver.score(Path(name))
 
+    def in_workspace(self, command: Callable[[], object]) -> None:
+        self.show_page(self.workspace)
+        command()
+
+    def show_real_times(self) -> None:
+        self.in_workspace(lambda: self.workspace.bring_up(self.workspace.timeline))
+        self.history.choose_driven()
+
+    def _study_fleet(self, overview: Overview) -> None:
+        """The present fleet is that of the set-up, since a kept day may have had a van off the road."""
+        setup, last = self.setup.load(), overview.last_day
+        assert last is not None
+        is_its_own = setup is not None and setup.instance.depots[0].id == last.depots[0].id
+        present = setup.instance if setup and is_its_own else last
+        StudyDialog(
+            self, self.registry, present.replace(currency=present.currency or last.currency), overview.paths
+        ).open()
+
     def compare_shown(self) -> None:
         self._compare(self.document.shown, None)
 
@@ -190,7 +237,7 @@ class Desk(QMainWindow):
         elif any(place.is_unfound for place in self.document.instance.places):
             self.notices.post("unfound", "Every address needs its place on the map first.", error=True)
             if not self.locating.busy:
-                self.workspace.map.addresses.show_next()
+                self.workspace.check_addresses()
         else:
             return True
         return False

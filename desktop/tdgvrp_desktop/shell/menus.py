@@ -59,7 +59,9 @@ class Menus(QObject):
         run = document.shown
         for key in ("save", "save as", "png", "svg", "map", "compare", "roads", "set-up", "greener", "search"):
             actions[key].setEnabled(window.has_project)
-        for key in ("learn", "traffic", "heights"):
+        for key in ("keep day", "drivers", "driven"):
+            actions[key].setEnabled(live is None and document.latest_plan is not None)
+        for key in ("learn", "traffic", "heights", "choose plugins"):
             actions[key].setEnabled(window.has_project)
         for key in ("zoom in", "zoom out", "fit", "play"):
             actions[key].setEnabled(page is window.workspace)
@@ -77,7 +79,8 @@ class Menus(QObject):
             action.setEnabled(run is not None and run.result.totals is not None)
         actions["managers"].setEnabled(window.hand.can_edit)
         self._export.setEnabled(window.has_project)
-        for key, target in (("home", window.welcome), ("map", window.workspace), ("compare", window.comparison)):
+        pages = {"home": window.welcome, "map": window.workspace, "compare": window.comparison, "days": window.days}
+        for key, target in pages.items():
             actions[key].setChecked(page is target)
         runs = [*document.runs, *[live] * (live is not None)]
         names = [each.name if each is live else _with_outcome(each) for each in runs if each]
@@ -126,6 +129,8 @@ class Menus(QObject):
         add(menu, "save", "&Save", files.save, Key.Save, "save")
         add(menu, "save as", f"Save &as{MORE}", partial(files.save, True), "Ctrl+Shift+S")
         add(menu, "set-up", "&Keep this set-up for new days", window.keeping.keep)
+        add(menu, "drivers", "Keep this plan's drivers as the &usual ones", window.history.take_drivers)
+        add(menu, "keep day", "Keep this plan under Da&ys", lambda: window.history.keep(window.document.latest_plan))
         menu.addSeparator()
         export = self._export = menu.addMenu(icon("export"), "&Export")
         self._need_run.append(add(export, "pdf", f"&Report with drivers' sheets (PDF){MORE}", exports.report, "Ctrl+E"))
@@ -192,7 +197,7 @@ class Menus(QObject):
         button.click()
 
     def _plan_menu(self, menu: QMenu) -> None:
-        window = self._window
+        window, space = self._window, self._window.workspace
         self._add(menu, "solve", "&Solve", window.solve, "F5; Ctrl+Return")
         self._add(menu, "replan", "Solve, &keeping stops on their vehicles", partial(window.solve, True), "Ctrl+F5")
         self._add(menu, "now", f"Plan from &now{MORE}", window.plan_from_now, "F9", "clock")
@@ -204,13 +209,21 @@ class Menus(QObject):
         saving.setToolTip("Compare with the shortest routes, and see where the saving comes from")
         self._add(menu, "greener", "What does &greener cost?", lambda: window.show_page(window.trade_off), "F7")
         self._add(menu, "score", f"Score my &own routes{MORE}", window.score_routes)
+        self._add(menu, "driven", f"Show what was really dri&ven{MORE}", window.show_real_times)
         menu.addSeparator()
         self._add(menu, "roads", f"&Road map{MORE}", window.locating.get_map)
         self._add(menu, "learn", f"Learn from m&y tracks{MORE}", window.measurements.learn, picture="clock")
         self._add(menu, "traffic", f"&Measured traffic from a file{MORE}", window.measurements.choose_traffic)
         self._add(menu, "heights", f"&Heights{MORE}", window.measurements.choose_heights)
-        self._add(menu, "addresses", "Check the &addresses", window.workspace.map.addresses.show_next)
+        self._add(menu, "addresses", "Check the &addresses", partial(window.in_workspace, space.check_addresses))
         self._add(menu, "geocoder", f"How to &find addresses{MORE}", window.locating.choose_geocoder)
+        self._add(
+            menu,
+            "choose plugins",
+            "&Choose plugins",
+            partial(window.in_workspace, space.choose_plugins),
+            picture="rules",
+        )
         menu.addSeparator()
         self._add(menu, "play", "&Play the day", window.workspace.map.toggle_playing, "Ctrl+Shift+D", "play")
 
@@ -219,7 +232,8 @@ class Menus(QObject):
         self._add(menu, "home", "&Welcome", lambda: window.show_page(window.welcome), "Ctrl+1", "home")
         self._add(menu, "map", "&Map", lambda: window.show_page(window.workspace), "Ctrl+2", "map")
         self._add(menu, "compare", "&Compare", window.compare_shown, "Ctrl+3", "compare")
-        for key in ("home", "map", "compare"):
+        self._add(menu, "days", "&Days", lambda: window.show_page(window.days), "Ctrl+4", "days")
+        for key in ("home", "map", "compare", "days"):
             self.actions[key].setCheckable(True)
         menu.addSeparator()
         self._add(menu, "zoom in", "Zoom &in", lambda: canvas.zoom(1.5), "Ctrl++; Ctrl+=", "plus")
@@ -253,7 +267,7 @@ class Menus(QObject):
             bar.addSeparator().setVisible(group[-1] != "print")
         bar.addWidget(gap)
         bar.addWidget(self.runs)
-        for key in ("map", "compare"):
+        for key in ("map", "compare", "days"):
             self._add_button(bar, key, actions[key])
         for key in ("home", "open", "save", "undo", "redo"):
             self.buttons[key].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)

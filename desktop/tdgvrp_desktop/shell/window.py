@@ -9,14 +9,12 @@ from PySide6.QtWidgets import QApplication
 from tdgvrp_core import Run
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.theme import look
-from tdgvrp_desktop.look.widgets import column, label, panel
+from tdgvrp_desktop.look.widgets import column, panel
 from tdgvrp_desktop.shell.desk import Desk
 from tdgvrp_desktop.shell.menus import Menus
 from tdgvrp_desktop.shell.notices import Actions
 from tdgvrp_desktop.shell.welcome import Welcome
 from tdgvrp_desktop.work.messages import Failure
-
-STATUS_MS = 8000
 
 
 class MainWindow(Desk):
@@ -30,13 +28,11 @@ class MainWindow(Desk):
         self.welcome = Welcome(
             self.preferences, self.menus.actions["open"], self.menus.actions["orders"], self.menus.new
         )
-        for page in (self.welcome, self.workspace, self.comparison, self.trade_off):
+        for page in (self.welcome, self.workspace, self.comparison, self.trade_off, self.days):
             self.pages.addWidget(page)
         layout = column(self.notices, self.pages, spacing=0)
         layout.setStretch(1, 1)
         self.setCentralWidget(panel(layout))
-        self._summary = label(role="muted")
-        self.statusBar().addPermanentWidget(self._summary)
         self._connect()
         self._restore_geometry()
         self._describe()
@@ -49,7 +45,7 @@ class MainWindow(Desk):
 
     def launch(self) -> None:
         """Show it, having done now what would stall it later."""
-        for page in (self.workspace.map, self.workspace.tables, self.workspace.charts, self.workspace.settings):
+        for page in (self.workspace, self.workspace.settings, self.workspace.fleet, self.workspace.timeline):
             page.grab()  # Qt styles a widget, and loads its fonts, when it is first drawn
         self.helper.start()
         self.mapper.start()
@@ -72,7 +68,7 @@ class MainWindow(Desk):
             return
         self.preferences.set("geometry", self.saveGeometry())
         if self.has_project:
-            self.preferences.set("layout", self.workspace.saveState())
+            self.preferences.set("layout", self.workspace.layout_state())
         for worker in (self.worker, self.mapper, self.helper):
             worker.close()
         self.files.release()
@@ -86,14 +82,17 @@ class MainWindow(Desk):
         solver.failed.connect(self._on_failure)
         solver.compared.connect(self._compare)
         self.welcome.file_chosen.connect(self.files.open)
-        for part in (self.files, self.exports, self.locating, self.keeping, self.measurements):
-            part.status.connect(self._say)
-        self.workspace.traffic.learning_wanted.connect(self.measurements.learn)
+        for part in (self.files, self.exports, self.locating, self.keeping, self.measurements, self.history):
+            part.status.connect(self.notices.say)
+        self.exports.handed_out.connect(self.history.keep)
+        self.days.chosen.connect(self.files.open_kept_day)
+        self.workspace.traffic.learning_wanted.connect(lambda: self.measurements.learn())
         self.files.solve_wanted.connect(self.solve)
         self.files.saved.connect(self.keeping.after_saving)
         solver.finished.connect(self.keeping.after_solving)
         self.locating.settled.connect(self.solve_if_waiting)
         document.opening.connect(self.stop_waiting)
+        document.opening.connect(self.notices.forget_dismissals)
         self.workspace.plan_bar.replan.connect(self.solve)
         self.workspace.settings.map_wanted.connect(self.locating.get_map)
         self.trade_off.asked.connect(self.weigh_prices)
@@ -119,10 +118,9 @@ class MainWindow(Desk):
         title = f"{document.title.replace('[*]', '[*][*]')}[*] \N{EN DASH} tdgvrp"
         self.setWindowTitle(title if self.has_project else "tdgvrp")
         self.setWindowModified(self.has_project and document.modified)
-        parts = ["Compiling the solver, once only"] * self.solver.compiling + ["Scoring your change"] * self.hand.busy
-        if self.has_project:
-            parts += [wording.count(len(document.instance.stops), "stop"), wording.count(len(document.runs), "run")]
-        self._summary.setText("    ".join(parts))
+        counts = wording.count(len(document.instance.stops), "stop"), wording.count(len(document.runs), "run")
+        work = "Compiling, once only" if self.solver.compiling else "Scoring your change" * self.hand.busy
+        self.notices.summarise(work or ", ".join(counts) * self.has_project)
 
     def _on_edit(self) -> None:
         """What was asked for may have been done."""
@@ -170,9 +168,6 @@ class MainWindow(Desk):
 
     def _on_refusal(self, reason: str) -> None:
         self.notices.post("edit", f"Nothing was changed: {reason}.")
-
-    def _say(self, text: str) -> None:
-        self.statusBar().showMessage(text, STATUS_MS)
 
     def _follow_system(self) -> None:
         look.apply(self.preferences.text("theme", "system"))
