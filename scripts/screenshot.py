@@ -10,7 +10,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from tdgvrp_core import Project
+from tdgvrp_core import Objective, Project
 from tdgvrp_desktop.inputs.study_dialog import StudyDialog
 from tdgvrp_desktop.shell.examples import examples
 from tdgvrp_desktop.shell.window import MainWindow
@@ -44,7 +44,8 @@ def plan(window: MainWindow, days_after_monday: int) -> None:
     stops = [stop.replace(customer_no=str(1001 + number)) for number, stop in enumerate(day.stops)]
     kinds = [kind.replace(drivers=drivers, cost_per_km=0.35, cost_per_hour=26) for kind in day.vehicle_types]
     day = day.replace(vehicle_types=kinds, currency="EUR", date=MONDAY + datetime.timedelta(days_after_monday))
-    window.document.open(project.replace(instance=day.replace(stops=stops[days_after_monday:])))
+    settings = project.settings.replace(objective=Objective(emissions=1, duration=0.5))
+    window.document.open(Project(instance=day.replace(stops=stops[days_after_monday:]), settings=settings))
     window.solve()
     wait(lambda: window.solver.live is None and window.workspace.map.canvas.scene.ground, 0.5)
     window.history.keep(window.document.shown)

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -20,6 +21,12 @@ except ImportError as error:
 else:
     QT_FAULT = ""
     pytest_plugins = ["pytestqt.plugin"]
+
+
+def pytest_collection_finish():
+    """Or the collector would keep going through all that has been imported."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -1,8 +1,10 @@
 """The plans of a number of projects."""
 
 import datetime
+import gc
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -47,7 +49,8 @@ def load_days(paths: Iterable[Path], first: datetime.date | None = None, last: d
     days, skipped = [], []
     for path in {path.resolve(): path for path in _files(paths)}.values():
         try:
-            day = load_day(path)
+            with _no_collection():
+                day = load_day(path)
         except InputError as error:
             skipped.append(str(error))
             continue
@@ -87,6 +90,18 @@ def _plan_in(content: dict[str, Any]) -> dict[str, Any]:
         if run.get("purpose") != "baseline" and run["result"].get("routes"):
             return dict(run)
     raise InputError("it has no plan")
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A day is thousands of short-lived lists, which would set the collector going through all the earlier days."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _files(paths: Iterable[Path]) -> Iterator[Path]:

@@ -2,6 +2,7 @@ import psutil
 import pytest
 
 from tdgvrp_desktop.shell.window import MainWindow
+from tdgvrp_desktop.work.solver import Solver
 from tests.support.cases import line_instance
 from tests.support.installed import install
 from tests.support.planner import Planner
@@ -14,11 +15,15 @@ def acme(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def launch(qtbot, tmp_path, monkeypatch):
+def launch(qtbot, tmp_path, monkeypatch, request):
+    """Only the tests about solving have the solver's process started ahead of its first job, since most never solve."""
     windows, before = [], set(psutil.Process().children())
 
     def start():
-        windows.append(window := MainWindow(tmp_path / "state"))
+        with monkeypatch.context() as patch:
+            if request.path.stem != "test_solving":
+                patch.setattr(Solver, "_warm_up", lambda _: None)
+            windows.append(window := MainWindow(tmp_path / "state"))
         if not window.preferences.state("geometry"):
             window.resize(1366, 700)
         with qtbot.waitActive(window):

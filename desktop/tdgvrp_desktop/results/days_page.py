@@ -115,7 +115,7 @@ class DaysPage(QWidget):
         rows = self.overview.tallies[self.by] if self.overview else []
         keys = [key for key in (rows[0] if rows else ()) if any(row[key] not in ("", None) for row in rows)]
         self.table.rows.text_columns = sum(key in ("customer", "name", "address", "vehicle", "day") for key in keys)
-        self.table.stretched = range(self.table.rows.text_columns)
+        self.table.stretched = [self.table.rows.text_columns - 1] if keys else []
         cells = [[tallies.in_figures(key, row[key]) for key in keys] for row in rows]
         self.table.rows.fill([tallies.TITLES[key] for key in keys], cells)
         self._filter()
