@@ -130,5 +130,5 @@ def test_a_van_that_is_running_late_moves_its_times(planner, monkeypatch):
     planner.command("delay")
     planner.command("now")
     planner.type_into(planner.dialog(NowDialog).time, "07:40")
-    assert planner.notice("solve").text.startswith("Route 1 runs up to 20 min later")
+    assert planner.notice("solve").text.split("\n")[1].startswith("Route 1 runs up to 20 min later")
     assert planner.window.marks.heard.delays == {}

@@ -38,7 +38,7 @@ class TrafficPanel(QWidget):
         self.profile = combo("Speed profile", 9)
         self.profile.currentIndexChanged.connect(self._on_profile)
         self.curve = EmissionCurve(document, helper)
-        hint = ShortLabel("Drag a step or an edge. Double-click to split or join.", "muted")
+        hint = ShortLabel("Drag to change it.", "muted")
         title = row(label("Speed through the day", "heading"), self.profile, hint, margins=(8, 0))
         title.setStretch(2, 1)
         title.addStrut(30)

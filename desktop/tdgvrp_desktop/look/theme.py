@@ -93,8 +93,8 @@ QHeaderView { background: $window; }
 QHeaderView::section { background: $window; color: $muted; border: none; border-bottom: 1px solid $border;
     padding: 3px 4px; }
 QTableCornerButton::section { background: $window; border: none; }
-QCheckBox::indicator:unchecked, QTableView::indicator:unchecked { background: $base; border: 1px solid $muted;
-    border-radius: 2px; width: 12px; height: 12px; }
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked { background: $base;
+    border: 1px solid $muted; border-radius: 2px; width: 12px; height: 12px; }
 QLineEdit[role="bad"] { color: $bad; border: 1px solid $bad; padding: 1px; }
 QFrame[role="line"] { border-bottom: 1px solid $border; }
 QToolTip { background: $base; color: $text; border: 1px solid $border; padding: 4px; }

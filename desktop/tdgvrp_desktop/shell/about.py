@@ -18,6 +18,7 @@ TIPS = {
     "5. Have the last word": "Drag a stop to another route, or right-click it. Lock what must stay, and solve again.",
     "6. Hand it out": "Export has a printed sheet and a phone page for each driver, and a workbook for managers.",
     "7. Tomorrow": "New day from orders brings in only the stops.",
+    "8. Look back": "Days adds up the plans that you handed out, by customer, vehicle or day.",
 }
 
 

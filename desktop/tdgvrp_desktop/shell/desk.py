@@ -183,7 +183,9 @@ class Desk(QMainWindow):
         drivers = changed.keys() & run.result.numbers
         actions = {"Export their pages": lambda: self.exports.phone_pages(run, drivers)} if drivers else {}
         self.marks.clear()
-        self.notices.post("solve", "\n".join(changed.values()) or "Nothing changes for any driver.", actions=actions)
+        lead = f"The plan changes for {wording.count(len(changed), 'driver')}."
+        text = "\n".join([lead, *changed.values()]) if changed else "Nothing changes for any driver."
+        self.notices.post("solve", text, actions=actions)
 
     def measure_saving(self) -> None:
         if self._ready_to_solve():

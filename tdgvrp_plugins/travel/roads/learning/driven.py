@@ -12,7 +12,7 @@ import numpy as np
 
 from tdgvrp_core import InputError, Instance, Note, OwnRoute
 from tdgvrp_plugins.arrays import Floats
-from tdgvrp_plugins.formats.tables.grid import Row, listed
+from tdgvrp_plugins.formats.tables.grid import Row, listed, simplified
 from tdgvrp_plugins.formats.tables.headers.columns import header_of
 from tdgvrp_plugins.formats.tables.own_routes import route_fields, stops_by_name
 from tdgvrp_plugins.formats.tables.remarks import guesses
@@ -92,7 +92,7 @@ def _logged_calls(table: Table, instance: Instance) -> Iterator[Call]:
         if name not in known:
             strangers.append(name)
         elif times and known[name] in stops:
-            vehicle = table.text(row, "vehicle"), table.text(row, "trip")
+            vehicle = simplified(table.text(row, "vehicle")), simplified(table.text(row, "trip"))
             yield Call(vehicle, times["arrival"], times.get("departure"), known[name])
     table.finish()
     if strangers:
