@@ -114,7 +114,10 @@ def test_a_van_breaks_down_and_only_the_drivers_concerned_get_new_pages(planner,
         ("Cem", ana.stops[1:]),
     ]
     assert ([left.stop for left in result.unserved], result.settings.now) == ([ben.stops[0]], 1.25)
-    assert notice.text.startswith("Route 1 (Ana) is off the road") and "Ben" not in notice.text
+    assert (
+        notice.text.startswith("The plan changes for 2 drivers.\nRoute 1 (Ana) is off the road")
+        and "Ben" not in notice.text
+    )
     assert not planner.window.hand.can_edit
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(planner.folder / "pages"))
     planner.click(notice.buttons["Export their pages"])
