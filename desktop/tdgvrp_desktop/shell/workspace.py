@@ -31,7 +31,7 @@ from tdgvrp_desktop.work.worker import Worker
 
 Area = Qt.DockWidgetArea
 LAYOUT_VERSION = 2  # a layout that was saved under another is not restored
-SIDE_WIDTH, SIDE_SHARE = 480, 0.3  # pixels at least, and of a wide window
+SIDE_WIDTH, SIDE_SHARE = 472, 0.3  # pixels at least, and of a wide window
 
 
 class Workspace(QMainWindow):

@@ -5,14 +5,17 @@ import signal
 import sys
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import psutil
 from PySide6.QtCore import QObject, QProcess, Signal
 
 from tdgvrp_desktop.work.messages import CANCEL, LENGTH, Failure, framed
 
 KEPT_OUTPUT_BYTES = 20_000
+LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)
 
 
 def _ignore(_: Any) -> None:
@@ -56,6 +59,9 @@ class Worker(QObject):
         process.finished.connect(self._on_exit)
         process.errorOccurred.connect(self._on_error)
         process.start(sys.executable, ["-P", "-m", "tdgvrp_desktop.work.child"])
+        with suppress(psutil.Error):  # the window comes first when the cores are busy
+            if pid := process.processId():
+                psutil.Process(pid).nice(LOW_PRIORITY)
         return process
 
     def submit(self, job: Job) -> Job:
