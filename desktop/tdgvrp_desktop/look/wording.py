@@ -186,7 +186,10 @@ def landing(run: Run, target: Target) -> str:
     name, calls = route_name(run, index), run.result.routes[index].calls
     if target.position is None:
         return f"To {name}, where it fits best"
-    return f"To {name}, " + (f"after {calls[target.position - 1]}" if target.position else "first")
+    if not target.position:
+        return f"To {name}, first"
+    before, stops = calls[target.position - 1], run.result.routes[index].stops
+    return f"To {name}, after " + (f"stop {stops.index(before) + 1}" if before in stops else "reloading")
 
 
 def difference(instance: Instance, now: Totals, then: Totals) -> str:
