@@ -48,8 +48,9 @@ def read_routes(
 def routes_and_notes(
     path: Path, instance: Instance, reader: PluginChoice | str | None, registry: Registry
 ) -> tuple[list[OwnRoute], list[Note]]:
-    plugin = registry.create(RouteReader, reader or registry.name_for(RouteReader, readable(path)))
-    with _reading(plugin, readable(path)):
+    path = readable(path)
+    plugin = registry.create(RouteReader, reader or registry.name_for(RouteReader, path))
+    with _reading(plugin, path):
         routes = [OwnRoute.model_validate(route) for route in plugin.read(path, instance)]
         return routes, list(map(as_note, plugin.read_notes))
 

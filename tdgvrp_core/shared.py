@@ -23,7 +23,7 @@ from tdgvrp_core.model.drivers import has_usual_drivers
 from tdgvrp_core.model.note import as_note, has_code
 from tdgvrp_core.model.phrases import LANGUAGES
 from tdgvrp_core.model.rules import hard_windows
-from tdgvrp_core.model.shares import address_key, customer_of
+from tdgvrp_core.model.shares import NUMBERED, address_key, customer_of
 from tdgvrp_core.model.visits import cells_of
 from tdgvrp_core.model.wording import (
     BASELINE,
@@ -55,6 +55,7 @@ __all__ = [
     "LANGUAGES",
     "LARGEST_MAP_MB",
     "LINK",
+    "NUMBERED",
     "ONE",
     "SAVING_PARTS",
     "SHARING",

@@ -6,7 +6,7 @@ from tdgvrp_core.history import basis, markup
 from tdgvrp_core.history.days import Days
 from tdgvrp_core.history.tallies import Delivery, amounts, by_customer, in_figures
 from tdgvrp_core.model.errors import InputError
-from tdgvrp_core.model.shares import address_key, customer_of
+from tdgvrp_core.model.shares import customer_of, possible_keys
 from tdgvrp_core.model.wording import counted
 
 TITLE = "Statement of delivery emissions"
@@ -49,9 +49,8 @@ def statement_page(days: Days, customer: str) -> bytes:
 
 def _deliveries_of(days: Days, customer: str) -> list[Delivery]:
     everyone = by_customer(days.days)
-    keys = (f"number {customer}", f"address {address_key(customer)}", f"name {customer}", f"id {customer}")
     named = [key for key, own in everyone.items() if own[-1].stop.name.casefold() == customer.casefold()]
-    found = [key for key in keys if key in everyone][:1] or named
+    found = [key for key in possible_keys(customer) if key in everyone][:1] or named
     if len(found) > 1:
         titles = ", ".join(customer_of(everyone[key][-1].stop).title for key in found[:10])
         raise InputError(f"several customers are called '{customer}'; name one of {titles}")

@@ -8,6 +8,7 @@ from tdgvrp_core.model.instance import Depot, Instance, Stop
 from tdgvrp_core.model.result import PlannedRoute, Result
 
 EARTH_DIAMETER_KM = 12742.0176
+NUMBERED = "number "  # how the key of a customer who has one starts
 
 
 class Customer(NamedTuple):
@@ -20,10 +21,15 @@ class Customer(NamedTuple):
 def customer_of(stop: Stop) -> Customer:
     """By its number, or else by its address. A stop that has neither goes by its name or its id."""
     if stop.customer_no:
-        return Customer(f"number {stop.customer_no}", stop.customer_no)
+        return Customer(NUMBERED + stop.customer_no, stop.customer_no)
     if stop.address:
         return Customer(f"address {address_key(stop.address)}", stop.address)
     return Customer(f"name {stop.name}", stop.name) if stop.name else Customer(f"id {stop.id}", stop.id)
+
+
+def possible_keys(title: str) -> list[str]:
+    """Those that a customer with this title may have, in the order of `customer_of`."""
+    return [NUMBERED + title, f"address {address_key(title)}", f"name {title}", f"id {title}"]
 
 
 def address_key(address: str) -> str:

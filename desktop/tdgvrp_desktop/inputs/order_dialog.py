@@ -23,9 +23,7 @@ class OrderDialog(QDialog):
         super().__init__(parent)
         having(self, windowTitle="Add a late order", minimumWidth=380).setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document, self._book, instance = document, book, document.instance
-        self._known = {
-            key.removeprefix("number "): each for key, each in book.customers.items() if key.startswith("number ")
-        }
+        self._known = book.by_number
         new = next(STOPS.new_rows(instance))
         self._columns = {
             kind.field: kind

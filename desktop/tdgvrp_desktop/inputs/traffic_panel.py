@@ -15,13 +15,12 @@ from tdgvrp_desktop.inputs.speed_chart import SpeedChart
 from tdgvrp_desktop.look import plots, wording
 from tdgvrp_desktop.look.theme import look
 from tdgvrp_desktop.look.widgets import ShortLabel, column, combo, having, label, panel, row, tool_button
+from tdgvrp_desktop.look.wording import MORE
 from tdgvrp_desktop.state.document import Document
 from tdgvrp_desktop.state.sheets import Periods
 from tdgvrp_desktop.work import jobs
 from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.worker import Job, Worker
-
-MORE = "\N{HORIZONTAL ELLIPSIS}"
 
 
 class TrafficPanel(QWidget):

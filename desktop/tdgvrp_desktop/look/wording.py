@@ -7,6 +7,7 @@ from tdgvrp_core import Depot, Instance, Note, Objective, PlannedRoute, Result, 
 from tdgvrp_core.shared import STOPPED, as_note, carbon_price_of, cells_of, money
 from tdgvrp_desktop.state.plans import Target
 
+MORE = "\N{HORIZONTAL ELLIPSIS}"  # after a command that asks something first
 GOALS = {
     "emissions": "Least emissions",
     "distance": "Shortest distance",

@@ -12,13 +12,13 @@ from tdgvrp_desktop.look.date_field import DateField
 from tdgvrp_desktop.look.sorting import Sorter
 from tdgvrp_desktop.look.text_table import TextModel, TextTable
 from tdgvrp_desktop.look.widgets import column, having, label, row
+from tdgvrp_desktop.look.wording import MORE
 from tdgvrp_desktop.state.kept_days import KeptDays
 from tdgvrp_desktop.work import history_jobs
 from tdgvrp_desktop.work.history_jobs import Overview, Period
 from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.worker import Job, Worker
 
-MORE = "\N{HORIZONTAL ELLIPSIS}"
 GROUPINGS = ("day", "customer", "vehicle")
 USUAL_DAYS = 31
 EMPTY = "No day is kept yet. A plan is kept here once you print it or export it."

@@ -26,7 +26,7 @@ from tdgvrp_desktop.look.theme import faded, ink_on, look
 from tdgvrp_desktop.look.widgets import having, tooltip
 from tdgvrp_desktop.map.view import map_font
 from tdgvrp_desktop.state.document import Document
-from tdgvrp_desktop.state.driven import arrivals
+from tdgvrp_desktop.state.driven import arrivals, too_late
 from tdgvrp_desktop.state.focus import Focus
 from tdgvrp_desktop.state.marks import Marks
 from tdgvrp_desktop.state.plans import Locks, Target
@@ -65,6 +65,7 @@ class Timeline(QAbstractScrollArea):
         self._spans: list[list[Span]] = []
         self._day = 0.0, 1.0
         self._real: dict[str, float] = {}  # arrivals, by stop
+        self._late: set[str] = set()
         document.driven_changed.connect(self._load)
         document.plan_changed.connect(self._load)
         carrier.accept_on(self.viewport(), self._target_at)
@@ -179,6 +180,7 @@ class Timeline(QAbstractScrollArea):
         run = self._document.shown
         self._spans = [list(spans(route)) for route in run.result.routes] if run else []
         self._real = arrivals(self._document.driven)
+        self._late = too_late(run.instance, self._real) if run and self._real else set()
         if run and self._spans:
             times = [*(span.start for spans in self._spans for span in spans), *self._real.values()]
             times += [route.legs[-1].done for route in run.result.routes]
@@ -263,10 +265,9 @@ class Timeline(QAbstractScrollArea):
 
     def _paint_real_times(self, painter: QPainter, run: Run, route: int) -> None:
         """Each hangs on a line from its planned arrival, and is red if the window had closed."""
-        closes = {stop.id: stop.windows[-1][1] for stop in run.instance.stops} if self._real else {}
-        for leg in (leg for leg in run.result.routes[route].legs if leg.to in self._real and leg.to in closes):
-            real, close = self._real[leg.to], closes[leg.to]
-            colour = QColor(look.theme.bad if close is not None and real > close else look.theme.text)
+        planned = run.result.routes[route]
+        for leg in (leg for leg in planned.legs if leg.to in self._real and leg.to in planned.stops):
+            real, colour = self._real[leg.to], QColor(look.theme.bad if leg.to in self._late else look.theme.text)
             _paint_arrival(painter, self._x(leg.arrival), self._x(real), self._top(route) + ROW - 1, colour)
 
     def _paint_route(self, painter: QPainter, run: Run, route: int) -> None:

@@ -12,6 +12,7 @@ from tdgvrp_core.shared import address_key
 from tdgvrp_desktop.inputs.map_dialog import MapDialog
 from tdgvrp_desktop.inputs.pickers import PickerDialog
 from tdgvrp_desktop.look import wording
+from tdgvrp_desktop.look.wording import MORE
 from tdgvrp_desktop.shell.notices import Actions, Notices
 from tdgvrp_desktop.shell.workspace import Workspace
 from tdgvrp_desktop.state.addresses import placed
@@ -23,7 +24,6 @@ from tdgvrp_desktop.work.messages import Failure
 from tdgvrp_desktop.work.worker import Job, Worker
 
 ROADS, MAP_GEOCODER = "roads", "extract"
-MORE = "\N{HORIZONTAL ELLIPSIS}"
 
 
 class Locating(QObject):

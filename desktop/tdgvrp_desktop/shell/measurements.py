@@ -14,8 +14,9 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from tdgvrp_core import InputError, PluginChoice
 from tdgvrp_desktop.export.pictures import write_file
 from tdgvrp_desktop.inputs.learn_dialog import LearnDialog
+from tdgvrp_desktop.look.wording import MORE
 from tdgvrp_desktop.shell.keeping import Keeping
-from tdgvrp_desktop.shell.locating import MORE, ROADS, Locating
+from tdgvrp_desktop.shell.locating import ROADS, Locating
 from tdgvrp_desktop.shell.notices import Notices
 from tdgvrp_desktop.state.document import Document, Inputs
 from tdgvrp_desktop.state.vehicle_kinds import knowing_hills

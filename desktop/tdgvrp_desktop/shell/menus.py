@@ -11,6 +11,7 @@ from tdgvrp_core import Reader, Run
 from tdgvrp_desktop.look import wording
 from tdgvrp_desktop.look.icons import icon
 from tdgvrp_desktop.look.widgets import combo, menu_text, set_role
+from tdgvrp_desktop.look.wording import MORE
 from tdgvrp_desktop.shell import about
 from tdgvrp_desktop.shell.desk import Desk
 from tdgvrp_desktop.shell.examples import examples
@@ -18,7 +19,6 @@ from tdgvrp_desktop.shell.route_commands import RouteCommands
 from tdgvrp_desktop.state.plugins import title_of
 
 Key = QKeySequence.StandardKey
-MORE = "\N{HORIZONTAL ELLIPSIS}"
 
 
 class Menus(QObject):

@@ -10,7 +10,7 @@ from typing import Literal
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from tdgvrp_core import AddressMatch, InputError, Instance, Run, Stop
-from tdgvrp_core.shared import address_key, customer_of
+from tdgvrp_core.shared import NUMBERED, address_key, customer_of
 from tdgvrp_desktop.state.addresses import Place, with_places
 from tdgvrp_desktop.state.storage import write_whole
 
@@ -31,6 +31,10 @@ class Book(BaseModel):
     spots: dict[str, AddressMatch] = {}  # that the user has confirmed or dragged an address to
     corrections: dict[str, str] = {}  # the address that the user typed, by the one in the orders
     customers: dict[str, Customer] = {}
+
+    @property
+    def by_number(self) -> dict[str, Customer]:
+        return {key.removeprefix(NUMBERED): each for key, each in self.customers.items() if key.startswith(NUMBERED)}
 
     def corrected(self, address: str) -> str:
         for _ in range(MOST_CORRECTIONS):

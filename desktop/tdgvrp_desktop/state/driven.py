@@ -3,7 +3,7 @@
 import datetime
 import itertools
 import statistics
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from tdgvrp_core import Instance, OwnRoute, Run, csv_table
 
@@ -19,13 +19,19 @@ def combined(earlier: Sequence[OwnRoute], later: Sequence[OwnRoute]) -> tuple[Ow
     return (*(route for route in earlier if again.isdisjoint(route.stops)), *later)
 
 
+def too_late(instance: Instance, real: Mapping[str, float]) -> set[str]:
+    """The stops that were reached after their last window had closed."""
+    closes = {stop.id: stop.windows[-1][1] for stop in instance.stops}
+    return {stop for stop, time in real.items() if (close := closes.get(stop)) is not None and time > close}
+
+
 def against_the_plan(run: Run, driven: Sequence[OwnRoute]) -> str:
-    real, closes = arrivals(driven), {stop.id: stop.windows[-1][1] for stop in run.instance.stops}
-    planned = {leg.to: leg.arrival for route in run.result.routes for leg in route.legs if leg.to in closes}
+    real = arrivals(driven)
+    planned = {leg.to: leg.arrival for route in run.result.routes for leg in route.legs if leg.to in route.stops}
     if not (both := planned.keys() & real.keys()):
         return "None of these real times is for a stop of the plan on show."
     behind = 60 * statistics.fmean(real[stop] - planned[stop] for stop in both)
-    missed = sum((close := closes[stop]) is not None and real[stop] > close for stop in both)
+    missed = len(both & too_late(run.instance, real))
     return (
         f"Real times for {len(both)} of {len(planned)} stops: on average {abs(behind):.0f} min "
         f"{'behind' if behind >= 0 else 'ahead of'} the plan, and {missed} after the window had closed."

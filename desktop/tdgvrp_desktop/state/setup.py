@@ -7,8 +7,18 @@ from tdgvrp_core import InputError, PluginChoice, Project
 from tdgvrp_core.shared import has_usual_drivers
 from tdgvrp_desktop.state.customers import Customers
 
-FOR_ONE_FILE = {"cells", "skip_rows", "sheet", "depot", "fleet", "fleet_columns", "matrix", "capacity_kg", "setup"}
-FOR_ONE_FILE |= {"date"}
+FOR_ONE_FILE = {
+    "cells",
+    "skip_rows",
+    "sheet",
+    "depot",
+    "fleet",
+    "fleet_columns",
+    "matrix",
+    "capacity_kg",
+    "setup",
+    "date",
+}
 USUAL_PRICE = 0.5  # of another driver than the usual one: in kg, what a diesel van emits in about 2 km
 
 
